@@ -1,0 +1,203 @@
+"""Rules that span several fields of a request."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from models.schema.changeovers import KINDS, Changeovers, Kind
+from models.schema.document import Node, shown, suggestion
+from models.schema.errors import FieldError
+
+Errors = Iterator[FieldError]
+PROBABILITY_TOLERANCE = 1e-6
+MIN_WEIBULL_SHAPE = 0.2
+
+
+def repeated(names: Iterable[Node]) -> Errors:
+    seen = set()
+    for name in names:
+        if name.text is not None and name.text in seen:
+            yield name.error(f"'{shown(name.text)}' is repeated")
+        seen.add(name.text)
+
+
+def unknown(node: Node, name: str | None, known: Collection[str], what: str) -> Errors:
+    # With nothing known, the fault is in the list of names itself and is reported there.
+    if name is not None and known and name not in known:
+        yield node.error(f"'{shown(name)}' is not {what}{suggestion(name, known)}")
+
+
+def _by_id(nodes: Node) -> dict[str, Node]:
+    return {name: node for node in nodes.elements() if (name := node["id"].text) is not None}
+
+
+class Consistency:
+    """Checks a raw request. Faults of type and range are left to the request's own types."""
+
+    def __init__(self, request: Node) -> None:
+        self.request = request
+        self.period_count = request["periods"].length
+        self.periods = {label.text for label in request["periods"].elements() if label.text}
+        self.products = _by_id(request["products"])
+        self.machines = _by_id(request["machines"])
+        self.families = {name: node["family"].text for name, node in self.products.items()}
+
+    def errors(self) -> Errors:
+        yield from repeated(self.request["periods"].elements())
+        yield from self._lengths(self.request["warehouse_capacity"])
+        for name, check in (("products", self._product), ("machines", self._machine)):
+            yield from repeated(node["id"] for node in self.request[name].elements())
+            for node in self.request[name].elements():
+                yield from check(node)
+        yield from self._explicit_scenarios(self.request["scenarios"])
+
+    def _lengths(self, *series: Node) -> Errors:
+        for node in series:
+            if isinstance(node.value, list) and 0 < self.period_count != node.length:
+                yield node.error(
+                    f"has {node.length} values for {self.period_count} periods; "
+                    "give one number, or one a period"
+                )
+
+    def _any_positive(self, series: Node) -> bool:
+        return any(value > 0 for value in series.series(self.period_count))
+
+    def _distribution(self, node: Node) -> Errors:
+        yield from self._lengths(*(value for key, value in node.entries() if key != "values"))
+        values = {key: node[key].series(self.period_count) for key in ("low", "mode", "high")}
+        for smaller, larger in (("low", "high"), ("low", "mode"), ("mode", "high")):
+            if any(a > b for a, b in zip(values[smaller], values[larger], strict=False)):
+                yield node[larger].error(f"must not be below `{smaller}`")
+        if any(0 < shape < MIN_WEIBULL_SHAPE for shape in node["shape"].series(self.period_count)):
+            yield node["shape"].error(f"must be at least {MIN_WEIBULL_SHAPE}")
+
+    def _product(self, product: Node) -> Errors:
+        yield from self._lengths(product["demand"], product["safety_stock"])
+        yield from self._distribution(product["demand"])
+        yield from self._makers(product)
+        for period in product["blocked_periods"].elements():
+            yield from unknown(period, period.text, self.periods, "a period")
+        if product.mapping and not (
+            product["demand"].given or self.request["scenarios"]["explicit"].given
+        ):
+            yield product["demand"].error("is required unless every explicit scenario gives it")
+        if self._any_positive(product["safety_stock"]) and not product["safety_stock_cost"].given:
+            yield product["safety_stock_cost"].error("is required with a `safety_stock`")
+        # Otherwise it would pay to hold stock and backlog of the same product at once.
+        costs = ("holding_cost", "backorder_cost", "final_backorder_cost")
+        if (product["final_inventory_value"].number or 0) > sum(
+            max(product[cost].number or 0, 0) for cost in costs
+        ):
+            yield product["final_inventory_value"].error(
+                "must not exceed holding_cost + backorder_cost + final_backorder_cost: keeping a "
+                "unit would pay better than delivering it. Raise `final_backorder_cost`"
+            )
+
+    def _makers(self, product: Node) -> Errors:
+        name = product["id"].text
+        machines = list(self.request["machines"].elements())
+        if name is None or not any(machine["minutes_per_unit"].mapping for machine in machines):
+            return
+        makers = [machine for machine in machines if name in machine["minutes_per_unit"].mapping]
+        if not makers:
+            yield product["id"].error(
+                f"no machine makes '{shown(name)}'; add it to a machine's `minutes_per_unit`"
+            )
+        if not product["overtime_cost"].given and any(map(self._has_overtime, makers)):
+            yield product["overtime_cost"].error(
+                "is required: a machine that makes it has overtime"
+            )
+
+    def _has_overtime(self, machine: Node) -> bool:
+        ratio = machine["max_overtime_ratio"].number or 0
+        return ratio > 0 or self._any_positive(machine["overtime_minutes"])
+
+    def _machine(self, machine: Node) -> Errors:
+        made = machine["minutes_per_unit"].mapping
+        made_here = "a product of this machine"
+        yield from self._lengths(
+            machine["capacity_minutes"], machine["downtime_share"], machine["overtime_minutes"]
+        )
+        yield from self._distribution(machine["time_factor"])
+        for name, node in machine["minutes_per_unit"].entries():
+            yield from unknown(node, name, self.products, "a product")
+        yield from unknown(machine["initial_setup"], machine["initial_setup"].text, made, made_here)
+        for name, node in (*machine["unit_cost"].entries(), *machine["min_lot"].entries()):
+            yield from unknown(node, name, made, made_here)
+        for period, sequence in machine["pinned_sequences"].entries():
+            yield from unknown(sequence, period, self.periods, "a period")
+            yield from repeated(sequence.elements())
+            for node in sequence.elements():
+                yield from unknown(node, node.text, made, made_here)
+        for kind in KINDS:
+            yield from self._table_names(machine, kind)
+            yield from self._missing_pairs(machine, kind)
+
+    def _table_names(self, machine: Node, kind: Kind) -> Errors:
+        families = {family for family in self.families.values() if family}
+        by_family = machine[f"family_{kind}"]
+        if by_family.mapping and not families:
+            yield by_family.error("is given, but no product has a `family`")
+        # A plant-wide table may name products that this machine does not make.
+        for table, known, what in (
+            (machine[kind], self.products.keys(), "a product"),
+            (by_family, families, "a product's family"),
+        ):
+            for source, row in table.entries():
+                yield from unknown(row, source, known, what)
+                for target in row.mapping:
+                    if target not in known:
+                        yield from unknown(row[target], target, known, what)
+
+    def _missing_pairs(self, machine: Node, kind: Kind) -> Errors:
+        table = Changeovers(machine.mapping, kind, self.families)
+        made = [name for name in machine["minutes_per_unit"].mapping if name in self.products]
+        for source in made:
+            for target in made:
+                try:
+                    if source != target:
+                        table.between(source, target)
+                except KeyError:
+                    yield machine[kind][source][target].error(
+                        f"is missing; give a value, null to forbid it, or `default_{kind}`"
+                    )
+
+    def _explicit_scenarios(self, scenarios: Node) -> Errors:
+        explicit = scenarios["explicit"]
+        if not explicit.length:
+            return
+        for name in ("count", "seed", "sampling"):
+            if scenarios[name].given:
+                yield scenarios[name].error("cannot be combined with `explicit`")
+        yield from self._probabilities(explicit)
+        for scenario in explicit.elements():
+            yield from self._scenario_demand(scenario)
+            for name, factors in scenario["time_factor"].entries():
+                yield from unknown(factors, name, self.machines, "a machine")
+                made = self.machines.get(name, Node(None))["minutes_per_unit"].mapping
+                for product, series in factors.entries():
+                    yield from unknown(series, product, made, "a product of this machine")
+                    yield from self._lengths(series)
+
+    def _scenario_demand(self, scenario: Node) -> Errors:
+        demand = scenario["demand"]
+        for name, series in demand.entries():
+            yield from unknown(series, name, self.products, "a product")
+            yield from self._lengths(series)
+        for name, product in self.products.items():
+            if name not in demand.mapping and (
+                product["demand"].mapping or not product["demand"].given
+            ):
+                yield demand[name].error("is required: the product has no certain `demand`")
+
+    @staticmethod
+    def _probabilities(explicit: Node) -> Errors:
+        probabilities = [scenario["probability"] for scenario in explicit.elements()]
+        missing = [node for node in probabilities if not node.given]
+        if missing and len(missing) < len(probabilities):
+            for node in missing:
+                yield node.error("is required: other scenarios have one")
+        elif not missing:
+            total = sum(node.number or 0 for node in probabilities)
+            if abs(total - 1) > PROBABILITY_TOLERANCE:
+                yield explicit.error(
+                    f"each scenario's `probability` must sum to 1, not {total:.8g}"
+                )

@@ -1,0 +1,20 @@
+"""The largest input that is accepted. docs/request.md lists the same figures."""
+
+MAX_BODY_BYTES = 32 * 1024 * 1024
+MAX_NESTING = 16
+MAX_REPORTED_ERRORS = 500
+
+MAX_NUMBER = 1e12
+MAX_TEXT_LENGTH = 200
+MAX_SECONDS = 86_400
+
+MAX_PERIODS = 400
+MAX_PRODUCTS = 500
+MAX_MACHINES = 50
+MAX_SCENARIOS = 20_000
+MAX_EMPIRICAL_VALUES = 10_000
+MAX_ROUTES = 2_000  # machine-product pairs
+MAX_SCENARIO_CELLS = 60_000  # (products + routes) x periods
+MAX_CELLS = 5_000_000  # the same, over all scenarios
+
+DEFAULT_SCENARIO_COUNT = 200

@@ -1,0 +1,130 @@
+"""Turns bytes into a valid request, or into a list of everything that is wrong with them."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from models.schema import limits
+from models.schema.consistency import Consistency
+from models.schema.distributions import DISTRIBUTIONS
+from models.schema.document import Node, field_path, shown, suggestion
+from models.schema.errors import FieldError, InvalidRequest
+from models.schema.request import Machine, Options, Product, Request, Scenario, Scenarios
+from models.schema.size import size_errors
+
+_MODEL_AT: dict[str, type[BaseModel]] = {
+    "products": Product,
+    "machines": Machine,
+    "scenarios": Scenarios,
+    "explicit": Scenario,
+    "options": Options,
+    **{f"<{name}>": model for name, model in DISTRIBUTIONS.items()},
+}
+_UNION_TAGS = {"<number>", "<list>", "<distribution>", "[key]", *(f"<{n}>" for n in DISTRIBUTIONS)}
+_PLAIN_MESSAGES = {
+    "missing": "is required",
+    "model_type": "must be an object",
+    "dict_type": "must be an object",
+    "list_type": "must be a list",
+    "float_type": "must be a number",
+    "int_type": "must be a whole number",
+    "string_type": "must be text, in quotes",
+    "string_unicode": "must be valid Unicode text",
+}
+
+
+def load_json(raw: bytes) -> object:
+    """Reads JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if len(raw) > limits.MAX_BODY_BYTES:
+        raise InvalidRequest.at("", f"the input is larger than {limits.MAX_BODY_BYTES:,} bytes")
+    try:
+        data = json.loads(raw, object_pairs_hook=_without_repeated_keys)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InvalidRequest.at("", f"not valid JSON at {where}: {error.msg}") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InvalidRequest.at("", f"line {line} is not UTF-8; save the file as UTF-8") from None
+    except ValueError:
+        raise InvalidRequest.at("", "a number has too many digits") from None
+    except RecursionError:
+        raise _too_deep() from None
+    _refuse_deep_nesting(data)
+    return data
+
+
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise InvalidRequest.at(shown(key), "appears twice in one object")
+        mapping[key] = value
+    return mapping
+
+
+def _too_deep() -> InvalidRequest:
+    return InvalidRequest.at("", f"the input is nested more than {limits.MAX_NESTING} levels deep")
+
+
+def _refuse_deep_nesting(data: object) -> None:
+    level = [data] if isinstance(data, dict | list) else []
+    for _ in range(limits.MAX_NESTING):
+        level = [
+            child
+            for parent in level
+            for child in (parent.values() if isinstance(parent, dict) else parent)
+            if isinstance(child, dict | list)
+        ]
+    if level:
+        raise _too_deep()
+
+
+def parse_request(data: object) -> Request:
+    """Validates decoded JSON. Raises InvalidRequest with every faulty field."""
+    document = Node(data)
+    refuse(size_errors(document))
+    inconsistencies = Consistency(document).errors()
+    try:
+        request = Request.model_validate(data)
+    except ValidationError as error:
+        raise _invalid(chain(type_errors(error), inconsistencies)) from None
+    refuse(inconsistencies)
+    return request
+
+
+def refuse(errors: Iterable[FieldError]) -> None:
+    """Raises InvalidRequest if there is any error."""
+    invalid = _invalid(errors)
+    if invalid.errors:
+        raise invalid
+
+
+def _invalid(errors: Iterable[FieldError]) -> InvalidRequest:
+    listed = list(islice(errors, limits.MAX_REPORTED_ERRORS + 1))
+    if len(listed) > limits.MAX_REPORTED_ERRORS:
+        listed[-1] = FieldError(field="", message="there are more errors; mend these first")
+    return InvalidRequest(listed)
+
+
+def type_errors(error: ValidationError, root: type[BaseModel] = Request) -> Iterator[FieldError]:
+    for details in error.errors(include_url=False, include_context=False):
+        path = field_path(step for step in details["loc"] if step not in _UNION_TAGS)
+        yield FieldError(field=path, message=_message(details, root))
+
+
+def _message(details: ErrorDetails, root: type[BaseModel]) -> str:
+    if details["type"] == "extra_forbidden":
+        *parents, name = details["loc"]
+        models = [
+            _MODEL_AT[step] for step in parents if isinstance(step, str) and step in _MODEL_AT
+        ]
+        return f"is not a known field{suggestion(name, [root, *models][-1].model_fields)}"
+    if details["type"] == "unknown_distribution":
+        name = Node(details["input"])["distribution"].text or ""
+        return details["msg"] + suggestion(name, DISTRIBUTIONS)
+    message = details["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    return _PLAIN_MESSAGES.get(details["type"], message)

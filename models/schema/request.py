@@ -1,0 +1,172 @@
+"""A planning request. Rules that span several fields are in `consistency`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models.schema import limits
+from models.schema.distributions import Demand, Distribution
+from models.schema.fields import (
+    Amount,
+    Id,
+    Input,
+    Positive,
+    PositiveSeries,
+    Series,
+    Share,
+    ShareSeries,
+    Text,
+    Whole,
+)
+
+Method = Literal["auto", "extensive", "decomposition", "search"]
+Sampling = Literal["latin_hypercube", "monte_carlo"]
+ChangeoverTable = dict[Id, dict[Id, Amount | None]]
+
+
+class Product(Input):
+    """Something that is made, stocked and demanded. Costs are in the request's currency."""
+
+    id: Id
+    """Unique name. It is text: leading zeros count."""
+    demand: Demand | None = None
+    """Units a period: one number, one a period, or a distribution. It may be left out when every
+    explicit scenario gives it."""
+    holding_cost: Amount
+    """Cost per unit in stock at a period's end."""
+    backorder_cost: Amount
+    """Cost per unit of demand still open at a period's end."""
+    regular_cost: Amount = 0
+    """Cost per unit made in regular time."""
+    overtime_cost: Amount | None = None
+    """Cost per unit made in overtime, in place of `regular_cost`. Needed where a machine that makes
+    the product has overtime."""
+    initial_inventory: Amount = 0
+    """Units in stock before the first period."""
+    initial_backorder: Amount = 0
+    """Units of demand already open before the first period."""
+    family: Id | None = None
+    """Name of the product's group in a machine's family changeover tables."""
+    safety_stock: Series = 0
+    """Units that stock less backlog should reach at each period's end."""
+    safety_stock_cost: Amount | None = None
+    """Cost per unit and period of falling short of `safety_stock`, and needed with it."""
+    final_backorder_cost: Amount = 0
+    """Further cost per unit of demand still open after the last period."""
+    final_inventory_value: Amount = 0
+    """Credit per unit in stock after the last period."""
+    blocked_periods: list[Id] = Field(default_factory=list)
+    """Periods in which no machine makes the product or changes over to it."""
+
+
+class Machine(Input):
+    """A line that makes one product at a time and keeps its setup between periods."""
+
+    id: Id
+    """Unique name."""
+    capacity_minutes: Series
+    """Regular minutes a period: one number, or one a period. 0 is a shutdown."""
+    downtime_share: ShareSeries = 0
+    """Share of capacity (0 to 1) lost to failure and repair: one number, or one a period."""
+    minutes_per_unit: Annotated[dict[Id, Positive], Field(min_length=1)]
+    """The products that it can make, each with its standard minutes per unit."""
+    initial_setup: Id | None = None
+    """The product that it is set up for at the start, or null for a free choice."""
+    changeover_minutes: ChangeoverTable | None = None
+    """Minutes as `{from: {to: minutes}}`; null forbids that changeover. All zeros if left out. A
+    missing pair is an error unless a family table or a default covers it."""
+    changeover_cost: ChangeoverTable | None = None
+    """Cost per changeover, laid out like `changeover_minutes`."""
+    family_changeover_minutes: ChangeoverTable | None = None
+    """Minutes as `{from family: {to family: minutes}}`, for pairs that `changeover_minutes` leaves
+    out. The diagonal is a changeover within a family."""
+    family_changeover_cost: ChangeoverTable | None = None
+    """Cost per changeover by family, for pairs that `changeover_cost` leaves out."""
+    default_changeover_minutes: Amount | None = None
+    """Minutes of every changeover that neither table of minutes gives."""
+    default_changeover_cost: Amount | None = None
+    """Cost of every changeover that neither table of costs gives."""
+    changeover_cost_per_hour: Amount = 0
+    """Cost per hour of changeover, added to the cost per changeover."""
+    max_overtime_ratio: Annotated[float, Field(ge=0, le=100)] = 0
+    """Overtime units allowed per regular unit, for each product and period (the paper's alpha)."""
+    overtime_minutes: Series | None = None
+    """Most overtime minutes a period, none in a shutdown. With a `max_overtime_ratio` above 0, both
+    limits hold."""
+    min_utilization: Share = 0
+    """Share of capacity (0 to 1) that regular production and changeovers must fill (the paper's
+    beta)."""
+    time_factor: Distribution | None = None
+    """Distribution of actual over standard processing time, drawn for each product and period."""
+    unit_cost: dict[Id, Amount] = Field(default_factory=dict)
+    """Cost per unit made here, by product, added in regular time and in overtime."""
+    min_lot: dict[Id, Amount] = Field(default_factory=dict)
+    """Fewest units to make in the period of a changeover to a product, or of a freely chosen first
+    setup."""
+    max_lots_per_period: Annotated[int, Field(ge=1, le=1_000_000), Whole] | None = None
+    """Most products in a period's sequence, the one carried in included."""
+    pinned_sequences: dict[Id, Annotated[list[Id], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    """Fixed sequences by period, each starting with the product carried in."""
+
+
+class Scenario(Input):
+    """One possible future."""
+
+    probability: Share | None = None
+    """Chance (0 to 1). Give it for every scenario, summing to 1, or for none: then all are equal."""
+    demand: dict[Id, Series] = Field(default_factory=dict)
+    """Units a period, by product. A product left out has its own certain `demand`."""
+    time_factor: dict[Id, dict[Id, PositiveSeries]] = Field(default_factory=dict)
+    """Actual over standard processing time, by machine and product; 1 where left out."""
+
+
+class Scenarios(Input):
+    """The futures to plan for: drawn from the distributions, or listed in `explicit`."""
+
+    count: Annotated[int, Field(ge=1, le=limits.MAX_SCENARIOS), Whole] = (
+        limits.DEFAULT_SCENARIO_COUNT
+    )
+    """Number of scenarios to draw. One stands for all if nothing is uncertain."""
+    seed: Annotated[int, Field(ge=0, le=2**63 - 1), Whole] = 1
+    """The same seed gives the same draws."""
+    sampling: Sampling = "latin_hypercube"
+    """`latin_hypercube` spreads the draws evenly; `monte_carlo` draws them independently."""
+    explicit: Annotated[list[Scenario], Field(min_length=1)] | None = None
+    """The scenarios themselves, in place of draws."""
+
+
+class Options(Input):
+    """How hard to work."""
+
+    time_limit_seconds: Annotated[float, Field(gt=0, le=limits.MAX_SECONDS)] = 60
+    """Wall-clock seconds for the whole solve, model building included."""
+    relative_gap: Share = 1e-4
+    """Stop once the cost is proven to be within this share (0 to 1) of the optimum."""
+    method: Method = "auto"
+    """`extensive` is one MIP, `decomposition` proves few products under many scenarios, `search`
+    handles any size, and `auto` chooses."""
+
+
+class Request(Input):
+    """A plant, its demand and the horizon to plan."""
+
+    name: Text | None = None
+    """A label for people."""
+    currency: Text | None = None
+    """A label for the unit of every cost."""
+    external_ref: Text | None = None
+    """The caller's own reference."""
+    periods: Annotated[list[Id], Field(min_length=1)]
+    """Unique labels, in order, such as `2027-01`, `2027-W05` or `2027-01-04`."""
+    products: Annotated[list[Product], Field(min_length=1)]
+    """What is demanded. Each product needs a machine that makes it."""
+    machines: Annotated[list[Machine], Field(min_length=1)]
+    """What makes the products."""
+    warehouse_capacity: Series | None = None
+    """Most units in stock at a period's end, all products together."""
+    scenarios: Scenarios = Field(default_factory=Scenarios)
+    """The futures to plan for; 200 draws by default."""
+    options: Options = Field(default_factory=Options)
+    """Time limit, gap and method."""

@@ -1,0 +1,230 @@
+"""A plan and its figures. Costs are in the request's currency."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Schedule = dict[str, list[list[str]]]
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True)
+
+
+class Spread(Output):
+    """A quantity that differs between scenarios."""
+
+    mean: float
+    """Probability-weighted mean, in units."""
+    p10: float
+    """10th percentile, in units."""
+    p90: float
+    """90th percentile, in units."""
+
+
+class Estimate(Output):
+    """A sample mean with its 95 % confidence interval."""
+
+    mean: float
+    """Sample mean, in currency."""
+    low: float
+    """Lower end of the interval, in currency."""
+    high: float
+    """Upper end of the interval, in currency."""
+
+
+class Costs(Output):
+    """Expected cost by kind. The five parts sum to the whole."""
+
+    changeover: float
+    """Cost of changeovers."""
+    holding: float
+    """Cost of stock, less the value of the stock left at the horizon."""
+    regular: float
+    """Cost of units made in regular time."""
+    overtime: float
+    """Cost of units made in overtime."""
+    backorder: float
+    """Cost of late demand, of backlog at the horizon and of falling short of safety stock."""
+
+
+class Lot(Output):
+    """One place in a machine's sequence. Its size is chosen anew in each scenario."""
+
+    machine: str
+    """The machine's id."""
+    period: str
+    """The period's label."""
+    position: int
+    """Place in the sequence, from 1, which is the product carried in."""
+    product: str
+    """The product's id."""
+    changeover_minutes: float
+    """Minutes of the changeover that comes before the lot."""
+    run_minutes: float
+    """Mean regular minutes of production."""
+    quantity: Spread
+    """Units made, overtime included."""
+    overtime_quantity: float
+    """Mean units made in overtime."""
+
+
+class Stock(Output):
+    """One product in one period, over all machines."""
+
+    product: str
+    """The product's id."""
+    period: str
+    """The period's label."""
+    demand: Spread
+    """Units demanded."""
+    production: Spread
+    """Units made."""
+    inventory: Spread
+    """Units in stock at the period's end."""
+    backorder: Spread
+    """Units of demand open at the period's end."""
+
+
+class Load(Output):
+    """One machine in one period."""
+
+    machine: str
+    """The machine's id."""
+    period: str
+    """The period's label."""
+    capacity_minutes: float
+    """Regular minutes left after downtime."""
+    changeover_minutes: float
+    """Minutes spent on changeovers."""
+    production_minutes: float
+    """Mean regular minutes spent on production."""
+    overtime_minutes: float
+    """Mean minutes of overtime."""
+    utilization: float | None
+    """Changeovers and regular production as a share of capacity (0 to 1); null in a shutdown."""
+
+
+class CostPercentiles(Output):
+    """How the total cost varies over the scenarios."""
+
+    p10: float
+    """Cost that 10 % of the scenarios stay within."""
+    p50: float
+    """Median cost."""
+    p90: float
+    """Cost that 90 % of the scenarios stay within."""
+    p95: float
+    """Cost that 95 % of the scenarios stay within."""
+
+
+class FreshCost(Estimate):
+    """The schedule's cost with foresight on independent draws that the solver has not seen."""
+
+    draws: int
+    """Number of draws."""
+    draws_with_bent_rules: int
+    """Draws in which a minimum lot, minimum utilisation or the warehouse limit had to give way.
+    They count in the mean."""
+
+
+class Kpis(Output):
+    """Key figures of a plan."""
+
+    utilization: float | None
+    """Changeovers and regular production as a share of all capacity (0 to 1)."""
+    load: list[Load]
+    """Utilisation by machine and period."""
+    fill_rate: dict[str, float]
+    """By product, the share of demand (0 to 1) met in its own period."""
+    changeovers: int
+    """Number of changeovers."""
+    cost_percentiles: CostPercentiles
+    """Spread of the total cost."""
+    unavoidable_cost: float
+    """Expected cost even with unlimited capacity and free changeovers."""
+    avoidable_gap: float
+    """Cost less lower bound, as a share (0 to 1) of the cost that planning can change."""
+    fresh_cost: FreshCost | None
+    """Cost on fresh draws; null where no scenarios were drawn, and while the solve runs."""
+
+
+class PlanWarning(Output):
+    """Something that a planner should know."""
+
+    code: str
+    """A stable name for this kind of warning."""
+    message: str
+    """The warning in plain words."""
+    machine: str | None = None
+    """The machine concerned, if any."""
+    product: str | None = None
+    """The product concerned, if any."""
+    periods: list[str] = []
+    """The periods concerned, if any."""
+
+
+class Seconds(Output):
+    """Where the wall-clock time went."""
+
+    total: float
+    """Seconds in all."""
+    build: float
+    """Seconds to draw scenarios and make a first plan."""
+    solve: float
+    """Seconds to improve and prove it."""
+    report: float
+    """Seconds to check and price the answer."""
+
+
+class Result(Output):
+    """A schedule, checked and priced apart from the solver."""
+
+    status: Literal["optimal", "feasible"]
+    """`optimal` is proven within `relative_gap` on the request's scenarios."""
+    stop_reason: str
+    """`gap_reached`, `time_limit`, `canceled`, `solver_stopped`, `evaluated`, or `running` for a
+    plan that is still being improved."""
+    method: str
+    """The method that was used."""
+    name: str | None = None
+    """The request's name."""
+    currency: str | None = None
+    """The unit of every cost."""
+    periods: list[str]
+    """The periods' labels, in order."""
+    scenario_count: int
+    """Number of scenarios behind `expected_cost`."""
+    schedule: Schedule
+    """By machine, a sequence for each period that starts with the product carried in."""
+    expected_cost: float
+    """Cost with foresight: the mean over all scenarios, with the best lot sizes in each."""
+    lower_bound: float
+    """No schedule has an expected cost below this."""
+    gap: float
+    """`expected_cost` less `lower_bound`, as a share of `expected_cost`."""
+    costs: Costs
+    """`expected_cost` by kind."""
+    lots: list[Lot]
+    """Lot sizes, in the order of the schedule."""
+    stock: list[Stock]
+    """Demand, production, stock and backlog by product and period."""
+    kpis: Kpis
+    """Key figures."""
+    warnings: list[PlanWarning]
+    """What a planner should know about this plan."""
+    seconds: Seconds
+    """Time taken."""
+
+
+class Progress(Output):
+    """The state of a running solve."""
+
+    best_cost: float | None = None
+    """Expected cost of the best plan so far."""
+    lower_bound: float | None = None
+    """No schedule has an expected cost below this."""
+    gap: float | None = None
+    """`best_cost` less `lower_bound`, as a share of `best_cost`."""
+    elapsed_seconds: float = 0
+    """Seconds since the solve began."""
