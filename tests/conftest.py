@@ -1,11 +1,13 @@
 """Fixtures for real servers and a real browser. A missing one fails the test; it never skips."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
 from tests.support import binaries
+from tests.support.commands import Sandbox
 from tests.support.servers import PostgresServer, RedisServer
 
 CHROMIUM_OFFLINE_FLAGS = [
@@ -37,3 +39,10 @@ def browser_page() -> Iterator[Page]:
         browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_OFFLINE_FLAGS)
         yield browser.new_page()
         browser.close()
+
+
+@pytest.fixture
+def sandbox(tmp_path: Path) -> Iterator[Sandbox]:
+    sandbox = Sandbox(tmp_path)
+    yield sandbox
+    sandbox.close()

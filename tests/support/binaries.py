@@ -1,6 +1,7 @@
 """Find the programs that the tests start: installed ones first, else those in a wheel.
 
-``LOTWISE_TEST_SERVERS=wheels`` ignores installed servers; ``LOTWISE_TEST_CHROMIUM`` names a browser.
+``LOTWISE_TEST_SERVERS=wheels`` ignores installed servers. ``LOTWISE_TEST_CHROMIUM`` is the path
+of a browser.
 """
 
 import importlib.util

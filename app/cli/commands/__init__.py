@@ -1,0 +1,19 @@
+"""One module a command.
+
+A module's docstring is its help. It has ``run(arguments) -> ExitCode`` and, if it takes any,
+``add_arguments(parser)``.
+"""
+
+from types import ModuleType
+
+from app.cli.commands import evaluate, example, migrate, prepare, serve, solve, worker
+
+COMMANDS: dict[str, ModuleType] = {
+    "solve": solve,
+    "evaluate": evaluate,
+    "example": example,
+    "serve": serve,
+    "worker": worker,
+    "migrate": migrate,
+    "prepare": prepare,
+}

@@ -1,0 +1,54 @@
+"""Run the HTTP API and, when no broker is set, a worker too."""
+
+import argparse
+import signal
+from contextlib import ExitStack, suppress
+
+from app.cli.errors import ExitCode
+from app.cli.service import WORKER_COMMAND, migrate_database, service_settings
+
+_HIGHEST_PORT = 65535
+_REQUEST_GRACE_SECONDS = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="address to listen on (%(default)s)")
+    parser.add_argument(
+        "--port", type=_port, default=8000, help="port (%(default)s); 0 takes any free one"
+    )
+
+
+def run(arguments: argparse.Namespace) -> ExitCode:
+    # SIGTERM must unwind as Ctrl-C does, so that the worker has stopped when we exit.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        _serve(arguments.host, arguments.port)
+    return ExitCode.SUCCESS
+
+
+def _serve(host: str, port: int) -> None:
+    from app.cli.serving.listener import announce, listen
+    from app.cli.serving.supervisor import supervised
+
+    with service_settings() as settings, ExitStack() as running:
+        # The port comes first: if it is taken, nothing else should start.
+        listener = running.enter_context(listen(host, port))
+        if settings.embedded:
+            migrate_database(settings)
+            running.enter_context(supervised(WORKER_COMMAND))
+
+        import uvicorn
+
+        from app.api import create_app
+
+        config = uvicorn.Config(
+            create_app(settings), timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS
+        )
+        announce(listener)
+        uvicorn.Server(config).run(sockets=[listener])
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > _HIGHEST_PORT:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 0 to {_HIGHEST_PORT}")
+    return int(text)

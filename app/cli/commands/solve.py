@@ -1,0 +1,54 @@
+"""Find the best schedule for a request, with no server."""
+
+import argparse
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from app.cli import inputs, outputs
+from app.cli.display.progress import show_progress
+from app.cli.errors import ExitCode, reporting_planning_errors
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    inputs.add_request_arguments(parser)
+    inputs.add_solver_arguments(parser)
+    outputs.add_output_arguments(parser)
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def run(arguments: argparse.Namespace) -> ExitCode:
+    request = inputs.read_request(arguments)
+    with (
+        _catch_first_interrupt() as interrupted,
+        reporting_planning_errors(inputs.describe_source(arguments.file)),
+        show_progress(request.options.time_limit_seconds, quiet=arguments.quiet) as on_progress,
+    ):
+        from models.planning import solve
+
+        result = solve(
+            request,
+            on_progress=on_progress,
+            should_stop=interrupted.is_set,
+            threads=arguments.threads,
+        )
+    outputs.deliver_result(result, arguments)
+    return ExitCode.INTERRUPTED if interrupted.is_set() else ExitCode.SUCCESS
+
+
+@contextmanager
+def _catch_first_interrupt() -> Iterator[threading.Event]:
+    """Let one Ctrl-C ask for the best plan so far; a second one aborts."""
+    interrupted = threading.Event()
+
+    def ask_to_stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, previous_handler)
+        interrupted.set()
+
+    previous_handler = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous_handler)

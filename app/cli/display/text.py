@@ -1,0 +1,24 @@
+"""Format numbers and users' text for a terminal."""
+
+import unicodedata
+
+# Control characters, invisible ones such as direction overrides, surrogates and line breaks.
+_UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would obey instead of show."""
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in _UNSAFE_CATEGORIES
+        else character
+        for character in text
+    )
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.2f}"
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return f"{100 * share:z.{decimals}f} %"

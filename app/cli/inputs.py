@@ -1,0 +1,93 @@
+"""Read requests and schedules, and apply the flags that override a request's fields."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli.errors import InputError, reporting_planning_errors
+
+if TYPE_CHECKING:
+    from models.schema import Request
+
+STANDARD_INPUT = "-"
+
+# The flag's argparse name, and the section and field of the request that it replaces.
+_OVERRIDES = {
+    "scenarios": ("scenarios", "count"),
+    "seed": ("scenarios", "seed"),
+    "time_limit": ("options", "time_limit_seconds"),
+    "gap": ("options", "relative_gap"),
+    "method": ("options", "method"),
+}
+
+
+def add_request_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the request as JSON; - for standard input")
+    parser.add_argument("--scenarios", type=int, metavar="N", help="number of scenarios to draw")
+    parser.add_argument("--seed", type=int, metavar="N", help="seed of the draws")
+    parser.add_argument("--threads", type=_thread_count, metavar="N", help="cores to use")
+
+
+def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="wall-clock limit")
+    parser.add_argument("--gap", type=float, help="relative gap to stop at; 0.01 is 1 %%")
+    parser.add_argument("--method", help="auto, extensive, decomposition or search")
+
+
+def read_request(arguments: argparse.Namespace) -> Request:
+    """Read ``arguments.file``. Flags go in before validation, so they obey the same rules."""
+    from models.schema import parse_request
+
+    document = read_json(arguments.file)
+    for flag, (section, field) in _OVERRIDES.items():
+        if (value := getattr(arguments, flag, None)) is not None:
+            _override(document, section, field, value)
+    with reporting_planning_errors(describe_source(arguments.file)):
+        return parse_request(document)
+
+
+def read_schedule(source: str) -> object:
+    """Read a schedule object, or take the one in a whole result."""
+    document = read_json(source)
+    # A machine may be called "schedule", but then its value is a list.
+    if isinstance(document, dict) and isinstance(document.get("schedule"), dict):
+        return document["schedule"]
+    return document
+
+
+def read_json(source: str) -> object:
+    from models.schema import MAX_BODY_BYTES, load_json
+
+    name = describe_source(source)
+    try:
+        with sys.stdin.buffer if source == STANDARD_INPUT else Path(source).open("rb") as stream:
+            raw = stream.read(MAX_BODY_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from error
+    if len(raw) > MAX_BODY_BYTES:
+        raise InputError(f"{name} is larger than the limit of {MAX_BODY_BYTES:,} bytes")
+    with reporting_planning_errors(name):
+        return load_json(raw)
+
+
+def describe_source(source: str) -> str:
+    return "standard input" if source == STANDARD_INPUT else source
+
+
+def _override(document: object, section: str, field: str, value: object) -> None:
+    """Set the field. A document of the wrong shape is left for validation to describe."""
+    if not isinstance(document, dict):
+        return
+    if document.get(section) is None:
+        document[section] = {}
+    if isinstance(document[section], dict):
+        document[section][field] = value
+
+
+def _thread_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("must be a whole number, 1 or more")
+    return int(text)

@@ -1,0 +1,1 @@
+"""The socket and the child processes of ``lotwise serve``."""

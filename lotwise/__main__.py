@@ -1,0 +1,8 @@
+"""``python -m lotwise`` is the ``lotwise`` command."""
+
+import sys
+
+from app.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

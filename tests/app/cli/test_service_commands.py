@@ -1,0 +1,51 @@
+import socket
+
+import pytest
+
+from tests.support.servers import free_port
+
+
+def test_a_busy_port_is_reported_before_anything_starts(sandbox):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        outcome = sandbox.run("lotwise", "serve", "--port", str(port))
+
+    assert outcome.returncode == 1
+    assert f"port {port} on 127.0.0.1 is in use" in outcome.stderr
+    assert not (sandbox.directory / "data").exists()
+
+
+@pytest.mark.parametrize("command", [["serve", "--port", "0"], ["worker"], ["migrate"]])
+def test_a_faulty_setting_is_named(sandbox, command):
+    outcome = sandbox.run("lotwise", *command, settings={"LOTWISE_BROKER_URL": "nonsense"})
+
+    assert outcome.returncode == 2
+    assert outcome.stderr.startswith("lotwise: LOTWISE_BROKER_URL")
+
+
+def test_migrate_can_be_repeated(sandbox):
+    assert [sandbox.run("lotwise", "migrate").returncode for _ in range(2)] == [0, 0]
+    assert (sandbox.directory / "data" / "lotwise.db").stat().st_size > 0
+
+
+def test_a_database_that_is_down_is_reported_without_its_password(sandbox):
+    url = f"postgresql://lotwise:hush@127.0.0.1:{free_port()}/lotwise"
+
+    outcome = sandbox.run("lotwise", "migrate", settings={"LOTWISE_DATABASE_URL": url})
+
+    assert outcome.returncode == 1
+    assert "cannot migrate the database" in outcome.stderr
+    assert "hush" not in outcome.stderr
+    assert "Traceback" not in outcome.stderr
+
+
+def test_the_worker_check_names_what_is_missing(sandbox, postgres_server):
+    def complaint(**settings: str) -> str:
+        outcome = sandbox.run("lotwise", "worker", "--check", settings=settings)
+        assert outcome.returncode == 1
+        return outcome.stderr
+
+    nobody_home = f"127.0.0.1:{free_port()}"
+    assert "reach the broker" in complaint(LOTWISE_BROKER_URL=f"redis://{nobody_home}/0")
+    assert "reach the database" in complaint(LOTWISE_DATABASE_URL=f"postgresql://{nobody_home}/x")
+    assert "lotwise migrate" in complaint(LOTWISE_DATABASE_URL=postgres_server.create_database())
