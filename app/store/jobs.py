@@ -1,0 +1,130 @@
+"""Jobs as their owner sees them: create, read, list, cancel and delete."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import delete, select, tuple_, update
+from sqlalchemy.exc import IntegrityError
+
+from app.store.database import Database, current_time
+from app.store.endings import CANCELED, end_job
+from app.store.tables import JobRow, JobStatus, RequestRow, ResultRow
+
+PLAN_KIND = "plan"
+
+
+class IdempotencyKeyReused(Exception):
+    """The key already belongs to a job with another request."""
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    """A client's key, and a digest of the request that came with it."""
+
+    key: str
+    digest: str
+
+
+@dataclass(frozen=True)
+class NewJob:
+    kind: str
+    document: str
+    time_limit_seconds: float
+    name: str | None = None
+    external_ref: str | None = None
+    idempotency: Idempotency | None = None
+
+
+class JobStore:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def create(self, new: NewJob) -> tuple[JobRow, bool]:
+        """Return the job, and whether it is new rather than the earlier one with the same key."""
+        if new.idempotency is None:
+            return self._insert(new), True
+        if earlier := self._find_repeat(new.idempotency):
+            return earlier, False
+        try:
+            return self._insert(new), True
+        except IntegrityError:
+            # The unique index settles a race between two requests with one key.
+            if earlier := self._find_repeat(new.idempotency):
+                return earlier, False
+            return self._insert(new), True
+
+    def get(self, job_id: str) -> JobRow | None:
+        with self._database.transaction() as session:
+            return session.get(JobRow, job_id)
+
+    def page(
+        self,
+        limit: int,
+        *,
+        status: JobStatus | None = None,
+        before: tuple[datetime, str] | None = None,
+    ) -> list[JobRow]:
+        """The newest jobs whose (created_at, id) is below `before`."""
+        query = select(JobRow).order_by(JobRow.created_at.desc(), JobRow.id.desc()).limit(limit)
+        if status is not None:
+            query = query.where(JobRow.status == status)
+        if before is not None:
+            query = query.where(tuple_(JobRow.created_at, JobRow.id) < before)
+        with self._database.transaction() as session:
+            return list(session.scalars(query))
+
+    def result(self, job_id: str) -> str | None:
+        """The result, or the best so far, as JSON."""
+        with self._database.transaction() as session:
+            return session.scalar(select(ResultRow.document).where(ResultRow.job_id == job_id))
+
+    def request_cancel(self, job_id: str) -> None:
+        """Cancel a queued job, or ask a running job's worker to stop. An ended job is left."""
+        with self._database.transaction() as session:
+            session.execute(
+                update(JobRow)
+                .where(JobRow.id == job_id)
+                .where(JobRow.status.in_([JobStatus.QUEUED, JobStatus.RUNNING]))
+                .values(cancel_requested=True)
+            )
+            end_job(session, job_id, CANCELED, only_if=JobRow.status == JobStatus.QUEUED)
+
+    def force_cancel(self, job_id: str) -> None:
+        """Cancel a running job without its worker, which thereby loses its lease."""
+        with self._database.transaction() as session:
+            end_job(session, job_id, CANCELED, only_if=JobRow.status == JobStatus.RUNNING)
+
+    def delete(self, job_id: str) -> bool:
+        """Remove a job and all its parts. Its worker, if any, thereby loses its lease."""
+        with self._database.transaction() as session:
+            removed = session.scalar(delete(JobRow).where(JobRow.id == job_id).returning(JobRow.id))
+        return removed is not None
+
+    def _insert(self, new: NewJob) -> JobRow:
+        with self._database.transaction() as session:
+            now = current_time(session)
+            job = JobRow(
+                id=str(uuid.uuid4()),
+                kind=new.kind,
+                status=JobStatus.QUEUED,
+                name=new.name,
+                external_ref=new.external_ref,
+                time_limit_seconds=new.time_limit_seconds,
+                idempotency_key=new.idempotency.key if new.idempotency else None,
+                request_digest=new.idempotency.digest if new.idempotency else None,
+                created_at=now,
+                # The creator sends the first message; until then the sweep must not.
+                sent_at=now,
+            )
+            session.add(job)
+            session.flush()
+            session.add(RequestRow(job_id=job.id, document=new.document))
+        return job
+
+    def _find_repeat(self, idempotency: Idempotency) -> JobRow | None:
+        with self._database.transaction() as session:
+            job = session.scalar(select(JobRow).where(JobRow.idempotency_key == idempotency.key))
+        if job is not None and job.request_digest != idempotency.digest:
+            raise IdempotencyKeyReused
+        return job
