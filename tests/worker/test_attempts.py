@@ -1,0 +1,159 @@
+"""A real child process, lease and database, with solvers that misbehave."""
+
+import json
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from tests.app.store.fixtures import add_job, on_embedded_only, on_servers_only, plan_document
+from tests.support.commands import PROJECT_DIR, Sandbox
+from tests.support.waiting import wait_for
+from worker.runner import JobRunner
+
+PARENT_OF_A_HUNG_CHILD = """
+import time
+from worker.child.process import ChildProcess
+from worker.child.protocol import Assignment
+with ChildProcess(Assignment("tests.worker.misbehaving:hang")):
+    time.sleep(120)
+"""
+
+
+@pytest.fixture(autouse=True)
+def importable_handlers(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(PROJECT_DIR))
+
+
+@pytest.fixture
+def stopping():
+    return threading.Event()
+
+
+@pytest.fixture
+def start(jobs, leases, dispatcher, settings, stopping):
+    """Start one attempt with the named handler. Returns the job's id and the attempt's future."""
+
+    def start(handler, time_limit_seconds=60, overrun_seconds=5):
+        runner = JobRunner(
+            leases,
+            dispatcher,
+            replace(settings, overrun_seconds=overrun_seconds),
+            stopping,
+            {"plan": f"tests.worker.misbehaving:{handler}"},
+        )
+        job_id = add_job(jobs, document=plan_document(20), time_limit_seconds=time_limit_seconds)
+        return job_id, pool.submit(runner.run, job_id)
+
+    with ThreadPoolExecutor(1) as pool:
+        yield start
+        stopping.set()
+
+
+def solver_family():
+    """The running child process and whatever it has started."""
+    (child,) = [p for p in psutil.Process().children() if "worker.child" in p.cmdline()]
+    return [child, *child.children(recursive=True)]
+
+
+def are_dead(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
+
+
+def outcome(jobs, job_id):
+    return jobs.get(job_id).status, json.loads(jobs.result(job_id))["stop_reason"]
+
+
+@on_embedded_only
+class TestOneAttempt:
+    def test_stray_output_does_not_reach_the_result(self, start, jobs):
+        job_id, attempt = start("chatter")
+        attempt.result(60)
+        assert jobs.get(job_id).status == "succeeded"
+        assert json.loads(jobs.result(job_id))["expected_cost"] == 20
+
+    @pytest.mark.parametrize(("handler", "reason"), [("obey", "asked"), ("hang", "canceled")])
+    def test_a_cancel_keeps_the_best_plan(self, start, jobs, handler, reason):
+        job_id, attempt = start(handler)
+        wait_for(lambda: jobs.result(job_id), "a first plan")
+        jobs.request_cancel(job_id)
+        attempt.result(30)
+        assert outcome(jobs, job_id) == ("canceled", reason)
+
+    def test_a_delete_kills_the_solver_and_its_children(self, start, jobs):
+        job_id, attempt = start("hang")
+        wait_for(lambda: jobs.result(job_id), "a first plan")
+        family = solver_family()
+        jobs.delete(job_id)
+        attempt.result(30)
+        assert len(family) == 2
+        wait_for(lambda: are_dead(family), "the solver's death", seconds=10)
+
+    def test_the_hard_deadline_keeps_the_best_plan(self, start, jobs):
+        job_id, attempt = start("hang", time_limit_seconds=0.1, overrun_seconds=0.8)
+        attempt.result(60)
+        assert outcome(jobs, job_id) == ("succeeded", "time_limit")
+
+    @pytest.mark.parametrize(
+        ("handler", "overrun_seconds", "code", "words"),
+        [
+            ("refuse", 5, "planning_error", "The rules conflict."),
+            ("have_a_bug", 5, "internal_error", "KeyError"),
+            ("hang_without_plan", 0.05, "deadline_exceeded", "time_limit_seconds"),
+        ],
+    )
+    def test_a_failure_is_explained(self, start, jobs, handler, overrun_seconds, code, words):
+        job_id, attempt = start(handler, 0.1, overrun_seconds)
+        attempt.result(60)
+        job = jobs.get(job_id)
+        assert (job.status, job.error_code, job.attempts) == ("failed", code, 1)
+        assert words in job.error_message
+
+    def test_a_crash_queues_the_job_again(self, start, jobs, dispatcher):
+        job_id, attempt = start("crash")
+        attempt.result(60)
+        assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 1)
+        assert dispatcher.send_missing() == [job_id]
+
+    def test_a_stopping_worker_hands_the_job_back(self, start, jobs, stopping):
+        job_id, attempt = start("hang")
+        wait_for(lambda: jobs.result(job_id), "a first plan")
+        stopping.set()
+        attempt.result(30)
+        assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 0)
+
+    def test_an_unknown_kind_fails_clearly(self, jobs, leases, dispatcher, settings, stopping):
+        job_id = add_job(jobs, kind="future")
+        JobRunner(leases, dispatcher, settings, stopping).run(job_id)
+        assert jobs.get(job_id).error_code == "unknown_kind"
+
+
+@on_servers_only
+def test_a_solve_outlasts_a_database_restart(start, jobs, postgres_server, caplog):
+    job_id, attempt = start("obey")
+    wait_for(lambda: jobs.result(job_id), "a first plan")
+    postgres_server.stop()
+    try:
+        wait_for(lambda: "cannot renew" in caplog.text, "a failed renewal")
+    finally:
+        postgres_server.start()
+    jobs.request_cancel(job_id)
+    attempt.result(30)
+    assert outcome(jobs, job_id) == ("canceled", "asked")
+
+
+def test_a_hung_solver_dies_with_a_parent_that_is_killed(tmp_path):
+    with closing(Sandbox(tmp_path)) as sandbox:
+        parent = sandbox.start([sys.executable, "-c", PARENT_OF_A_HUNG_CHILD], "parent")
+        wait_for(lambda: len(sandbox.processes()) == 4, "parent, guard, child and grandchild")
+        family = sandbox.processes()
+        parent.kill()
+        assert wait_for(lambda: are_dead(family), "the whole family's death", seconds=10)

@@ -1,0 +1,143 @@
+"""One attempt at a job: watch its child process, keep its lease and store what comes back."""
+
+import json
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from app.settings import Settings
+from app.store.database import DatabaseUnavailable
+from app.store.endings import Ending, failure
+from app.store.leases import Lease, LeaseLost, LeaseStore
+from app.store.tables import JobStatus
+from models.schema import Progress
+from worker.child.process import ChildProcess
+from worker.child.protocol import Assignment, Topic
+
+logger = logging.getLogger(__name__)
+
+_TICK_SECONDS = 0.25
+_CANCEL_GRACE_SECONDS = 0.75
+_OVERRUN_SHARE = 0.1
+# Imports and a first compilation can be slow, and a late plan is better than none.
+_PATIENCE_WITHOUT_PLAN = 12
+
+
+class Attempt:
+    def __init__(
+        self, lease: Lease, leases: LeaseStore, settings: Settings, stopping: threading.Event
+    ) -> None:
+        self._lease = lease
+        self._leases = leases
+        self._settings = settings
+        self._stopping = stopping
+        self._reports: dict[Topic, str] = {}
+        self._unstored_plan: str | None = None
+        self._clock_start = time.monotonic()
+        self._canceled_at = math.inf
+        self._database_is_down = False
+
+    def run(self, handler: str) -> None:
+        assignment = Assignment(handler, self._lease.document, self._settings.threads)
+        try:
+            with ChildProcess(assignment) as child:
+                self._watch(child)
+                child.kill()
+                self._collect(child)
+                exit_description = child.describe_exit()
+            self._persist(lambda: self._conclude(exit_description))
+        except LeaseLost:
+            logger.info("Job %s was deleted, canceled or taken over", self._lease.job_id)
+
+    def _watch(self, child: ChildProcess) -> None:
+        while not child.wait(_TICK_SECONDS):
+            self._collect(child)
+            if self._stopping.is_set() or self._is_overdue():
+                return
+            if self._renew() and not self._is_canceled():
+                self._canceled_at = time.monotonic()
+                child.ask_to_stop()
+            if time.monotonic() > self._canceled_at + _CANCEL_GRACE_SECONDS:
+                return
+
+    def _collect(self, child: ChildProcess) -> None:
+        reports = child.take_reports()
+        if Topic.STARTED in reports:
+            self._clock_start = time.monotonic()
+        self._unstored_plan = reports.get(Topic.BEST_SO_FAR, self._unstored_plan)
+        self._reports |= reports
+
+    def _renew(self) -> bool:
+        """Return whether a cancel is waiting. The solver carries on through an outage."""
+        try:
+            cancel_requested = self._leases.renew(
+                self._lease, self._progress(), self._unstored_plan
+            )
+        except DatabaseUnavailable as error:
+            if not self._database_is_down:
+                logger.warning("Job %s cannot renew its lease: %s", self._lease.job_id, error)
+            self._database_is_down = True
+            return False
+        self._database_is_down = False
+        self._unstored_plan = None
+        return cancel_requested
+
+    def _conclude(self, exit_description: str) -> None:
+        if self._unstored_plan is not None and Topic.RESULT not in self._reports:
+            self._leases.renew(self._lease, best_so_far=self._unstored_plan)
+        job_id = self._lease.job_id
+        if ending := self._ending():
+            self._leases.finish(self._lease, ending, self._progress())
+            logger.info("Job %s %s", job_id, ending.status)
+        elif self._stopping.is_set():
+            self._leases.hand_back(self._lease)
+            logger.info("Job %s was handed back to the queue", job_id)
+        else:
+            self._leases.abandon(self._lease, exit_description)
+            logger.warning("Job %s lost an attempt: %s", job_id, exit_description)
+
+    def _ending(self) -> Ending | None:
+        """How the job ends, or None if this attempt was cut short."""
+        result = self._reports.get(Topic.RESULT)
+        if self._is_canceled():
+            return Ending(JobStatus.CANCELED, result)
+        if result is not None:
+            return Ending(JobStatus.SUCCEEDED, result)
+        if Topic.ERROR in self._reports:
+            return failure(**json.loads(self._reports[Topic.ERROR]))
+        if not self._is_overdue():
+            return None
+        if Topic.BEST_SO_FAR in self._reports:
+            return Ending(JobStatus.SUCCEEDED)
+        return failure(
+            "deadline_exceeded",
+            "The solver ran far past its time limit and found no plan. "
+            "Raise options.time_limit_seconds or use fewer scenarios.",
+        )
+
+    def _persist(self, write: Callable[[], None]) -> None:
+        """Retry through a short outage, so that a database restart does not waste a solve."""
+        give_up_at = time.monotonic() + self._settings.lease_seconds
+        while True:
+            try:
+                return write()
+            except DatabaseUnavailable:
+                if time.monotonic() > give_up_at or self._stopping.wait(_TICK_SECONDS):
+                    raise
+
+    def _progress(self) -> Progress | None:
+        report = self._reports.get(Topic.PROGRESS)
+        return None if report is None else Progress.model_validate_json(report)
+
+    def _is_canceled(self) -> bool:
+        return math.isfinite(self._canceled_at)
+
+    def _is_overdue(self) -> bool:
+        patience = 1 if Topic.BEST_SO_FAR in self._reports else _PATIENCE_WITHOUT_PLAN
+        allowed = (
+            self._lease.time_limit_seconds * (1 + _OVERRUN_SHARE)
+            + self._settings.overrun_seconds * patience
+        )
+        return time.monotonic() > self._clock_start + allowed

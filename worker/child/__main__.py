@@ -1,0 +1,38 @@
+"""The child process: `python -P -m worker.child REPORT_FD STOP_FD < assignment`."""
+
+import json
+import os
+import pkgutil
+import sys
+import traceback
+
+from models.schema import PlanningError
+from worker.child.protocol import Assignment, ParentLink, Topic
+
+
+def main() -> None:
+    report_descriptor, stop_descriptor = map(int, sys.argv[1:])
+    for descriptor in (report_descriptor, stop_descriptor):
+        os.set_inheritable(descriptor, False)
+    link = ParentLink(os.fdopen(report_descriptor, "wb"), stop_descriptor)
+    assignment = Assignment(**json.load(sys.stdin))
+    try:
+        handler = pkgutil.resolve_name(assignment.handler)
+        link.report(Topic.STARTED)
+        link.report(Topic.RESULT, handler(assignment, link))
+    except PlanningError as error:
+        _report_error(link, "planning_error", str(error))
+    except MemoryError:
+        _report_error(link, "out_of_memory", "The solver ran out of memory. Try fewer scenarios.")
+    except Exception as error:
+        traceback.print_exc()
+        message = f"The solver failed with {type(error).__name__}. The worker's log has details."
+        _report_error(link, "internal_error", message)
+
+
+def _report_error(link: ParentLink, code: str, message: str) -> None:
+    link.report(Topic.ERROR, json.dumps({"code": code, "message": message}))
+
+
+if __name__ == "__main__":
+    main()

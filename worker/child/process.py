@@ -1,0 +1,107 @@
+"""The worker's handle on a child process."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from typing import BinaryIO, Self
+
+from worker.child.protocol import Assignment, Topic, parse_report
+
+# Waits for the worker's end of a pipe to close, as it does on any death, then kills its own
+# process group. A thread in the child could not: compiled code may never let go of the GIL.
+_GUARD = ("/bin/sh", "-c", "read _; kill -KILL 0")
+_STANDARD_ERROR = 2
+
+
+class ChildProcess:
+    """Runs an assignment. Leaving the `with` block kills it and all that it has started."""
+
+    def __init__(self, assignment: Assignment) -> None:
+        self._assignment = assignment
+        self._latest: dict[Topic, str] = {}
+        self._lock = threading.Lock()
+        self._ended = threading.Event()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as cleanup:
+            self._guard = cleanup.enter_context(
+                subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
+            )
+            with ExitStack() as child_ends:
+                reports, report_writer = _pipe(reader_in=cleanup, writer_in=child_ends)
+                stop_reader, self._stop = _pipe(reader_in=child_ends, writer_in=cleanup)
+                self._process = cleanup.enter_context(self._spawn(report_writer, stop_reader))
+            self._reader = threading.Thread(target=self._read, args=(reports,), daemon=True)
+            cleanup.callback(self.kill)
+            self._reader.start()
+            self._cleanup = cleanup.pop_all()
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self._cleanup.close()
+
+    def wait(self, seconds: float) -> bool:
+        """Return whether the child has given its last report or has died."""
+        return self._ended.wait(seconds) or self._process.poll() is not None
+
+    def take_reports(self) -> dict[Topic, str]:
+        """The newest report on each topic since the last call."""
+        with self._lock:
+            reports, self._latest = self._latest, {}
+        return reports
+
+    def ask_to_stop(self) -> None:
+        self._stop.close()
+
+    def kill(self) -> None:
+        """Kill the process group, and read what was reported up to then."""
+        # The guard is reaped only on exit, so the group's number cannot have been reused.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._guard.pid, signal.SIGKILL)
+        self._process.wait()
+        self._reader.join()
+
+    def describe_exit(self) -> str:
+        code = self._process.wait()
+        if code < 0:
+            return f"the solver process was killed by signal {-code}"
+        return f"the solver process exited with code {code}"
+
+    def _spawn(self, report_writer: BinaryIO, stop_reader: BinaryIO) -> subprocess.Popen[bytes]:
+        descriptors = (report_writer.fileno(), stop_reader.fileno())
+        # A file, because writing a large request to a pipe would wait for the child's imports.
+        with tempfile.TemporaryFile() as assignment:
+            assignment.write(json.dumps(asdict(self._assignment)).encode())
+            assignment.seek(0)
+            return subprocess.Popen(
+                [sys.executable, "-P", "-m", "worker.child", *map(str, descriptors)],
+                stdin=assignment,
+                stdout=_STANDARD_ERROR,
+                pass_fds=descriptors,
+                process_group=self._guard.pid,
+            )
+
+    def _read(self, reports: BinaryIO) -> None:
+        # Always draining the pipe keeps a slow database from holding up the solver.
+        try:
+            for topic, document in filter(None, map(parse_report, reports)):
+                with self._lock:
+                    self._latest[topic] = document
+                if topic in (Topic.RESULT, Topic.ERROR):
+                    break
+        finally:
+            self._ended.set()
+
+
+def _pipe(*, reader_in: ExitStack, writer_in: ExitStack) -> tuple[BinaryIO, BinaryIO]:
+    reader, writer = os.pipe()
+    return (
+        reader_in.enter_context(os.fdopen(reader, "rb")),
+        writer_in.enter_context(os.fdopen(writer, "wb")),
+    )
