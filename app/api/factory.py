@@ -1,0 +1,44 @@
+"""Builds the application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app.api.dependencies import Services
+from app.api.health.endpoints import router as health_router
+from app.api.jobs.endpoints import router as jobs_router
+from app.api.openapi import DESCRIPTION, TAGS, complete_openapi
+from app.api.problem_handlers import install_problem_handlers
+from app.api.validation.endpoints import router as validation_router
+from app.settings import Settings
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """Build the API. It connects on first use, so it starts even while its servers are down."""
+    services = Services(settings)
+
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        yield
+        services.close()
+
+    app = FastAPIOffline(
+        title="Lotwise",
+        version=version("lotwise"),
+        description=DESCRIPTION,
+        openapi_tags=TAGS,
+        redoc_url=None,
+        static_url="/docs-assets",
+        swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lifespan,
+    )
+    app.state.services = services
+    for router in (jobs_router, validation_router, health_router):
+        app.include_router(router)
+    install_problem_handlers(app)
+    complete_openapi(app)
+    return app

@@ -1,0 +1,1 @@
+"""Submit jobs, follow them, fetch their results, cancel and delete them."""

@@ -1,0 +1,78 @@
+"""A job as clients see it."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from app.store.tables import JobRow, JobStatus
+from models.schema import Progress
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(description="A stable name for programs, such as `planning_error`.")
+    message: str = Field(description="What went wrong, for a person.")
+
+
+class Job(BaseModel):
+    """A solve that is waiting, running or ended."""
+
+    id: str = Field(description="The job's id, a UUID.")
+    kind: str = Field(description="What the job computes: `plan`.")
+    status: JobStatus = Field(description="`succeeded`, `failed` and `canceled` are final.")
+    name: str | None = Field(description="The request's `name`.")
+    external_ref: str | None = Field(description="The request's `external_ref`.")
+    created_at: datetime = Field(description="When the job was accepted (UTC).")
+    started_at: datetime | None = Field(description="When its latest attempt began (UTC).")
+    finished_at: datetime | None = Field(description="When it reached a final status (UTC).")
+    time_limit_seconds: float = Field(description="The time limit of each attempt, in seconds.")
+    attempts: int = Field(description="Attempts so far. Above 1, a solver or a worker was lost.")
+    progress: Progress | None = Field(description="The solver's latest figures, if it has any.")
+    has_result: bool = Field(description="Whether the result route has a plan to return.")
+    error: JobError | None = Field(description="Why the job failed; null in any other status.")
+
+    @classmethod
+    def from_row(cls, row: JobRow) -> Self:
+        return cls(
+            id=row.id,
+            kind=row.kind,
+            status=row.status,
+            name=row.name,
+            external_ref=row.external_ref,
+            created_at=row.created_at,
+            started_at=row.started_at,
+            finished_at=row.finished_at,
+            time_limit_seconds=row.time_limit_seconds,
+            attempts=row.attempts,
+            progress=_progress(row),
+            has_result=row.has_result,
+            error=_error(row),
+        )
+
+
+class JobPage(BaseModel):
+    """One page of jobs."""
+
+    items: list[Job] = Field(description="The jobs, newest first.")
+    next_cursor: str | None = Field(
+        description="Pass it as `cursor` for the next page; null on the last page."
+    )
+
+
+def _progress(row: JobRow) -> Progress | None:
+    if row.elapsed_seconds is None and row.best_cost is None:
+        return None
+    return Progress(
+        best_cost=row.best_cost,
+        lower_bound=row.lower_bound,
+        gap=row.gap,
+        elapsed_seconds=row.elapsed_seconds or 0.0,
+    )
+
+
+def _error(row: JobRow) -> JobError | None:
+    if row.error_code is None or row.error_message is None:
+        return None
+    return JobError(code=row.error_code, message=row.error_message)

@@ -1,0 +1,86 @@
+"""Turns every exception into a problem document."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from app.api.problems import (
+    PROBLEM_MEDIA_TYPE,
+    ApiError,
+    InternalError,
+    InvalidInput,
+    Problem,
+    Unavailable,
+)
+from app.store.database import DatabaseUnavailable
+from models.schema import FieldError, InvalidRequest, PlanningError
+
+logger = logging.getLogger(__name__)
+
+_RETRY_AFTER = {"Retry-After": "2"}
+_ROUTING_DETAILS = {
+    HTTPStatus.NOT_FOUND: "There is no such route. See /docs.",
+    HTTPStatus.METHOD_NOT_ALLOWED: "This route does not take this method. See /docs.",
+}
+
+
+def install_problem_handlers(app: FastAPI) -> None:
+    app.exception_handler(HTTPException)(_handle_routing_error)
+    for kind in (ApiError, PlanningError, RequestValidationError, DatabaseUnavailable, Exception):
+        app.add_exception_handler(kind, _handle_error)
+
+
+async def _handle_routing_error(_request: Request, error: HTTPException) -> Response:
+    status = HTTPStatus(error.status_code)
+    detail = _ROUTING_DETAILS.get(status, error.detail)
+    return _respond(status, status.name.lower(), detail, headers=error.headers)
+
+
+async def _handle_error(_request: Request, exception: Exception) -> Response:
+    error = _as_api_error(exception)
+    headers = _RETRY_AFTER if isinstance(error, Unavailable) else None
+    return _respond(error.status, error.code, str(error), error.errors, headers)
+
+
+def _as_api_error(error: Exception) -> ApiError:
+    match error:
+        case ApiError():
+            return error
+        case InvalidRequest():
+            return InvalidInput(error.errors)
+        case PlanningError():
+            return InvalidInput([FieldError(field="", message=str(error))])
+        case RequestValidationError():
+            return InvalidInput(
+                [FieldError(field=str(e["loc"][-1]), message=e["msg"]) for e in error.errors()]
+            )
+        case DatabaseUnavailable():
+            # The driver's message names hosts and users, so it goes to the log only.
+            logger.warning("The database is unavailable: %s", error)
+            return Unavailable("The database is unavailable. Try again shortly.")
+        case _:
+            return InternalError("The service has a defect. Its log has details.")
+
+
+def _respond(
+    status: HTTPStatus,
+    code: str,
+    detail: str,
+    errors: Sequence[FieldError] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    problem = Problem(
+        type="about:blank",
+        title=status.phrase,
+        status=status,
+        code=code,
+        detail=detail,
+        errors=list(errors),
+    )
+    # json.dumps escapes what UTF-8 cannot carry, such as a lone surrogate in a field's name.
+    return Response(json.dumps(problem.model_dump()), status, headers, PROBLEM_MEDIA_TYPE)

@@ -1,0 +1,1 @@
+"""Check a request without solving it."""

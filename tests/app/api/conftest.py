@@ -1,0 +1,20 @@
+import json
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.api import create_app
+from tests.app.store.fixtures import *  # noqa: F403
+from tests.support.commands import BRAKE_MEAN
+
+
+@pytest.fixture
+def client(settings):
+    """The API with no worker, so that a test decides what becomes of each job."""
+    with TestClient(create_app(settings)) as client:
+        yield client
+
+
+@pytest.fixture
+def plant():
+    return json.loads(BRAKE_MEAN.read_text())

@@ -1,0 +1,86 @@
+import json
+import re
+import sys
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from app.resources import examples_dir
+from tests.app.store.fixtures import on_embedded_only
+from tests.support.commands import Sandbox
+from tests.support.servers import free_port
+from tests.support.waiting import wait_for
+
+pytestmark = on_embedded_only
+
+SERVE = """
+import sys, uvicorn
+from app.api import create_app
+from app.settings import Settings
+uvicorn.run(create_app(Settings.from_env()), port=int(sys.argv[1]))
+"""
+
+
+@pytest.fixture
+def openapi(client):
+    return client.get("/openapi.json").json()
+
+
+@pytest.fixture
+def service_url(settings, environment, tmp_path):
+    sandbox, port = Sandbox(tmp_path), free_port()
+    try:
+        sandbox.start([sys.executable, "-c", SERVE, str(port)], "api", environment)
+        sandbox.start([sys.executable, "-P", "-m", "worker"], "worker", environment)
+        wait_for(lambda: "Uvicorn running" in sandbox.read("api.err"), "the API")
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        sandbox.close()
+
+
+def test_every_field_is_described(openapi):
+    undescribed = [
+        f"{name}.{field}"
+        for name, schema in openapi["components"]["schemas"].items()
+        for field, details in schema.get("properties", {}).items()
+        if not details.get("description")
+    ]
+    assert undescribed == []
+
+
+def test_every_reference_resolves(openapi):
+    referenced = set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(openapi)))
+    assert referenced == set(openapi["components"]["schemas"])
+
+
+def test_operations_have_plain_names_and_document_their_errors(openapi):
+    operations = {op["operationId"]: op for ops in openapi["paths"].values() for op in ops.values()}
+    assert set(operations["create_job"]["responses"]) == {"202", "413", "422", "503", "default"}
+    assert set(operations["get_job_result"]["responses"]) == {"200", "404", "409", "503", "default"}
+    for operation in operations.values():
+        for status, response in operation["responses"].items():
+            if not status.startswith("2"):
+                assert list(response["content"]) == ["application/problem+json"]
+
+
+def test_the_page_needs_no_internet_and_its_example_solves(browser_page, service_url):
+    page, requested, script_errors = browser_page, [], []
+    page.on("request", lambda request: requested.append(request.url))
+    page.on("pageerror", lambda error: script_errors.append(error))
+    page.goto(f"{service_url}/docs")
+    operation = page.locator("#operations-jobs-create_job")
+    operation.locator(".opblock-summary-control").click()
+    expect(operation.locator("textarea")).to_have_value(re.compile("Brake"), timeout=30_000)
+    with page.expect_response(f"{service_url}/v1/jobs") as submitted:
+        operation.get_by_role("button", name="Execute").click()
+
+    assert submitted.value.status == 202
+    example = json.loads((examples_dir() / "brake.json").read_text())
+    assert submitted.value.request.post_data_json == example
+    assert [url for url in requested if not url.startswith((service_url, "data:"))] == []
+    assert script_errors == []
+    job_url = service_url + submitted.value.headers["location"]
+    wait_for(lambda: httpx.get(job_url).json()["finished_at"], "the example's plan", seconds=150)
+    assert httpx.get(job_url).json()["status"] == "succeeded"
+    assert len(httpx.get(f"{job_url}/result").json()["schedule"]["line"]) == 12
