@@ -1,0 +1,61 @@
+"""Lotwise as a library. These names are stable; the packages behind them are not."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from models.schema import (
+    InvalidRequest,
+    PlanningError,
+    Progress,
+    Request,
+    Result,
+    RuleConflict,
+    parse_request,
+)
+
+__all__ = [
+    "InvalidRequest",
+    "PlanningError",
+    "Progress",
+    "Request",
+    "Result",
+    "RuleConflict",
+    "evaluate",
+    "solve",
+]
+
+
+def _checked(request: Request | Mapping[str, Any]) -> Request:
+    # A Request built by hand has had its fields checked, but not the rules between them.
+    if isinstance(request, Request):
+        return parse_request(request.model_dump(exclude_unset=True))
+    return parse_request(dict(request) if isinstance(request, Mapping) else request)
+
+
+def solve(
+    request: Request | Mapping[str, Any],
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_plan: Callable[[Result], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    threads: int | None = None,
+) -> Result:
+    """The best schedule found within the request's time limit. Callbacks run on other threads."""
+    from models import planning
+
+    return planning.solve(
+        _checked(request),
+        on_progress=on_progress,
+        on_plan=on_plan,
+        should_stop=should_stop,
+        threads=threads,
+    )
+
+
+def evaluate(
+    request: Request | Mapping[str, Any], schedule: object, *, threads: int | None = None
+) -> Result:
+    """The result for a given schedule, with the best lots in each scenario."""
+    from models import planning
+
+    return planning.evaluate(_checked(request), schedule, threads=threads)

@@ -19,7 +19,7 @@ class Changeovers:
             self._default = 0.0
 
     def between(self, source: str, target: str) -> float | None:
-        """The value, or None where the changeover is forbidden. Raises KeyError if none is given."""
+        """The value, or None if the changeover is forbidden. Raises KeyError if none is given."""
         family_pair = self._families.get(source), self._families.get(target)
         for table, (row, column) in (
             (self._by_product, (source, target)),

@@ -115,7 +115,7 @@ class Scenario(Input):
     """One possible future."""
 
     probability: Share | None = None
-    """Chance (0 to 1). Give it for every scenario, summing to 1, or for none: then all are equal."""
+    """Chance (0 to 1). Give it for every scenario, summing to 1, or for none (all equal)."""
     demand: dict[Id, Series] = Field(default_factory=dict)
     """Units a period, by product. A product left out has its own certain `demand`."""
     time_factor: dict[Id, dict[Id, PositiveSeries]] = Field(default_factory=dict)

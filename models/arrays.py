@@ -1,0 +1,9 @@
+"""Array types. Comments give shapes in S scenarios, N products, M machines, R routes, T periods."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bytes = NDArray[np.int8]
+Flags = NDArray[np.bool_]

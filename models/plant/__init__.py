@@ -1,0 +1,1 @@
+"""A request as arrays: the plant, its scenarios and its schedules."""

@@ -1,0 +1,111 @@
+"""Builds the arrays of a validated request."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.plant.plant import Numbers, Plant
+from models.schema import Machine, Request
+from models.schema.changeovers import Changeovers, Kind
+
+
+def series(value: float | list[float], period_count: int) -> Floats:
+    return np.full(period_count, value, dtype=np.float64)
+
+
+def _floats(values: Iterable[Any]) -> Floats:
+    return np.array(list(values), dtype=np.float64)
+
+
+def _ints(values: Iterable[Any]) -> Ints:
+    return np.array(list(values), dtype=np.int64)
+
+
+def build_plant(request: Request) -> Plant:
+    periods, products, machines = request.periods, request.products, request.machines
+    count = len(periods)
+    index = {product.id: number for number, product in enumerate(products)}
+    routes = [(m, products[index[name]]) for m in machines for name in m.minutes_per_unit]
+    route_index = {(m.id, p.id): number for number, (m, p) in enumerate(routes)}
+    sizes = _ints(len(m.minutes_per_unit) for m in machines)
+
+    holding = _floats(series(p.holding_cost, count) for p in products)
+    holding[:, -1] -= [p.final_inventory_value for p in products]
+    backorder = _floats(series(p.backorder_cost, count) for p in products)
+    backorder[:, -1] += [p.final_backorder_cost for p in products]
+    safety_stock = _floats(series(p.safety_stock, count) for p in products)
+    capacity = _floats(
+        series(m.capacity_minutes, count) * (1 - series(m.downtime_share, count)) for m in machines
+    )
+    warehouse = request.warehouse_capacity
+    minutes, cost = _changeovers(request)
+
+    numbers = Numbers(
+        holding_cost=holding,
+        backorder_cost=backorder,
+        opening_stock=_floats(p.initial_inventory - p.initial_backorder for p in products),
+        safety_stock=safety_stock,
+        safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
+        warehouse=series(np.inf if warehouse is None else warehouse, count),
+        first_route=_ints([0, *np.cumsum(sizes)]),
+        capacity=capacity,
+        overtime_limit=np.where(capacity > 0, [_overtime_limit(m, count) for m in machines], 0.0),
+        regular_share=_floats(_regular_share(m) for m in machines),
+        min_utilization=_floats(m.min_utilization for m in machines),
+        max_lots=np.minimum(sizes, [m.max_lots_per_period or len(products) for m in machines]),
+        initial_route=_ints(route_index.get((m.id, m.initial_setup or ""), -1) for m in machines),
+        machine=np.repeat(np.arange(len(machines), dtype=np.int64), sizes),
+        product=_ints(index[p.id] for _, p in routes),
+        minutes_per_unit=_floats(m.minutes_per_unit[p.id] for m, p in routes),
+        regular_cost=_floats(p.regular_cost + m.unit_cost.get(p.id, 0) for m, p in routes),
+        overtime_cost=_floats((p.overtime_cost or 0) + m.unit_cost.get(p.id, 0) for m, p in routes),
+        min_lot=_floats(m.min_lot.get(p.id, 0) for m, p in routes),
+        blocked=np.array([[t in p.blocked_periods for t in periods] for _, p in routes]),
+        pinned_place=_ints([_pinned_place(m, p.id, t) for t in periods] for m, p in routes),
+        pinned=np.array([[t in m.pinned_sequences for t in periods] for m in machines]),
+        changeover_minutes=minutes,
+        changeover_cost=cost,
+    )
+    return Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), numbers)
+
+
+def _overtime_limit(machine: Machine, period_count: int) -> Floats:
+    if machine.overtime_minutes is not None:
+        return series(machine.overtime_minutes, period_count)
+    return series(np.inf if machine.max_overtime_ratio > 0 else 0, period_count)
+
+
+def _regular_share(machine: Machine) -> float:
+    if machine.max_overtime_ratio == 0 and machine.overtime_minutes is not None:
+        return 0.0
+    return 1 / (1 + machine.max_overtime_ratio)
+
+
+def _pinned_place(machine: Machine, product: str, period: str) -> int:
+    sequence = machine.pinned_sequences.get(period, [])
+    return sequence.index(product) if product in sequence else -1
+
+
+def _changeovers(request: Request) -> tuple[Floats, Floats]:
+    families = {product.id: product.family for product in request.products}
+    route_count = sum(len(machine.minutes_per_unit) for machine in request.machines)
+    all_minutes = np.full((route_count, route_count), np.inf)
+    all_cost = all_minutes.copy()
+    first = 0
+    for machine in request.machines:
+        minutes = _table(machine, "changeover_minutes", families)
+        cost = _table(machine, "changeover_cost", families)
+        cost += minutes * machine.changeover_cost_per_hour / 60
+        block = slice(first, first := first + len(minutes))
+        all_minutes[block, block] = np.where(np.isnan(cost), np.inf, minutes)
+        all_cost[block, block] = np.where(np.isnan(cost), np.inf, cost)
+    return all_minutes, all_cost
+
+
+def _table(machine: Machine, kind: Kind, families: dict[str, str | None]) -> Floats:
+    """NaN marks a forbidden changeover."""
+    table = Changeovers(vars(machine), kind, families)
+    names = machine.minutes_per_unit
+    return _floats([0 if a == b else table.between(a, b) for b in names] for a in names)

@@ -1,0 +1,76 @@
+"""The rules that a schedule must obey whatever its lots."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import MINUTE_TOLERANCE, Sequence, Sequences, path_total, started
+
+
+def schedule_faults(plant: Plant, sequences: Sequences) -> Iterator[tuple[int, int, str]]:
+    """Each broken rule, with its machine and period."""
+    for machine, by_period in enumerate(sequences):
+        carried = int(plant.numbers.initial_route[machine])
+        for period, sequence in enumerate(by_period):
+            if carried >= 0 and sequence[0] != carried:
+                name = plant.product_of(carried)
+                yield machine, period, f"must start with '{name}', the product carried in"
+            for fault in sequence_faults(plant, machine, period, sequence):
+                yield machine, period, fault
+            carried = sequence[-1]
+
+
+def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence) -> Iterator[str]:
+    numbers = plant.numbers
+    if len(set(sequence)) < len(sequence):
+        yield "a product appears twice"
+    elif len(sequence) > numbers.max_lots[machine]:
+        yield f"{len(sequence)} lots exceed max_lots_per_period ({numbers.max_lots[machine]})"
+    if numbers.pinned[machine, period] and sequence != (pin := plant.pin(machine, period)):
+        yield f"differs from pinned_sequences ({plant.sequence_text(pin)})"
+    for pair in pairwise(sequence):
+        if np.isinf(numbers.changeover_minutes[pair]):
+            yield f"the changeover {plant.sequence_text(pair)} is forbidden"
+    for route in started(plant, machine, period, sequence):
+        if numbers.blocked[route, period] and (route != sequence[0] or numbers.min_lot[route] > 0):
+            yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
+    minutes = path_total(numbers.changeover_minutes, sequence)
+    capacity = numbers.capacity[machine, period]
+    if capacity * (1 + MINUTE_TOLERANCE) < minutes < np.inf:
+        yield f"changeovers take {minutes:,.6g} minutes; capacity_minutes leaves {capacity:,.6g}"
+
+
+def load_faults(
+    plant: Plant, scenarios: ScenarioSet, machine: int, period: int, sequence: Sequence
+) -> Iterator[str]:
+    """Why no lots can fill this otherwise valid sequence in every scenario."""
+    numbers = plant.numbers
+    capacity = numbers.capacity[machine, period]
+    if len(sequence) == 1 and numbers.blocked[sequence[0], period]:
+        if numbers.min_utilization[machine] * capacity > 0:
+            name = plant.product_of(sequence[0])
+            yield f"min_utilization cannot be met while blocked_periods stops '{name}'"
+        return
+    owing = [r for r in started(plant, machine, period, sequence) if numbers.min_lot[r] > 0]
+    if owing:
+        work = (scenarios.minutes_per_unit[:, owing, period] @ numbers.min_lot[owing]).max()
+        regular_work = max(
+            work * numbers.regular_share[machine], work - numbers.overtime_limit[machine, period]
+        )
+        minutes = regular_work + path_total(numbers.changeover_minutes, sequence)
+        if minutes > capacity * (1 + MINUTE_TOLERANCE):
+            yield (
+                f"changeovers and min_lot need up to {minutes:,.6g} minutes, "
+                f"but capacity_minutes leaves {capacity:,.6g}"
+            )
+
+
+def first_fault(
+    plant: Plant, scenarios: ScenarioSet, machine: int, period: int, sequence: Sequence
+) -> str | None:
+    return next(sequence_faults(plant, machine, period, sequence), None) or next(
+        load_faults(plant, scenarios, machine, period, sequence), None
+    )

@@ -1,0 +1,149 @@
+"""Everything uncertain about a request, as arrays."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.plant.build import series
+from models.plant.plant import Plant
+from models.plant.quantiles import quantiles, true_mean
+from models.schema import Request, Scenario
+from models.schema.request import Sampling
+
+MIN_TIME_FACTOR = 0.01  # a draw of 0 would make capacity infinite
+
+
+class Stream(IntEnum):
+    """Independent sources of random numbers under one seed."""
+
+    PLANNING = 0
+    FRESH = 1
+
+
+class ScenarioSet(NamedTuple):
+    probability: Floats  # [S]
+    demand: Floats  # [S, N, T]
+    minutes_per_unit: Floats  # [S, R, T], standard time x time factor
+
+    @property
+    def size(self) -> int:
+        return len(self.probability)
+
+    def take(self, chosen: Ints | slice) -> "ScenarioSet":
+        """The chosen scenarios, equally likely."""
+        return equally_likely(self.demand[chosen], self.minutes_per_unit[chosen])
+
+    def expected(self, by_scenario: Floats) -> Floats:
+        return np.asarray(np.einsum("s,s...->...", self.probability, by_scenario))
+
+    def mean(self) -> "ScenarioSet":
+        demand, minutes = self.expected(self.demand), self.expected(self.minutes_per_unit)
+        return equally_likely(demand[None], minutes[None])
+
+
+def equally_likely(demand: Floats, minutes_per_unit: Floats) -> ScenarioSet:
+    probability = np.full(len(demand), 1 / len(demand))
+    return ScenarioSet(
+        probability, np.ascontiguousarray(demand), np.ascontiguousarray(minutes_per_unit)
+    )
+
+
+def is_drawn(request: Request) -> bool:
+    """Whether the scenarios come from distributions, so that fresh ones can be drawn."""
+    return request.scenarios.explicit is None and (
+        any(not isinstance(product.demand, float | list) for product in request.products)
+        or any(machine.time_factor for machine in request.machines)
+    )
+
+
+def build_scenarios(request: Request, plant: Plant) -> ScenarioSet:
+    """The request's own scenarios."""
+    settings = request.scenarios
+    if settings.explicit is not None:
+        return _explicit(request, plant, settings.explicit)
+    count = settings.count if is_drawn(request) else 1
+    drawn = draw(request, plant, count, (Stream.PLANNING,), settings.sampling)
+    certain = all((values == values[0]).all() for values in (drawn.demand, drawn.minutes_per_unit))
+    return drawn.take(slice(1)) if certain else drawn
+
+
+def draw(
+    request: Request,
+    plant: Plant,
+    count: int,
+    stream: tuple[int, ...],
+    sampling: Sampling = "monte_carlo",
+) -> ScenarioSet:
+    """Draws scenarios. Requests that differ only in their figures share their random numbers."""
+    shape = (count, plant.period_count)
+
+    def levels(*key: int) -> Floats:
+        seed = np.random.SeedSequence(request.scenarios.seed, spawn_key=(*stream, *key))
+        return _levels(np.random.default_rng(seed), shape, sampling)
+
+    demand = np.empty((count, len(plant.products), plant.period_count))
+    for number, product in enumerate(request.products):
+        assert product.demand is not None
+        if isinstance(product.demand, float | list):
+            demand[:, number] = product.demand
+        else:
+            demand[:, number] = quantiles(product.demand, levels(0, number))
+
+    factor = np.ones((count, plant.route_count, plant.period_count))
+    for number, machine in enumerate(request.machines):
+        if machine.time_factor is not None:
+            for route in plant.routes(number):
+                factor[:, route] = quantiles(machine.time_factor, levels(1, route))
+    return equally_likely(demand, _minutes(plant, factor))
+
+
+def _levels(random: np.random.Generator, shape: tuple[int, int], sampling: Sampling) -> Floats:
+    levels = random.random(shape)
+    if sampling == "latin_hypercube":
+        strata = np.tile(np.arange(shape[0])[:, None], shape[1])
+        levels = (random.permuted(strata, axis=0) + levels) / shape[0]
+    return np.clip(levels, 1e-15, 1 - 1e-15)
+
+
+def _minutes(plant: Plant, factor: Floats) -> Floats:
+    return np.maximum(factor, MIN_TIME_FACTOR) * plant.numbers.minutes_per_unit[:, None]
+
+
+def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
+    """The distributions' true means, or the weighted means of explicit scenarios."""
+    if not is_drawn(request):
+        return build_scenarios(request, plant).mean()
+    count = plant.period_count
+    demand = [
+        series(p.demand, count)
+        if isinstance(p.demand, float | list)
+        else true_mean(p.demand, count)
+        for p in request.products
+        if p.demand is not None
+    ]
+    factor = [
+        true_mean(machine.time_factor, count) if machine.time_factor else np.ones(count)
+        for machine in request.machines
+    ]
+    minutes = _minutes(plant, np.array(factor)[plant.numbers.machine])
+    return equally_likely(np.array([demand]), minutes[None])
+
+
+def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> ScenarioSet:
+    demand = np.empty((len(scenarios), len(plant.products), plant.period_count))
+    factor = np.ones((len(scenarios), plant.route_count, plant.period_count))
+    route_of = {
+        (plant.machines[machine], plant.product_of(route)): route
+        for route, machine in enumerate(plant.numbers.machine)
+    }
+    for number, scenario in enumerate(scenarios):
+        for index, product in enumerate(request.products):
+            demand[number, index] = scenario.demand.get(product.id, product.demand)
+        for machine, factors in scenario.time_factor.items():
+            for name, values in factors.items():
+                factor[number, route_of[machine, name]] = values
+    weight = np.array([1.0 if s.probability is None else s.probability for s in scenarios])
+    minutes = factor * plant.numbers.minutes_per_unit[:, None]
+    return ScenarioSet(weight / weight.sum(), demand, minutes)

@@ -1,0 +1,1 @@
+"""The best lots for a given schedule, and an independent check of them."""

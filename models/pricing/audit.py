@@ -1,0 +1,147 @@
+"""Checks and prices lots from the plant's own figures, with no solver."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Flags, Floats
+from models.plant.plant import Plant
+from models.plant.rules import schedule_faults
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import CLOSED, STARTED, Sequences, Setups
+from models.pricing.recourse import Lots
+from models.schema import PlanningError
+
+TOLERANCE = 1e-6
+_ROUNDING = 1e-11
+
+
+class AuditFailure(PlanningError):
+    """A solver's answer breaks a rule. Such an answer is never returned."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(
+            f"The plan failed its own check ({fault}). The request's numbers may differ by too "
+            "many orders of magnitude."
+        )
+
+
+class Breach(NamedTuple):
+    """A rule that no lots can keep under this schedule, in some scenarios."""
+
+    message: str  # names the first place where it happens
+    scenarios: Flags  # [S]
+
+
+class Priced(NamedTuple):
+    sequences: Sequences
+    setups: Setups
+    lots: Lots
+    net_stock: Floats  # [S, N, T], negative for a backlog
+    parts: dict[str, Floats]  # [S] for each kind of cost
+    totals: Floats  # [S]
+    cost: float
+    breaches: list[Breach]
+
+    @property
+    def bent(self) -> Flags:
+        """[S] whether a rule had to give way."""
+        none = np.zeros(len(self.totals), dtype=bool)
+        return np.asarray(np.any([none, *(breach.scenarios for breach in self.breaches)], axis=0))
+
+
+def audit(
+    plant: Plant, scenarios: ScenarioSet, sequences: Sequences, setups: Setups, lots: Lots
+) -> Priced:
+    for machine, period, fault in schedule_faults(plant, sequences):
+        raise AuditFailure(f"{plant.where(machine, period)}: {fault}")
+    busy = _check_lots(plant, scenarios, setups, lots)
+    made = lots.regular + lots.overtime
+    net_stock = stock_levels(plant, scenarios.demand, made)
+    parts = cost_parts(plant, setups, lots, net_stock)
+    totals = np.sum(list(parts.values()), axis=0)
+    breaches = _breaches(plant, setups, made, busy, net_stock)
+    cost = float(scenarios.expected(totals))
+    return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches)
+
+
+def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
+    """Equations (2) and (3)."""
+    net = plant.numbers.opening_stock[:, None] + (plant.sum_by_product(made) - demand).cumsum(-1)
+    # Rounding would otherwise show as a speck of backlog.
+    net[np.abs(net) <= _ROUNDING * demand.sum(axis=-1, keepdims=True)] = 0
+    return net
+
+
+def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> dict[str, Floats]:
+    """Equation (1), for each scenario."""
+    numbers = plant.numbers
+    shortfall = np.maximum(numbers.safety_stock - net_stock, 0)
+    return {
+        "changeover": np.full(len(net_stock), setups.cost),
+        "holding": np.einsum("snt,nt->s", np.maximum(net_stock, 0), numbers.holding_cost),
+        "regular": np.einsum("srt,r->s", lots.regular, numbers.regular_cost),
+        "overtime": np.einsum("srt,r->s", lots.overtime, numbers.overtime_cost),
+        "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), numbers.backorder_cost)
+        + np.einsum("snt,nt->s", shortfall, numbers.safety_cost),
+    }
+
+
+def _minute_tolerance(plant: Plant) -> Floats:
+    return np.asarray(TOLERANCE * (plant.numbers.capacity.max(axis=1, keepdims=True) + 1e-3))
+
+
+def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots) -> Floats:
+    """Equations (4)-(6) and (12). Returns the regular minutes used [S, M, T]."""
+    numbers, tolerance = plant.numbers, _minute_tolerance(plant)
+    made = lots.regular + lots.overtime
+    busy = plant.sum_by_machine(lots.regular * scenarios.minutes_per_unit) + setups.minutes
+    overtime = plant.sum_by_machine(lots.overtime * scenarios.minutes_per_unit)
+    least_regular = made * numbers.regular_share[numbers.machine, None]
+    rules = {
+        "lots are not negative": (lots.regular >= 0) & (lots.overtime >= 0),
+        "a lot needs its setup": made[:, setups.state == CLOSED] == 0,
+        "capacity": busy <= numbers.capacity + tolerance,
+        "overtime ratio": lots.regular >= least_regular * (1 - TOLERANCE),
+        "overtime minutes": overtime <= numbers.overtime_limit + tolerance,
+    }
+    for rule, holds in rules.items():
+        if not holds.all():
+            raise AuditFailure(rule)
+    return busy
+
+
+def _breaches(
+    plant: Plant, setups: Setups, made: Floats, busy: Floats, net_stock: Floats
+) -> list[Breach]:
+    numbers = plant.numbers
+    found = []
+    short = made < numbers.min_lot[:, None] * (setups.state == STARTED) * (1 - TOLERANCE)
+    if short.any():
+        route, period = np.argwhere(short.any(axis=0))[0]
+        where = plant.where(numbers.machine[route], period)
+        message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
+        found.append(Breach(message, short.any(axis=(1, 2))))
+    idle = busy < numbers.min_utilization[:, None] * numbers.capacity - _minute_tolerance(plant)
+    if idle.any():
+        where = plant.where(*np.argwhere(idle.any(axis=0))[0])
+        message = f"{where}: warehouse_capacity or blocked_periods keep it below min_utilization"
+        found.append(Breach(message, idle.any(axis=(1, 2))))
+    stored = np.maximum(net_stock, 0).sum(axis=1)
+    full = stored > numbers.warehouse + TOLERANCE * (numbers.warehouse + made.max() + 1e-3)
+    if full.any():
+        found.append(Breach(_overflow_message(plant, setups, stored, full), full.any(axis=1)))
+    return found
+
+
+def _overflow_message(plant: Plant, setups: Setups, stored: Floats, full: Flags) -> str:
+    numbers = plant.numbers
+    period = int(np.flatnonzero(full.any(axis=0))[0])
+    forced = (setups.state[:, : period + 1] == STARTED).any(axis=1) & (numbers.min_lot > 0)
+    machines = sorted({f"'{plant.machines[machine]}'" for machine in numbers.machine[forced]})
+    causes = ["initial_inventory"] * bool((numbers.opening_stock > 0).any())
+    causes += [f"min_lot on machine {', '.join(machines)}"] * bool(machines)
+    return (
+        f"Period '{plant.periods[period]}': {stored[:, period].max():,.6g} units in stock exceed "
+        f"warehouse_capacity ({numbers.warehouse[period]:,.6g}), from {' and '.join(causes)}"
+    )

@@ -1,0 +1,39 @@
+"""Prices schedules on one set of scenarios."""
+
+import time
+
+import numpy as np
+
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequences, Setups, min_lot_share, setups_of
+from models.pricing.audit import Priced, audit
+from models.pricing.recourse import Lots, build_recourse
+
+
+class Pricer:
+    def __init__(self, plant: Plant, scenarios: ScenarioSet, threads: int = 1) -> None:
+        self.plant, self.scenarios, self.threads = plant, scenarios, threads
+        self.recourse = build_recourse(plant, scenarios)
+        self.seconds = 0.0  # that the latest pricing took
+        self._latest: Priced | None = None
+
+    def price(self, sequences: Sequences) -> Priced:
+        """The schedule with its best lots in every scenario, audited."""
+        latest = self._latest
+        if latest is None or latest.sequences != sequences:
+            began = time.monotonic()
+            setups = setups_of(self.plant, sequences)
+            latest = audit(self.plant, self.scenarios, sequences, setups, self._best_lots(setups))
+            self._latest, self.seconds = latest, time.monotonic() - began
+        return latest
+
+    def _best_lots(self, setups: Setups) -> Lots:
+        from models.pricing import highs
+
+        shape = self.scenarios.minutes_per_unit.shape
+        lots = Lots(np.zeros(shape), np.zeros(shape))
+        share = min_lot_share(self.plant, self.scenarios, setups)
+        everything = range(self.scenarios.size)
+        highs.fill_lots(self.plant, self.recourse, self.scenarios, setups, share, everything, lots)
+        return lots

@@ -1,0 +1,1 @@
+"""Turns a priced schedule into a result for people."""

@@ -1,0 +1,89 @@
+"""Assembles a result."""
+
+from functools import cached_property
+
+from models.plant.scenarios import ScenarioSet, mean_scenario
+from models.plant.schedule import named
+from models.pricing.audit import Priced
+from models.pricing.floor import unavoidable_cost
+from models.pricing.pricer import Pricer
+from models.reporting import tables, warnings
+from models.reporting.statistics import percentiles
+from models.schema import PlanWarning, Request, Result
+from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Seconds
+from models.solvers.run import GAP_TOLERANCE, relative_gap
+
+
+def expected_costs(scenarios: ScenarioSet, priced: Priced) -> Costs:
+    return Costs(**{kind: float(scenarios.expected(part)) for kind, part in priced.parts.items()})
+
+
+class Reporter:
+    """Reports on schedules for one request."""
+
+    def __init__(self, request: Request, pricer: Pricer) -> None:
+        self.request, self.plant, self.scenarios = request, pricer.plant, pricer.scenarios
+
+    @cached_property
+    def unavoidable_cost(self) -> float:
+        return unavoidable_cost(self.plant, self.scenarios)
+
+    @cached_property
+    def _input_warnings(self) -> list[PlanWarning]:
+        mean = mean_scenario(self.request, self.plant)
+        return list(warnings.input_warnings(self.request, self.plant, mean))
+
+    def result(
+        self,
+        priced: Priced,
+        bound: float,
+        method: str,
+        stop_reason: str,
+        seconds: Seconds,
+        fresh: FreshCost | None = None,
+    ) -> Result:
+        plant, scenarios = self.plant, self.scenarios
+        bound = min(bound, priced.cost)
+        gap = relative_gap(priced.cost, bound)
+        proven = gap <= self.request.options.relative_gap + GAP_TOLERANCE and not priced.breaches
+        return Result(
+            status="optimal" if proven else "feasible",
+            stop_reason=stop_reason,
+            method=method,
+            name=self.request.name,
+            currency=self.request.currency,
+            periods=list(plant.periods),
+            scenario_count=scenarios.size,
+            schedule=named(plant, priced.sequences),
+            expected_cost=priced.cost,
+            lower_bound=bound,
+            gap=gap,
+            costs=expected_costs(scenarios, priced),
+            lots=tables.lot_rows(plant, scenarios, priced),
+            stock=tables.stock_rows(plant, scenarios, priced),
+            kpis=self._kpis(priced, bound, fresh),
+            warnings=[
+                *self._input_warnings,
+                *warnings.forced_stock(plant, scenarios, priced),
+                *warnings.bent_rules(priced, fresh),
+            ],
+            seconds=seconds,
+        )
+
+    def _kpis(self, priced: Priced, bound: float, fresh: FreshCost | None) -> Kpis:
+        plant, scenarios = self.plant, self.scenarios
+        floor = min(self.unavoidable_cost, bound)
+        p10, p50, p90, p95 = percentiles(
+            priced.totals, scenarios.probability, [0.1, 0.5, 0.9, 0.95]
+        )
+        closed = relative_gap(priced.cost, bound) <= GAP_TOLERANCE
+        return Kpis(
+            utilization=tables.utilization(plant, scenarios, priced),
+            load=tables.load_rows(plant, scenarios, priced),
+            fill_rate=tables.fill_rates(plant, scenarios, priced.net_stock),
+            changeovers=sum(len(s) - 1 for by_period in priced.sequences for s in by_period),
+            cost_percentiles=CostPercentiles(p10=p10, p50=p50, p90=p90, p95=p95),
+            unavoidable_cost=floor,
+            avoidable_gap=0.0 if closed else relative_gap(priced.cost - floor, bound - floor),
+            fresh_cost=fresh,
+        )

@@ -1,0 +1,95 @@
+"""The lots, stock and load of a priced schedule."""
+
+from itertools import product as pairs
+
+import numpy as np
+
+from models.arrays import Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.pricing.audit import Priced
+from models.reporting.statistics import rounded, spreads
+from models.schema.result import Load, Lot, Stock
+
+
+def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
+    places = [
+        (machine, period, place, route, sequence[max(place - 1, 0)])
+        for machine, by_period in enumerate(priced.sequences)
+        for period, sequence in enumerate(by_period)
+        for place, route in enumerate(sequence)
+    ]
+    _, periods, _, routes, _ = np.array(places).T
+    regular, overtime = (lots[:, routes, periods] for lots in priced.lots)
+    quantities = spreads(regular + overtime, scenarios.probability)
+    minutes = rounded(scenarios.expected(regular * scenarios.minutes_per_unit[:, routes, periods]))
+    mean_overtime = rounded(scenarios.expected(overtime))
+    return [
+        Lot(
+            machine=plant.machines[machine],
+            period=plant.periods[period],
+            position=place + 1,
+            product=plant.product_of(route),
+            changeover_minutes=plant.numbers.changeover_minutes[previous, route],
+            run_minutes=minutes[number],
+            quantity=quantities[number],
+            overtime_quantity=mean_overtime[number],
+        )
+        for number, (machine, period, place, route, previous) in enumerate(places)
+    ]
+
+
+def stock_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Stock]:
+    figures = {
+        "demand": scenarios.demand,
+        "production": plant.sum_by_product(priced.lots.regular + priced.lots.overtime),
+        "inventory": np.maximum(priced.net_stock, 0),
+        "backorder": np.maximum(-priced.net_stock, 0),
+    }
+    columns = {name: spreads(values, scenarios.probability) for name, values in figures.items()}
+    return [
+        Stock(product=product, period=period, **{name: cells[k] for name, cells in columns.items()})
+        for k, (product, period) in enumerate(pairs(plant.products, plant.periods))
+    ]
+
+
+def mean_minutes(plant: Plant, scenarios: ScenarioSet, lots: Floats) -> Floats:
+    """[M, T]"""
+    return plant.sum_by_machine(scenarios.expected(lots * scenarios.minutes_per_unit))
+
+
+def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float | None:
+    busy = mean_minutes(plant, scenarios, priced.lots.regular) + priced.setups.minutes
+    capacity = plant.numbers.capacity.sum()
+    return float(rounded(busy.sum() / capacity)) if capacity else None
+
+
+def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load]:
+    regular, overtime = (mean_minutes(plant, scenarios, lots) for lots in priced.lots)
+    changeovers, capacity = priced.setups.minutes, plant.numbers.capacity
+    return [
+        Load(
+            machine=plant.machines[m],
+            period=plant.periods[t],
+            capacity_minutes=capacity[m, t],
+            changeover_minutes=changeovers[m, t],
+            production_minutes=round(regular[m, t], 6),
+            overtime_minutes=round(overtime[m, t], 6),
+            utilization=round((regular[m, t] + changeovers[m, t]) / capacity[m, t], 6)
+            if capacity[m, t]
+            else None,
+        )
+        for m, t in np.ndindex(capacity.shape)
+    ]
+
+
+def late_demand(demand: Floats, net_stock: Floats) -> Floats:
+    """[S, N] units not delivered in their own period. Older backlog is served first."""
+    return np.asarray(np.minimum(np.maximum(-net_stock, 0), demand).sum(axis=-1))
+
+
+def fill_rates(plant: Plant, scenarios: ScenarioSet, net_stock: Floats) -> dict[str, float]:
+    late = scenarios.expected(late_demand(scenarios.demand, net_stock))
+    demand = scenarios.expected(scenarios.demand).sum(axis=-1)
+    rates = 1 - np.divide(late, demand, out=np.zeros_like(late), where=demand > 0)
+    return dict(zip(plant.products, rounded(rates).tolist(), strict=True))

@@ -1,0 +1,157 @@
+"""Warnings in a planner's words: some from the request alone, some from the plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import Flags, Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import production_room
+from models.plant.split import machine_groups
+from models.pricing.audit import Priced
+from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
+from models.schema import PlanWarning, Request
+from models.schema.result import FreshCost
+
+Warnings = Iterator[PlanWarning]
+_NOTABLE_SHARE = 1e-3
+
+
+def _labels(plant: Plant, chosen: Flags) -> list[str]:
+    return [plant.periods[period] for period in np.flatnonzero(chosen)]
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warnings:
+    groups = machine_groups(plant)
+    singles = [[machine] for group in groups if len(group) > 1 for machine in group]
+    for machines in groups + singles:
+        yield from _capacity(plant, mean, machines)
+    yield from _cheap_backorders(plant, mean)
+    yield from _profitable_stock(plant)
+    for machine in request.machines:
+        if machine.time_factor is not None and request.scenarios.explicit is not None:
+            yield PlanWarning(
+                code="time_factor_unused",
+                machine=machine.id,
+                message=f"The time_factor distribution of '{machine.id}' is not used: explicit "
+                "scenarios bring their own time factors, 1 where they give none.",
+            )
+
+
+def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
+    """Counts the products that only these machines make, each at its best speed."""
+    numbers = plant.numbers
+    here = np.isin(numbers.machine, machines)
+    fastest = np.full(len(plant.products), np.inf)
+    np.minimum.at(fastest, numbers.product[here], mean.minutes_per_unit[0, here].min(axis=1))
+    fastest[numbers.product[~here]] = 0
+    needed = (fastest @ net_demand(plant, mean.demand[0])).cumsum()
+    room = production_room(plant, np.zeros_like(numbers.capacity))
+    names = ", ".join(f"'{plant.machines[machine]}'" for machine in machines)
+    for minutes, what, outcome in (
+        (room, "capacity", "Some demand will be late."),
+        (numbers.capacity, "regular capacity", "The plan needs overtime or will be late."),
+    ):
+        missing = needed - minutes[machines].sum(axis=0).cumsum()
+        if (short := missing > 1e-6 * needed).any():
+            yield PlanWarning(
+                code="demand_exceeds_capacity",
+                machine=plant.machines[machines[0]] if len(machines) == 1 else None,
+                periods=_labels(plant, short),
+                message=f"Mean demand up to {plant.periods[missing.argmax()]} exceeds the {what} "
+                f"of {names} by {_amount(missing.max())} minutes, before changeovers. {outcome}",
+            )
+            return
+
+
+def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
+    numbers, unit_cost = plant.numbers, cheapest_unit_cost(plant)
+    never_made = to_horizon(numbers.backorder_cost + numbers.safety_cost)
+    demand = net_demand(plant, mean.demand[0])
+    for product, name in enumerate(plant.products):
+        cost = unit_cost[numbers.product == product].min()
+        if (dropped := (never_made[product] < cost) & (demand[product] > 0)).any():
+            periods = _labels(plant, dropped)
+            yield PlanWarning(
+                code="demand_dropped_at_horizon",
+                product=name,
+                periods=periods,
+                message=f"From {periods[0]} on, leaving demand for '{name}' open costs less than "
+                f"making it ({_amount(cost)} a unit), so the plan drops it. Raise backorder_cost "
+                "or final_backorder_cost if it must be served.",
+            )
+
+
+def _profitable_stock(plant: Plant) -> Warnings:
+    numbers = plant.numbers
+    earning = cheapest_unit_cost(plant) + numbers.holding_cost[numbers.product, -1] < 0
+    for product in np.unique(numbers.product[earning]):
+        name = plant.products[product]
+        yield PlanWarning(
+            code="final_stock_earns_money",
+            product=name,
+            message=f"The final_inventory_value of '{name}' exceeds the cost of making and holding "
+            "it, so the plan fills spare capacity with it.",
+        )
+
+
+def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flags) -> PlanWarning:
+    name, share = plant.machines[machine], plant.numbers.min_utilization[machine]
+    return PlanWarning(
+        code="min_utilization_forces_stock",
+        machine=name,
+        periods=_labels(plant, periods),
+        message=f"Keeping '{name}' at least {share:.0%} busy builds stock that nobody ordered: "
+        f"{detail}. Lower min_utilization or capacity_minutes to avoid it.",
+    )
+
+
+def expected_forced_stock(plant: Plant, mean: ScenarioSet) -> Warnings:
+    """Before a solve: the minimum exceeds all the work that the machine could be given."""
+    numbers = plant.numbers
+    demand = net_demand(plant, mean.demand[0]).sum(axis=1)[numbers.product]
+    work = plant.sum_by_machine((demand * mean.minutes_per_unit[0].max(axis=1))[:, None])[:, 0]
+    spare = numbers.min_utilization * numbers.capacity.sum(axis=1) - work
+    for machine in np.flatnonzero(spare > _NOTABLE_SHARE * work).tolist():
+        detail = f"mean demand leaves {_amount(spare[machine])} of those minutes unfilled"
+        yield _forced_stock_warning(plant, machine, detail, numbers.capacity[machine] > 0)
+
+
+def forced_stock(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> Warnings:
+    """After a solve: the machine runs at its minimum and makes units that are never demanded."""
+    numbers, speed = plant.numbers, scenarios.minutes_per_unit
+    wanted = np.maximum(opening_stock_left(plant, scenarios.demand), numbers.safety_stock)[..., -1]
+    surplus: Floats = np.maximum(priced.net_stock[..., -1] - wanted, 0)
+    busy = plant.sum_by_machine(priced.lots.regular * speed) + priced.setups.minutes
+    least = numbers.min_utilization[:, None] * numbers.capacity
+    at_minimum = (busy <= least * (1 + 1e-6)) & (least > 0)
+    for machine in np.flatnonzero(at_minimum.any(axis=(0, 2))).tolist():
+        routes = plant.routes(machine)
+        made = (priced.lots.regular[:, routes] * at_minimum[:, machine, None]).sum(axis=-1)
+        forced = np.minimum(made, surplus[:, numbers.product[routes]]).sum(axis=1)
+        units = float(scenarios.expected(forced))
+        if units > _NOTABLE_SHARE * scenarios.expected(priced.lots.regular[:, routes]).sum():
+            detail = f"{_amount(units)} units on average are left at the end"
+            periods = at_minimum[forced > 0, machine].any(axis=0)
+            yield _forced_stock_warning(plant, machine, detail, periods)
+
+
+def bent_rules(priced: Priced, fresh: FreshCost | None) -> Warnings:
+    for breach in priced.breaches:
+        yield PlanWarning(
+            code="rule_bent",
+            message=f"{breach.message}, in {breach.scenarios.sum()} of {len(breach.scenarios)} "
+            "scenarios. They are priced with the rule bent as little as possible.",
+        )
+    if fresh is not None and fresh.draws_with_bent_rules:
+        yield PlanWarning(
+            code="rule_bent_in_fresh_draws",
+            message=f"In {fresh.draws_with_bent_rules} of {fresh.draws} fresh draws, minimum lots, "
+            "minimum utilisation or the warehouse limit cannot be kept. Those draws are priced "
+            "with the rule bent as little as possible.",
+        )

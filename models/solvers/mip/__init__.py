@@ -1,0 +1,1 @@
+"""The model as one mixed-integer program, in Pyomo, solved by HiGHS."""

@@ -1,0 +1,106 @@
+"""Hands a Pyomo model to HiGHS, and translates between its columns and schedules."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from models.arrays import Floats
+from models.plant.schedule import Sequences
+from models.solvers.mip.model import BEFORE_START, Model
+
+
+class Program:
+    """Talks to HiGHS directly, since Pyomo's interface does not report plans as they are found."""
+
+    def __init__(self, model: Model, gap: float) -> None:
+        self._model = model
+        form = LinearStandardFormCompiler().write(model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        self._column = {id(variable): number for number, variable in enumerate(form.columns)}
+        cost = form.c.toarray().ravel()
+        # HiGHS's tolerances are absolute, so costs are brought near 1.
+        paid = np.abs(cost[cost != 0])
+        self._cost_unit = float(2 ** np.round(np.log2(paid).mean())) if len(paid) else 1.0
+        sense, rhs = (
+            np.array([row.bound_type for row in form.rows]),
+            np.array(form.rhs, dtype=float),
+        )
+        bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
+        matrix = form.A.tocsc()
+
+        self.highs = highspy.Highs()
+        options = {"output_flag": False, "mip_rel_gap": gap, "mip_abs_gap": 1e-9, "threads": 1}
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+        self.highs.passModel(
+            len(cost),
+            len(rhs),
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            float(form.c_offset[0]) / self._cost_unit,
+            cost / self._cost_unit,
+            np.nan_to_num(bounds[:, 0], nan=-np.inf),
+            np.nan_to_num(bounds[:, 1], nan=np.inf),
+            np.where(sense <= 0, rhs, -np.inf),
+            np.where(sense >= 0, rhs, np.inf),
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data.astype(float),
+            np.array([variable.is_integer() for variable in form.columns], dtype=np.int32),
+        )
+
+    def start_from(self, sequences: Sequences) -> None:
+        pyomo = self._model.pyomo
+        chosen = set()
+        for by_period in sequences:
+            chosen.add(id(pyomo.setup[by_period[0][0], BEFORE_START]))
+            for t, sequence in enumerate(by_period):
+                chosen.add(id(pyomo.setup[sequence[-1], t]))
+                chosen.update(id(pyomo.changeover[i, j, t]) for i, j in pairwise(sequence))
+        binaries = [id(v) for v in (*pyomo.setup.values(), *pyomo.changeover.values())]
+        columns = np.array([self._column[key] for key in binaries], dtype=np.int32)
+        values = np.array([key in chosen for key in binaries], dtype=float)
+        self.highs.setSolution(len(columns), columns, values)
+
+    def solve(
+        self, on_schedule: Callable[[Sequences], None], on_bound: Callable[[float], None]
+    ) -> None:
+        """Reports each better schedule and bound. The bound is infinite if no schedule is valid."""
+        highs, proven = self.highs, -np.inf
+
+        def report_bound(bound: float) -> None:
+            nonlocal proven
+            if proven < bound < np.inf:
+                proven = bound
+                on_bound(bound * self._cost_unit)
+
+        def report_schedule(event: Any) -> None:
+            on_schedule(self._sequences(np.asarray(event.data_out.mip_solution)))
+
+        highs.cbMipImprovingSolution.subscribe(report_schedule)
+        highs.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound))
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            on_bound(np.inf)
+        elif highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            on_schedule(self._sequences(np.array(highs.getSolution().col_value)))
+            report_bound(highs.getInfo().mip_dual_bound)
+
+    def _sequences(self, values: Floats) -> Sequences:
+        model = self._model
+
+        def chosen(variable: Any) -> bool:
+            return bool(values[self._column[id(variable)]] > 0.5)
+
+        def sequence(machine: int, t: int) -> tuple[int, ...]:
+            routes = [r for r in model.plant.routes(machine) if chosen(model.pyomo.setup[r, t - 1])]
+            for route in routes:  # grows as the changeovers are followed
+                onward = (j for j in model.targets[route] if j not in routes)
+                routes += [j for j in onward if chosen(model.pyomo.changeover[route, j, t])]
+            return tuple(routes)
+
+        return tuple(tuple(sequence(m, t) for t in model.periods) for m in model.machines)

@@ -1,0 +1,22 @@
+"""What the MIP's own process does."""
+
+from collections.abc import Callable
+
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequences
+from models.solvers.mip.model import Model
+from models.solvers.mip.program import Program
+
+
+def solve(
+    send: Callable[[str, object], None],
+    plant: Plant,
+    scenarios: ScenarioSet,
+    gap: float,
+    start: Sequences | None,
+) -> None:
+    program = Program(Model(plant, scenarios), gap)
+    if start is not None:
+        program.start_from(start)
+    program.solve(lambda found: send("schedule", found), lambda bound: send("bound", bound))

@@ -1,0 +1,81 @@
+"""Keeps a machine on course for its pinned sequences, and says why where it cannot be."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from models.plant.plant import Plant
+from models.plant.rules import first_fault
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequence
+from models.schema import RuleConflict
+
+
+class Paths:
+    """For each period, the setups from which the rest of the horizon can be run validly."""
+
+    def __init__(self, plant: Plant, scenarios: ScenarioSet, machine: int) -> None:
+        self._plant, self._scenarios, self._machine = plant, scenarios, machine
+        self._routes = plant.routes(machine)
+        # fallback[t][route] is a valid sequence from that setup to a viable one.
+        self.fallback: list[dict[int, Sequence]] = [{} for _ in plant.periods]
+        initial = int(plant.numbers.initial_route[machine])
+        for period in reversed(range(plant.period_count)):
+            sources = [initial] if period == 0 and initial >= 0 else list(self._routes)
+            for source in sources:
+                options = (s for s in self._options(period, source) if self.allows(period, s))
+                if sequence := next(options, None):
+                    self.fallback[period][source] = sequence
+            if not self.fallback[period]:
+                raise RuleConflict(f"{plant.where(machine, period)}: {self._why(period, sources)}.")
+
+    def allows(self, period: int, sequence: Sequence) -> bool:
+        return sequence[-1] in self._targets(period) and self._fault(period, sequence) is None
+
+    def _fault(self, period: int, sequence: Sequence) -> str | None:
+        return first_fault(self._plant, self._scenarios, self._machine, period, sequence)
+
+    def _targets(self, period: int) -> range | dict[int, Sequence]:
+        return self._routes if period + 1 == len(self.fallback) else self.fallback[period + 1]
+
+    def _options(self, period: int, source: int) -> Iterator[Sequence]:
+        if self._plant.numbers.pinned[self._machine, period]:
+            pin = self._plant.pin(self._machine, period)
+            return iter([pin] if pin[0] == source else [])
+        return chain([(source,)], self._quickest_paths(period, source))
+
+    def _quickest_paths(self, period: int, source: int) -> Iterator[Sequence]:
+        """To each target, by ever more changeovers, counting the minimum lots on the way."""
+        numbers, routes = self._plant.numbers, self._routes
+        block = slice(routes.start, routes.stop)
+        slowest = self._scenarios.minutes_per_unit[:, block, period].max(axis=0)
+        lot_minutes = np.where(
+            numbers.blocked[block, period], np.inf, numbers.min_lot[block] * slowest
+        )
+        step = numbers.changeover_minutes[block, block] + lot_minutes
+        minutes = np.where(np.array(routes) == source, 0.0, np.inf)
+        paths: dict[int, Sequence] = {source - routes.start: (source,)}
+        for _ in range(numbers.max_lots[self._machine] - 1):
+            through = minutes[:, None] + step
+            better = np.flatnonzero(through.min(axis=0) < minutes).tolist()
+            if not better:
+                return
+            paths |= {k: (*paths[int(through[:, k].argmin())], routes[k]) for k in better}
+            minutes = np.minimum(minutes, through.min(axis=0))
+            yield from (paths[k] for k in better)
+
+    def _why(self, period: int, sources: list[int]) -> str:
+        plant = self._plant
+        targets = list(self._targets(period))
+        needed = " or ".join(f"'{plant.product_of(route)}'" for route in targets[:5])
+        needs = f"pinned_sequences or blocked_periods of later periods need it to end on {needed}"
+        if pin := plant.pin(self._machine, period):
+            pinned = f"pinned_sequences has {plant.sequence_text(pin)}"
+            if pin[0] not in sources:
+                return f"{pinned}, but initial_setup is '{plant.product_of(sources[0])}'"
+            return f"{pinned}, but {self._fault(period, pin) or needs}"
+        source = next((route for route in sources if route in targets), sources[0])
+        if source in targets:
+            return self._fault(period, (source,)) or needs
+        return f"{needs}, but {self._fault(period, (source, targets[0]))}"

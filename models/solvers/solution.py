@@ -1,0 +1,86 @@
+"""Solves a plant's independent parts one after another, and keeps the sum of their results."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from models.plant.schedule import Sequences
+from models.plant.split import join, split
+from models.pricing.pricer import Pricer
+from models.schema import PlanningError, RuleConflict
+from models.schema.request import Method
+from models.solvers.methods import improve
+from models.solvers.run import Run
+from models.solvers.start import first_schedules
+
+
+class Solution:
+    """Starts with a first schedule for every part, so that it has an answer at any time."""
+
+    def __init__(
+        self,
+        pricer: Pricer,
+        gap: float,
+        should_stop: Callable[[], bool],
+        starts: Iterable[Sequences] = (),
+    ) -> None:
+        plant, starts = pricer.plant, list(starts)
+        self._parts = split(plant, pricer.scenarios)
+        self._runs = []
+        for part in self._parts:
+            own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads)
+            sensible, plainest = first_schedules(part.plant, part.scenarios)
+            run = Run(own, sensible, gap, should_stop)
+            for start in starts:
+                run.consider(part.own(start))
+            if not run.has_plan:
+                run.consider(plainest)
+            self._runs.append(run)
+
+    def improve(self, method: Method, deadline: float) -> None:
+        """Raises a PlanningError if it ends without a valid schedule."""
+        # Small parts go first, and leave the time that they do not need to the large ones.
+        waiting = sorted(self._runs, key=_size)
+        while waiting:
+            share = _size(waiting[0]) / sum(map(_size, waiting))
+            run, now = waiting.pop(0), time.monotonic()
+            run.deadline = now + share * (deadline - now)
+            improve(run, method)
+            if not run.has_plan:
+                raise _no_plan(run)
+
+    @property
+    def has_plan(self) -> bool:
+        return all(run.has_plan for run in self._runs)
+
+    @property
+    def sequences(self) -> Sequences:
+        return join(self._parts, [run.best for run in self._runs])
+
+    @property
+    def cost(self) -> float:
+        return sum(run.cost for run in self._runs)
+
+    @property
+    def bound(self) -> float:
+        return sum(min(run.bound, run.cost) for run in self._runs)
+
+    @property
+    def method(self) -> str:
+        return ", ".join(sorted({run.method for run in self._runs if run.method})) or "start"
+
+    @property
+    def timed_out(self) -> bool:
+        return any(run.seconds_left <= 0 and not run.proven for run in self._runs)
+
+
+def _size(run: Run) -> int:
+    return run.plant.route_count
+
+
+def _no_plan(run: Run) -> PlanningError:
+    assert run.breach is not None
+    if run.proven:
+        return RuleConflict(f"No schedule keeps every rule. {run.breach.message}.")
+    return RuleConflict(
+        f"No schedule that keeps every rule was found in time. {run.breach.message}."
+    )

@@ -1,0 +1,151 @@
+"""A first schedule in one pass over the periods, at mean demand."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequence, Sequences, production_room
+from models.pricing.floor import cheapest_unit_cost, to_horizon
+from models.solvers.paths import Paths
+
+
+def first_schedules(plant: Plant, scenarios: ScenarioSet) -> tuple[Sequences, Sequences]:
+    """A sensible schedule, and one with as few changeovers as the rules allow.
+
+    Raises RuleConflict where a machine has no valid schedule at all.
+    """
+    paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
+    return _Greedy(plant, scenarios.mean(), paths).build(), _fewest_changeovers(plant, paths)
+
+
+def _fewest_changeovers(plant: Plant, paths: list[Paths]) -> Sequences:
+    schedule = []
+    for machine in paths:
+        setup = min(machine.fallback[0], key=plant.numbers.min_lot.item)
+        sequences = []
+        for by_setup in machine.fallback:
+            sequences.append(by_setup[setup])
+            setup = sequences[-1][-1]
+        schedule.append(tuple(sequences))
+    return tuple(schedule)
+
+
+class _Greedy:
+    """Each period serves the dearest shortages first, then stretches its lots to save setups."""
+
+    def __init__(self, plant: Plant, mean: ScenarioSet, paths: list[Paths]) -> None:
+        numbers = plant.numbers
+        self.plant, self.numbers, self.paths = plant, numbers, paths
+        self.demand, self.minutes = mean.demand[0], mean.minutes_per_unit[0]
+        self.unit_cost = cheapest_unit_cost(plant)
+        self.never_made = to_horizon(numbers.backorder_cost)
+        self.room = production_room(plant, np.zeros_like(numbers.capacity))
+        self.routes_of = [np.flatnonzero(numbers.product == i) for i in range(len(plant.products))]
+        self.stock = numbers.opening_stock.copy()
+        self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in numbers.initial_route]
+
+    def build(self) -> Sequences:
+        schedule = []
+        for period in range(self.plant.period_count):
+            self.stock -= self.demand[:, period]
+            self._follow_rules(period, unless_free=True)
+            self._serve_shortages(period)
+            self._follow_rules(period, unless_free=False)
+            self._stretch_lots(period)
+            schedule.append(list(self.sequences))
+            self.sequences = [sequence[-1:] for sequence in self.sequences]
+        return tuple(zip(*schedule, strict=True))
+
+    def _follow_rules(self, period: int, unless_free: bool) -> None:
+        for machine, paths in enumerate(self.paths):
+            sequence, fallback = self.sequences[machine], paths.fallback[period]
+            if not sequence and unless_free and not self.numbers.pinned[machine, period]:
+                continue
+            if not sequence or not paths.allows(period, sequence):
+                setup = sequence[0] if sequence else min(fallback, key=self.numbers.min_lot.item)
+                self.sequences[machine] = fallback[setup]
+
+    def _serve_shortages(self, period: int) -> None:
+        numbers = self.numbers
+        wanted = numbers.safety_stock[:, period]
+        urgency = numbers.backorder_cost[:, period] + numbers.safety_cost[:, period]
+        for product in np.argsort((self.stock - wanted) * urgency, kind="stable"):
+            routes = [r for r in self.routes_of[product].tolist() if not numbers.blocked[r, period]]
+            while routes and (short := wanted[product] - self.stock[product]) > 1e-9:
+                saving, route, sequence = max(self._offer(period, route, short) for route in routes)
+                routes.remove(route)
+                machine = int(numbers.machine[route])
+                if saving <= 0:
+                    break
+                if sequence != self.sequences[machine]:
+                    if not self.paths[machine].allows(period, sequence):
+                        continue
+                    self.room[machine, period] -= self._added_minutes(route, sequence)
+                    short = max(short, numbers.min_lot[route])
+                    self.sequences[machine] = sequence
+                self._make(period, route, short)
+
+    def _offer(self, period: int, route: int, short: float) -> tuple[float, int, Sequence]:
+        """What making a shortage on this route would save, and the sequence that it needs."""
+        numbers = self.numbers
+        machine, product = numbers.machine[route], numbers.product[route]
+        sequence, cost, room = self.sequences[machine], 0.0, self.room[machine, period]
+        if route not in sequence:
+            cost, sequence = self._cheapest_insertion(sequence, route)
+            room -= self._added_minutes(route, sequence)
+            if not room >= numbers.min_lot[route] * self.minutes[route, period]:
+                return 0.0, route, sequence
+        units = min(short, room / self.minutes[route, period])
+        margin = self.never_made[product, period] - self.unit_cost[route]
+        return units * (margin + numbers.safety_cost[product, period]) - cost, route, sequence
+
+    def _cheapest_insertion(self, sequence: Sequence, route: int) -> tuple[float, Sequence]:
+        if not sequence:
+            return 0.0, (route,)
+        cost = self.numbers.changeover_cost
+        added = [cost[a, route] + cost[route, b] - cost[a, b] for a, b in pairwise(sequence)]
+        added.append(cost[sequence[-1], route])
+        place = min(reversed(range(len(added))), key=added.__getitem__) + 1
+        return float(added[place - 1]), (*sequence[:place], route, *sequence[place:])
+
+    def _added_minutes(self, route: int, sequence: Sequence) -> float:
+        minutes, place = self.numbers.changeover_minutes, sequence.index(route)
+        if place == 0:
+            return 0.0
+        before, added = sequence[place - 1], minutes[sequence[place - 1], route]
+        if place + 1 < len(sequence):
+            added += minutes[route, sequence[place + 1]] - minutes[before, sequence[place + 1]]
+        return float(added)
+
+    def _make(self, period: int, route: int, units: float) -> None:
+        machine, minutes = self.numbers.machine[route], self.minutes[route, period]
+        units = max(0.0, min(units, self.room[machine, period] / minutes))
+        self.room[machine, period] -= units * minutes
+        self.stock[self.numbers.product[route]] += units
+
+    def _stretch_lots(self, period: int) -> None:
+        """Covers later periods whole, while holding their demand costs less than a setup."""
+        numbers = self.numbers
+        setup_cost = {
+            route: float(np.median(finite)) if len(finite) else 0.0
+            for machine, sequence in enumerate(self.sequences)
+            for route in sequence
+            if not numbers.blocked[route, period]
+            for column in [numbers.changeover_cost[self.plant.routes(machine), route]]
+            for finite in [column[np.isfinite(column) & (column > 0)]]
+        }
+        for later in range(period + 1, self.plant.period_count):
+            for route in list(setup_cost):
+                machine, product = numbers.machine[route], numbers.product[route]
+                units = self.demand[product, period + 1 : later + 1].sum() - self.stock[product]
+                if units <= 0:
+                    continue
+                setup_cost[route] -= units * numbers.holding_cost[product, period:later].sum()
+                fits = units * self.minutes[route, period] <= self.room[machine, period]
+                stored = np.maximum(self.stock, 0).sum() + units <= numbers.warehouse[period]
+                if setup_cost[route] > 0 and fits and stored:
+                    self._make(period, route, units)
+                else:
+                    del setup_cost[route]
