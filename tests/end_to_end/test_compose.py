@@ -1,0 +1,75 @@
+"""The commands of docker-compose.yml, run as plain processes on Postgres and Redis."""
+
+import pytest
+import yaml
+
+from tests.end_to_end import plans
+from tests.end_to_end.client import Service
+from tests.support.commands import PROJECT_DIR, press_ctrl_c
+from tests.support.plants import slow_plant
+
+
+@pytest.fixture(scope="module")
+def services() -> dict:
+    return yaml.safe_load((PROJECT_DIR / "docker-compose.yml").read_text())["services"]
+
+
+def test_two_workers_share_the_jobs(sandbox, services, postgres_server, redis_server):
+    redis_server.flush()
+    database_address = postgres_server.create_database().partition("@")[2]
+
+    def settings_of(service: str) -> dict[str, str]:
+        """The file's own environment, with our servers in place of its containers."""
+        environment = services[service]["environment"]
+        return {
+            "LOTWISE_WORKER_CONCURRENCY": "1",
+            **{
+                name: value.replace("postgres:5432/lotwise", database_address).replace(
+                    "redis:6379", f"127.0.0.1:{redis_server.port}"
+                )
+                for name, value in environment.items()
+            },
+        }
+
+    migration = sandbox.run(*services["migrate"]["command"], settings=settings_of("migrate"))
+    assert migration.returncode == 0, migration.stderr
+    workers = [
+        sandbox.start(services["worker"]["command"], f"worker-{number}", settings_of("worker"))
+        for number in (1, 2)
+    ]
+    # The last --host and --port win. They stand in for the file's port mapping.
+    api_command = [*services["api"]["command"], "--host", "127.0.0.1"]
+    api = Service(sandbox, api_command, settings_of("api"))
+    for name in ("api", "worker"):
+        _, *check = services[name]["healthcheck"]["test"]
+        check = [part.replace(":8000", f":{api.port}") for part in check]
+        health = sandbox.run(*check, settings=settings_of(name))
+        assert health.returncode == 0, health.stderr
+
+    # While one worker is held by this job, only the other can solve the example.
+    slow_job = api.submit(slow_plant())
+    api.wait_for_plan(slow_job)
+    plans.assert_is_brake_plan(api.final_result(api.submit(plans.brake_example())))
+    assert api.status(slow_job) == "running"
+
+    assert press_ctrl_c(api.process) == 0
+    for worker in workers:
+        worker.terminate()
+    assert [worker.wait(timeout=30) for worker in workers] == [0, 0]
+    assert sandbox.processes() == []
+    assert not (sandbox.directory / "data" / "lotwise.db").exists()
+
+
+def test_only_the_api_is_published_and_only_on_loopback(services):
+    published = {name: service["ports"] for name, service in services.items() if "ports" in service}
+
+    assert list(published) == ["api"]
+    assert all(port.startswith("127.0.0.1:") for port in published["api"])
+
+
+def test_the_password_has_no_default(services):
+    password = services["postgres"]["environment"]["POSTGRES_PASSWORD"]
+
+    assert password.startswith("${POSTGRES_PASSWORD:?")
+    for name in ("api", "worker", "migrate"):
+        assert services[name]["environment"]["PGPASSWORD"] == password

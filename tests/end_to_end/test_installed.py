@@ -1,0 +1,80 @@
+"""Installed outside the checkout, Lotwise brings its migrations and examples along."""
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.end_to_end import plans
+from tests.end_to_end.client import Service
+from tests.support.commands import BRAKE_MEAN, PROJECT_DIR, press_ctrl_c
+
+PIP = (sys.executable, "-m", "pip")
+OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir")
+SOURCES = ("alembic", "app", "examples", "lotwise", "models", "worker")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory) -> Path:
+    """A repository of the working tree, so that uncommitted changes are tested too."""
+    path = tmp_path_factory.mktemp("repository")
+    for name in SOURCES:
+        shutil.copytree(PROJECT_DIR / name, path / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(PROJECT_DIR / name, path)
+    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message=Snapshot"]):
+        subprocess.run([*git, *step], cwd=path, check=True, capture_output=True)
+    return path
+
+
+@pytest.fixture
+def wheel(repository, tmp_path) -> str:
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository], check=True)
+    return str(next(tmp_path.glob("lotwise-*.whl")))
+
+
+@pytest.fixture
+def git_url(repository) -> str:
+    return f"git+{repository.as_uri()}"
+
+
+def install_in_new_venv(requirement: str, directory: Path) -> None:
+    venv.create(directory, symlinks=True)
+    # Borrow our libraries. Their own .pth files are not followed, so the checkout stays hidden.
+    site_packages = next(directory.glob("lib/python*/site-packages"))
+    (site_packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    pip = [directory / "bin" / "python", "-m", "pip"]
+    subprocess.run([*pip, "install", *OFFLINE, "--ignore-installed", requirement], check=True)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git_url"])
+def test_installed_package_serves_and_solves(source, request, sandbox):
+    environment = sandbox.directory / "venv"
+    install_in_new_venv(request.getfixturevalue(source), environment)
+    sandbox.use_programs_in(environment / "bin")
+    sandbox.environment.pop("PYTHONPATH", None)
+    # A project folder of the user's must not be mistaken for one of our packages.
+    for name in ("app", "models", "worker"):
+        (sandbox.directory / name).mkdir()
+        (sandbox.directory / name / "__init__.py").write_text("raise SystemExit('shadowed')")
+
+    location = sandbox.run("python", "-Pc", "import app.resources as r; print(r.migrations_dir())")
+    assert Path(location.stdout.strip()).is_relative_to(environment)
+
+    example = sandbox.run("lotwise", "example")
+    assert example.stdout == (PROJECT_DIR / "examples" / "brake.json").read_text()
+
+    solved = sandbox.run("lotwise", "solve", BRAKE_MEAN)
+    assert solved.returncode == 0, solved.stderr
+    plans.assert_is_brake_mean_optimum(json.loads(solved.stdout))
+
+    service = Service(sandbox)
+    assert service.request("GET", "/docs").status_code == 200
+    plans.assert_is_brake_mean_optimum(service.final_result(service.submit(plans.brake_mean())))
+    assert press_ctrl_c(service.process) == 0
