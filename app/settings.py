@@ -12,7 +12,7 @@ from platformdirs import user_data_path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-EMBEDDED_BROKER_URL = "filesystem://"
+EMBEDDED_BROKER_URL = "filesystem://localhost"
 
 _BROKER_SCHEMES = ("redis", "rediss")
 _POSTGRES_DRIVER = "postgresql+psycopg"

@@ -40,7 +40,7 @@ def run_worker(settings: Settings) -> int:
             args=(stopping, leases, dispatcher, settings.sweep_seconds),
             daemon=True,
         ).start()
-        logger.info("Worker started, for %d jobs at a time", settings.worker_concurrency)
+        logger.info("Worker started with concurrency %d", settings.worker_concurrency)
         try:
             consumer.start()
             return 0 if stopping.is_set() else 1

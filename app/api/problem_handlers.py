@@ -3,11 +3,12 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.api.problems import (
     PROBLEM_MEDIA_TYPE,
@@ -35,10 +36,19 @@ def install_problem_handlers(app: FastAPI) -> None:
         app.add_exception_handler(kind, _handle_error)
 
 
-async def _handle_routing_error(_request: Request, error: HTTPException) -> Response:
+async def _handle_routing_error(request: Request, error: HTTPException) -> Response:
     status = HTTPStatus(error.status_code)
     detail = _ROUTING_DETAILS.get(status, error.detail)
-    return _respond(status, status.name.lower(), detail, headers=error.headers)
+    headers = dict(error.headers or {})
+    if "Allow" in headers:
+        # The router names only the methods of the first route with this path.
+        headers["Allow"] = ", ".join(m for m in HTTPMethod if _is_routed(request, m))
+    return _respond(status, status.name.lower(), detail, headers=headers)
+
+
+def _is_routed(request: Request, method: str) -> bool:
+    scope = {**request.scope, "method": method}
+    return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
 
 
 async def _handle_error(_request: Request, exception: Exception) -> Response:

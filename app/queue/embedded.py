@@ -23,9 +23,9 @@ class Channel(filesystem.Channel):
     def get_table(self, exchange: str) -> list[Any]:
         return []
 
-    def _put(self, queue: str, message: Any, **_options: object) -> None:
+    def _put(self, queue: str, payload: Any, **_options: Any) -> None:  # type: ignore[override]
         draft = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4().hex}.draft")
-        draft.write_text(dumps(message))
+        draft.write_text(dumps(payload))
         draft.replace(draft.with_suffix(f".{queue}.msg"))
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:

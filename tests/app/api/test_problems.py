@@ -39,6 +39,10 @@ def test_every_error_is_a_problem_document(client, method, path, status, code):
     assert problem_of(client.request(method, path), status)["code"] == code
 
 
+def test_a_wrong_method_is_told_all_the_right_ones(client):
+    assert client.put("/v1/jobs").headers["Allow"] == "GET, POST"
+
+
 def test_every_faulty_parameter_is_listed(client):
     problem = problem_of(client.get("/v1/jobs?limit=0&status=done"), 422)
     assert {error["field"] for error in problem["errors"]} == {"limit", "status"}
