@@ -140,7 +140,8 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
     }
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
-            demand[number, index] = scenario.demand.get(product.id, product.demand)
+            given: object = scenario.demand.get(product.id)
+            demand[number, index] = product.demand if given is None else given
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():
                 factor[number, route_of[machine, name]] = values

@@ -67,7 +67,9 @@ def audit(
 
 def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
     """Equations (2) and (3)."""
-    net = plant.numbers.opening_stock[:, None] + (plant.sum_by_product(made) - demand).cumsum(-1)
+    net: Floats = plant.numbers.opening_stock[:, None] + (
+        plant.sum_by_product(made) - demand
+    ).cumsum(-1)
     # Rounding would otherwise show as a speck of backlog.
     net[np.abs(net) <= _ROUNDING * demand.sum(axis=-1, keepdims=True)] = 0
     return net
@@ -121,12 +123,12 @@ def _breaches(
         route, period = np.argwhere(short.any(axis=0))[0]
         where = plant.where(numbers.machine[route], period)
         message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
-        found.append(Breach(message, short.any(axis=(1, 2))))
+        found.append(Breach(message, np.asarray(short.any(axis=(1, 2)))))
     idle = busy < numbers.min_utilization[:, None] * numbers.capacity - _minute_tolerance(plant)
     if idle.any():
         where = plant.where(*np.argwhere(idle.any(axis=0))[0])
         message = f"{where}: warehouse_capacity or blocked_periods keep it below min_utilization"
-        found.append(Breach(message, idle.any(axis=(1, 2))))
+        found.append(Breach(message, np.asarray(idle.any(axis=(1, 2)))))
     stored = np.maximum(net_stock, 0).sum(axis=1)
     full = stored > numbers.warehouse + TOLERANCE * (numbers.warehouse + made.max() + 1e-3)
     if full.any():

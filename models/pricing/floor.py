@@ -11,12 +11,12 @@ from models.plant.schedule import production_room
 def net_demand(plant: Plant, demand: Floats) -> Floats:
     """[..., N, T] demand left to make: opening backlog added, opening stock used up first."""
     uncovered = np.maximum(demand.cumsum(-1) - plant.numbers.opening_stock[:, None], 0)
-    return np.diff(uncovered, prepend=0.0)
+    return np.asarray(np.diff(uncovered, prepend=0.0))
 
 
 def opening_stock_left(plant: Plant, demand: Floats) -> Floats:
     """[..., N, T] opening stock not yet used at each period's end."""
-    return np.maximum(plant.numbers.opening_stock[:, None] - demand.cumsum(-1), 0)
+    return np.asarray(np.maximum(plant.numbers.opening_stock[:, None] - demand.cumsum(-1), 0))
 
 
 def to_horizon(cost: Floats) -> Floats:
@@ -30,7 +30,7 @@ def cheapest_unit_cost(plant: Plant) -> Floats:
     has_overtime = numbers.overtime_limit.any(axis=1)
     share = np.where(has_overtime, numbers.regular_share, 1.0)[numbers.machine]
     mixed = share * numbers.regular_cost + (1 - share) * numbers.overtime_cost
-    return np.minimum(numbers.regular_cost, mixed)
+    return np.asarray(np.minimum(numbers.regular_cost, mixed))
 
 
 def unavoidable_cost(plant: Plant, scenarios: ScenarioSet) -> float:

@@ -60,7 +60,7 @@ class _WarmSolver:
         self._start, self._row = recourse.start.astype(np.int32), recourse.row.astype(np.int32)
         self._continuous = np.zeros(len(upper), dtype=np.int32)
         self._basis: highspy.HighsBasis | None = None
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)

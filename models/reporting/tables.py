@@ -79,7 +79,7 @@ def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load
             if capacity[m, t]
             else None,
         )
-        for m, t in np.ndindex(capacity.shape)
+        for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
     ]
 
 

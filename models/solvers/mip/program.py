@@ -18,7 +18,9 @@ class Program:
 
     def __init__(self, model: Model, gap: float) -> None:
         self._model = model
-        form = LinearStandardFormCompiler().write(model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        form = LinearStandardFormCompiler().write(
+            model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
         self._column = {id(variable): number for number, variable in enumerate(form.columns)}
         cost = form.c.toarray().ravel()
         # HiGHS's tolerances are absolute, so costs are brought near 1.
@@ -31,7 +33,7 @@ class Program:
         bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
         matrix = form.A.tocsc()
 
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {"output_flag": False, "mip_rel_gap": gap, "mip_abs_gap": 1e-9, "threads": 1}
         for name, value in options.items():
             self.highs.setOptionValue(name, value)

@@ -1,0 +1,150 @@
+"""The optimum by enumeration, from the raw request. Shares no code with the product."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise, permutations, product
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def at(series, period):
+    return series[period] if isinstance(series, list) else series
+
+
+def capacity(machine, period):
+    lost = at(machine.get("downtime_share", 0), period)
+    return at(machine["capacity_minutes"], period) * (1 - lost)
+
+
+def changeovers(machine, sequence):
+    """Minutes and cost, or None if one is forbidden."""
+    minutes, costs = (
+        [machine[table][a][b] if table in machine else 0 for a, b in pairwise(sequence)]
+        for table in ("changeover_minutes", "changeover_cost")
+    )
+    if None in minutes or None in costs:
+        return None
+    return sum(minutes), sum(costs) + sum(minutes) * machine.get("changeover_cost_per_hour", 0) / 60
+
+
+def machine_schedules(request, machine):
+    names = list(machine["minutes_per_unit"])
+    blocked = {p["id"]: p.get("blocked_periods", []) for p in request["products"]}
+    longest = machine.get("max_lots_per_period") or len(names)
+    schedules = [[]]
+    for period, label in enumerate(request["periods"]):
+        sequences = [
+            list(sequence)
+            for length in range(1, longest + 1)
+            for sequence in permutations(names, length)
+            if (used := changeovers(machine, sequence)) is not None
+            and used[0] <= capacity(machine, period)
+            and not any(label in blocked[name] for name in sequence[1:])
+            and machine.get("pinned_sequences", {}).get(label, list(sequence)) == list(sequence)
+        ]
+        schedules = [
+            [*earlier, sequence]
+            for earlier in schedules
+            for sequence in sequences
+            if (earlier[-1][-1] if earlier else machine.get("initial_setup")) in (None, sequence[0])
+        ]
+    return schedules
+
+
+def all_schedules(request):
+    ids = [machine["id"] for machine in request["machines"]]
+    options = [machine_schedules(request, machine) for machine in request["machines"]]
+    return [dict(zip(ids, choice, strict=True)) for choice in product(*options)]
+
+
+class _Program:
+    def __init__(self):
+        self.cost, self.at_most, self.equal = defaultdict(float), [], []
+
+    def minimum(self):
+        names = list(self.cost)
+        scale = max(map(abs, self.cost.values())) or 1
+
+        def matrix(rows):
+            left = np.array([[row.get(name, 0) for name in names] for row, _ in rows])
+            return left.reshape(len(rows), len(names)), [limit for _, limit in rows]
+
+        cost = [self.cost[name] / scale for name in names]
+        found = linprog(cost, *matrix(self.at_most), *matrix(self.equal))
+        assert found.status in (0, 2), found.message
+        return found.fun * scale if found.status == 0 else math.inf
+
+
+def _add_machine(lp, request, scenario, machine, schedule, made):
+    products = {p["id"]: p for p in request["products"]}
+    factors = scenario.get("time_factor", {}).get(machine["id"], {})
+    ratio, extra = machine.get("max_overtime_ratio", 0), machine.get("overtime_minutes")
+    for t, sequence in enumerate(schedule):
+        regular_minutes, overtime_minutes = {}, {}
+        for name in sequence:
+            regular, overtime = (("r", machine["id"], name, t), ("o", machine["id"], name, t))
+            unit_cost = machine.get("unit_cost", {}).get(name, 0)
+            lp.cost[regular] = products[name].get("regular_cost", 0) + unit_cost
+            lp.cost[overtime] = products[name].get("overtime_cost", 0) + unit_cost
+            made[name, t] |= {regular: 1, overtime: 1}
+            minutes = machine["minutes_per_unit"][name] * at(factors.get(name, 1), t)
+            regular_minutes[regular] = overtime_minutes[overtime] = minutes
+            if ratio or extra is None:
+                lp.at_most.append(({overtime: 1, regular: -ratio}, 0))
+            if request["periods"][t] in products[name].get("blocked_periods", []):
+                lp.at_most.append(({regular: 1, overtime: 1}, 0))
+            free_first = t == 0 and not machine.get("initial_setup") and capacity(machine, 0) > 0
+            if name != sequence[0] or free_first:
+                lp.at_most.append(
+                    ({regular: -1, overtime: -1}, -machine.get("min_lot", {}).get(name, 0))
+                )
+        lost, available = changeovers(machine, sequence)[0], capacity(machine, t)
+        lp.at_most.append((regular_minutes, available - lost))
+        least = machine.get("min_utilization", 0) * available - lost
+        lp.at_most.append(({name: -value for name, value in regular_minutes.items()}, -least))
+        if extra is not None:
+            lp.at_most.append((overtime_minutes, at(extra, t) if available else 0))
+
+
+def scenario_cost(request, schedule, scenario):
+    """The schedule's whole cost with the best lots, or infinity."""
+    lp, made, last = _Program(), defaultdict(dict), len(request["periods"]) - 1
+    for machine in request["machines"]:
+        _add_machine(lp, request, scenario, machine, schedule[machine["id"]], made)
+    for t in range(last + 1):
+        for item in request["products"]:
+            name = item["id"]
+            stock, backlog, short = (("I", name, t), ("B", name, t), ("S", name, t))
+            lp.cost[stock] = item["holding_cost"] - (t == last) * item.get(
+                "final_inventory_value", 0
+            )
+            lp.cost[backlog] = item["backorder_cost"] + (t == last) * item.get(
+                "final_backorder_cost", 0
+            )
+            demand = at(scenario.get("demand", {}).get(name, item.get("demand")), t)
+            if t == 0:
+                demand += item.get("initial_backorder", 0) - item.get("initial_inventory", 0)
+            carried = {("I", name, t - 1): 1, ("B", name, t - 1): -1}
+            lp.equal.append((made[name, t] | carried | {stock: -1, backlog: 1}, demand))
+            if target := at(item.get("safety_stock", 0), t):
+                lp.cost[short] = item["safety_stock_cost"]
+                lp.at_most.append(({short: -1, stock: -1, backlog: 1}, -target))
+        if "warehouse_capacity" in request:
+            stored = {("I", item["id"], t): 1 for item in request["products"]}
+            lp.at_most.append((stored, at(request["warehouse_capacity"], t)))
+    setups = sum(changeovers(m, s)[1] for m in request["machines"] for s in schedule[m["id"]])
+    return lp.minimum() + setups
+
+
+def weighted_scenarios(request):
+    scenarios = request.get("scenarios", {}).get("explicit", [{}])
+    return [(s.get("probability", 1 / len(scenarios)), s) for s in scenarios]
+
+
+def expected_cost(request, schedule):
+    return sum(p * scenario_cost(request, schedule, s) for p, s in weighted_scenarios(request))
+
+
+def optimum(request):
+    return min((expected_cost(request, s) for s in all_schedules(request)), default=math.inf)

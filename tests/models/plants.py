@@ -1,0 +1,143 @@
+"""Requests for tests: hand-made ones, reference cases, and seeded random ones."""
+
+import json
+import random
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+COSTS = (
+    "holding_cost",
+    "backorder_cost",
+    "regular_cost",
+    "overtime_cost",
+    "safety_stock_cost",
+    "final_backorder_cost",
+    "final_inventory_value",
+)
+
+
+def case(name, **options):
+    folder = "examples" if name == "brake" else "tests/cases"
+    return json.loads((ROOT / folder / f"{name}.json").read_text()) | {"options": options}
+
+
+def product(name, demand, **fields):
+    return {"id": name, "demand": demand, "holding_cost": 1, "backorder_cost": 100} | fields
+
+
+def machine(products, capacity=100, name="line", **fields):
+    """Makes each of the one-letter products at a minute a unit, and starts on the first."""
+    return {
+        "id": name,
+        "capacity_minutes": capacity,
+        "minutes_per_unit": dict.fromkeys(products, 1),
+        "initial_setup": products[0],
+    } | fields
+
+
+def plant(periods, products, *machines, **fields):
+    labels = [f"T{number + 1}" for number in range(periods)]
+    return {"periods": labels, "products": products, "machines": list(machines)} | fields
+
+
+def with_options(request, **options):
+    return request | {"options": request.get("options", {}) | options}
+
+
+def random_plant(seed, products=2, periods=3, scenarios=2, machines=1, extras=False, cost_scale=1):
+    """The paper's rules at random. `extras` adds the others, which may then conflict."""
+    rng = random.Random(seed)
+    names = list("ABCDEFGHIJKL"[:products])
+    request = plant(periods, [_product(rng, name, periods, extras) for name in names])
+    for number in range(machines):
+        made = names if number == 0 else rng.sample(names, rng.randint(1, min(2, products)))
+        request["machines"].append(_machine(rng, f"M{number}", made, periods, extras))
+    if extras and rng.random() < 0.4:
+        request["warehouse_capacity"] = rng.uniform(30, 90)
+    weights = [rng.uniform(0.2, 1) for _ in range(scenarios)]
+    explicit = [_scenario(rng, request, weight / sum(weights)) for weight in weights]
+    _scale_costs(request, cost_scale)
+    return request | {"scenarios": {"explicit": explicit}, "options": {"relative_gap": 0}}
+
+
+def _product(rng, name, periods, extras):
+    regular = rng.choice([0, rng.uniform(1, 10)])
+    fields = {
+        "id": name,
+        "regular_cost": regular,
+        "overtime_cost": regular * rng.choice([0.7, 1.5, 2]) + rng.choice([0, 1]),
+        "holding_cost": rng.choice([0, 1, 1]) * rng.uniform(0.1, 3),
+        "backorder_cost": rng.uniform(1, 25),
+        "initial_inventory": rng.choice([0, rng.uniform(0, 40)]),
+        "initial_backorder": rng.choice([0, 0, rng.uniform(0, 20)]),
+    }
+    optional = [
+        {"safety_stock": rng.uniform(0, 20), "safety_stock_cost": rng.uniform(0, 30)},
+        {"final_backorder_cost": 20, "final_inventory_value": rng.uniform(0, 8)},
+        {"blocked_periods": [f"T{rng.randint(1, periods)}"]},
+    ]
+    return _with_some(rng, fields, optional if extras else [])
+
+
+def _machine(rng, name, made, periods, extras):
+    def table(largest, forbidden):
+        return {
+            a: {b: None if rng.random() < forbidden else rng.uniform(0, largest) for b in made}
+            for a in made
+        }
+
+    fields = {
+        "id": name,
+        "capacity_minutes": [(rng.random() > 0.12) * rng.uniform(50, 200) for _ in range(periods)],
+        "downtime_share": rng.choice([0, 0.2]),
+        "minutes_per_unit": {item: rng.uniform(1, 3) for item in made},
+        "initial_setup": rng.choice([None, *made]),
+        "changeover_minutes": table(40, 0.08),
+        "changeover_cost": table(80, 0.04),
+        "changeover_cost_per_hour": rng.choice([0, 30]),
+        "max_overtime_ratio": rng.choice([0, 0.2, 0.5]),
+        "min_utilization": rng.choice([0, 0, 0.6, 0.95]),
+    }
+    pinned = {f"T{periods}": rng.sample(made, rng.randint(1, min(2, len(made))))}
+    optional = [
+        {"unit_cost": {item: rng.uniform(0, 3) for item in made}},
+        {"min_lot": {item: rng.uniform(0, 30) for item in made}},
+        {"min_lot": {made[0]: 25}},
+        {"max_lots_per_period": 2},
+        {"overtime_minutes": rng.uniform(0, 40)},
+        {"pinned_sequences": pinned},
+    ]
+    return _with_some(rng, fields, optional if extras else [])
+
+
+def _with_some(rng, fields, optional):
+    for more in optional:
+        if rng.random() < 0.3:
+            fields |= more
+    return fields
+
+
+def _scenario(rng, request, probability):
+    periods = request["periods"]
+    return {
+        "probability": probability,
+        "demand": {
+            item["id"]: [(rng.random() > 0.2) * rng.uniform(0, 45) for _ in periods]
+            for item in request["products"]
+        },
+        "time_factor": {
+            line["id"]: {
+                n: [rng.uniform(0.8, 1.2) for _ in periods] for n in line["minutes_per_unit"]
+            }
+            for line in request["machines"]
+        },
+    }
+
+
+def _scale_costs(request, scale):
+    for item in request["products"]:
+        item.update({name: item[name] * scale for name in COSTS if name in item})
+    for line in request["machines"]:
+        line["changeover_cost_per_hour"] *= scale
+        for row in (*line["changeover_cost"].values(), line.get("unit_cost", {})):
+            row.update({name: cost * scale for name, cost in row.items() if cost is not None})
