@@ -1,7 +1,7 @@
 """Everything uncertain about a request, as arrays."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -140,7 +140,7 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
     }
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
-            given: object = scenario.demand.get(product.id)
+            given: Any = scenario.demand.get(product.id)
             demand[number, index] = product.demand if given is None else given
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():

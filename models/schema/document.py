@@ -17,7 +17,7 @@ def shown(value: object) -> str:
 
 def suggestion(name: object, known: Iterable[str]) -> str:
     by_lower_case = {option.lower(): option for option in known}
-    nearest = get_close_matches(shown(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    nearest = get_close_matches(shown(name).lower(), by_lower_case, n=1, cutoff=0.6)
     return f"; did you mean '{shown(by_lower_case[nearest[0]])}'?" if nearest else ""
 
 

@@ -45,7 +45,7 @@ def load_json(raw: bytes) -> object:
         data = json.loads(raw, object_pairs_hook=_without_repeated_keys)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
-        raise InvalidRequest.at("", f"not valid JSON at {where}: {error.msg}") from None
+        raise InvalidRequest.at("", f"not valid JSON at {where}: {_cause(error)}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InvalidRequest.at("", f"line {line} is not UTF-8; save the file as UTF-8") from None
@@ -55,6 +55,19 @@ def load_json(raw: bytes) -> object:
         raise _too_deep() from None
     _refuse_deep_nesting(data)
     return data
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not error.doc.strip():
+        return "the input is empty"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    if rest.startswith("```"):
+        return "remove the Markdown fence"
+    if before.endswith(",") and rest.startswith(("]", "}")):
+        return "remove the comma before the closing bracket"
+    return error.msg
 
 
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

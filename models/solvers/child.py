@@ -7,7 +7,6 @@ import contextlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -25,7 +24,10 @@ class Child:
         root = str(Path(__file__).parents[2])
         boot = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", boot], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [sys.executable, "-P", "-c", boot],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            process_group=0,  # Ctrl-C is the parent's to handle
         )
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._talker = threading.Thread(target=self._talk, args=(target, arguments), daemon=True)
@@ -62,7 +64,6 @@ class Child:
 
 def serve() -> None:
     """The child's side."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # stray prints must not reach the channel
     target, arguments = pickle.load(sys.stdin.buffer)

@@ -82,7 +82,9 @@ def test_json_is_read_in_every_unicode_encoding(encoding):
 @pytest.mark.parametrize(
     ("raw", "cause"),
     [
-        (b"", "line 1"),
+        (b"", "empty"),
+        (b'{"a": 1,}', "comma"),
+        (b"{ // plant\n}", "comments"),
         (b'{"a": 1, "a": 2}', "twice"),
         (b"[" * 17 + b"]" * 17, "nested"),
         (b"[" * 100_000, "nested"),
