@@ -140,8 +140,8 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
     }
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
-            given: Any = scenario.demand.get(product.id)
-            demand[number, index] = product.demand if given is None else given
+            own: Any = product.demand  # validation has made sure that it is certain if it is used
+            demand[number, index] = scenario.demand.get(product.id, own)
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():
                 factor[number, route_of[machine, name]] = values
