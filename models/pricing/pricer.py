@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from models.kernels import cache
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences, Setups, min_lot_share, setups_of
@@ -29,11 +30,18 @@ class Pricer:
         return latest
 
     def _best_lots(self, setups: Setups) -> Lots:
-        from models.pricing import highs
-
         shape = self.scenarios.minutes_per_unit.shape
         lots = Lots(np.zeros(shape), np.zeros(shape))
         share = min_lot_share(self.plant, self.scenarios, setups)
-        everything = range(self.scenarios.size)
-        highs.fill_lots(self.plant, self.recourse, self.scenarios, setups, share, everything, lots)
+        problem = self.plant, self.recourse, self.scenarios, setups, share
+        unsolved = np.arange(self.scenarios.size)
+        # Each solver is slow to import, and most solves need only one of them.
+        if cache.is_usable():
+            from models.pricing import compiled
+
+            unsolved = compiled.fill_lots(*problem, self.threads, lots)
+        if len(unsolved):
+            from models.pricing import highs
+
+            highs.fill_lots(*problem, unsolved, lots)
         return lots

@@ -1,0 +1,1 @@
+"""Hot loops, compiled by numba. They allocate nothing and release the GIL."""

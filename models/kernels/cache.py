@@ -1,0 +1,73 @@
+"""Where compiled kernels are kept. Importing this module does not load numba."""
+
+import hashlib
+import os
+import platform
+import shutil
+import sys
+import tempfile
+import threading
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+compiling = threading.Event()
+
+_KERNELS = Path(__file__).parent
+_SHARED_TYPES = ("plant/plant.py", "plant/schedule.py", "pricing/recourse.py")
+
+
+@cache
+def directory() -> Path:
+    """Named after all the sources, since numba notices only a change in a kernel's own file."""
+    numba = find_spec("numba")
+    assert numba is not None and numba.origin is not None
+    sources = [*sorted(_KERNELS.rglob("*.py")), *(_KERNELS.parent / name for name in _SHARED_TYPES)]
+    stamps = [(str(path), path.stat().st_mtime_ns) for path in (*sources, Path(numba.origin))]
+    identity = repr((stamps, sys.version, platform.machine(), _processor()))
+    return _writable_root() / f"lotwise-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+
+
+def _processor() -> str:
+    """Numba compiles again on another kind of processor."""
+    try:
+        with Path("/proc/cpuinfo").open() as lines:
+            return next((line for line in lines if line.startswith(("flags", "Features"))), "")
+    except OSError:
+        return ""
+
+
+def own_root() -> Path:
+    """Private to this installation, so that older caches in it are safe to remove."""
+    return _KERNELS / "__pycache__"
+
+
+def _writable_root() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for root in (Path(chosen) if chosen else own_root(), user_cache_path("lotwise")):
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(root, os.W_OK):
+            return root
+    os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp()  # child processes must find it too
+    return Path(os.environ["NUMBA_CACHE_DIR"])
+
+
+def is_usable() -> bool:
+    """Whether a kernel may be called: it will load at once, or this process is here to compile."""
+    return compiling.is_set() or is_compiled()
+
+
+def is_compiled() -> bool:
+    return (directory() / "complete").exists()
+
+
+def mark_compiled() -> None:
+    (directory() / "complete").touch()
+    for older in own_root().glob("lotwise-*"):
+        if older != directory():
+            shutil.rmtree(older, ignore_errors=True)
