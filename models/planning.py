@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 
+from models.kernels import cache
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import build_scenarios, is_drawn, mean_scenario
@@ -60,6 +61,7 @@ def solve(
     result = reporter.result(priced, solution.bound, solution.method, reason, seconds, fresh)
     if result.status == "optimal":
         result.stop_reason = "gap_reached"
+    result.warnings += solution.warnings
     result.seconds = _seconds(began, built, solved)
     return result
 
@@ -95,8 +97,11 @@ def request_warnings(request: Request) -> list[PlanWarning]:
 
 
 def prepare() -> None:
-    """Loads the solvers, so that a faulty installation shows before the first job."""
-    import models.solvers.mip.task  # noqa: F401
+    """Compiles the kernels, unless that has been done for this installation."""
+    if not cache.is_compiled():
+        from models.solvers.compilation import compile_kernels
+
+        compile_kernels()
 
 
 def pricer_for(request: Request, threads: int | None) -> Pricer:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
+from models.planning import prepare
 from tests.support import binaries
 from tests.support.commands import Sandbox
 from tests.support.servers import PostgresServer, RedisServer
@@ -16,6 +17,11 @@ CHROMIUM_OFFLINE_FLAGS = [
     "--disable-quic",
     "--disable-sync",
 ]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernels() -> None:
+    prepare()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,8 @@
 """Parse the command line, run the command, and turn a failure into a message and an exit code."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -11,8 +13,14 @@ from app.cli.commands import COMMANDS
 from app.cli.display.text import printable
 from app.cli.errors import CommandError, ExitCode
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Collecting garbage among the libraries' objects, while they load and again at exit, would
+    # take a quarter of a short solve.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the user a finished plan.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -9,6 +9,7 @@ from models.plant.schedule import Sequences
 from models.pricing.audit import Breach
 from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
+from models.schema import PlanWarning
 
 GAP_TOLERANCE = 1e-8  # what two correct computations of one cost may differ by
 
@@ -31,10 +32,16 @@ class Run:
         self.deadline = math.inf
         self.method = ""
         self.best, self.cost = start, math.inf  # the cost is infinite while `best` breaks a rule
-        self.bound = unavoidable_cost(self.plant, self.scenarios)
+        self.bound = self.floor = unavoidable_cost(self.plant, self.scenarios)
         self.breach: Breach | None = None
+        self.warnings: list[PlanWarning] = []
         self._lock = threading.Lock()
         self.consider(start)
+
+    def on_sample(self, size: int) -> "Run":
+        """The same plant under its first few scenarios."""
+        pricer = Pricer(self.plant, self.scenarios.take(slice(size)), self.threads)
+        return Run(pricer, self.best, self.gap, self.should_stop)
 
     def consider(self, sequences: Sequences) -> None:
         """Prices a schedule, and keeps it if it is valid and the best so far."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from models.plant.schedule import Sequences
 from models.plant.split import join, split
 from models.pricing.pricer import Pricer
-from models.schema import PlanningError, RuleConflict
+from models.schema import PlanningError, PlanWarning, RuleConflict
 from models.schema.request import Method
 from models.solvers.methods import improve
 from models.solvers.run import Run
@@ -67,6 +67,10 @@ class Solution:
     @property
     def method(self) -> str:
         return ", ".join(sorted({run.method for run in self._runs if run.method})) or "start"
+
+    @property
+    def warnings(self) -> list[PlanWarning]:
+        return list({w.code: w for run in self._runs for w in run.warnings}.values())
 
     @property
     def timed_out(self) -> bool:

@@ -15,7 +15,7 @@ SHAPES = [
     {"products": 2, "periods": 4, "extras": True},
     {"products": 2, "periods": 2, "machines": 2, "extras": True},
 ]
-METHODS = ["extensive"]
+METHODS = ["extensive", "decomposition"]
 
 
 def check_against_enumeration(request, methods):

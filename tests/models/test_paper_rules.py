@@ -6,7 +6,7 @@ import lotwise
 from tests.models.plants import machine, plant, product, with_options
 
 
-@pytest.fixture(params=["auto"])
+@pytest.fixture(params=["extensive", "decomposition"])
 def solve(request):
     def solved(plant_request, cost):
         result = lotwise.solve(with_options(plant_request, method=request.param, relative_gap=0))

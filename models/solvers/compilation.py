@@ -1,0 +1,45 @@
+"""Compiles every kernel, by using each one on a tiny plant."""
+
+from collections.abc import Callable
+
+from filelock import FileLock
+
+from models.kernels import cache
+from models.plant.build import build_plant
+from models.plant.scenarios import build_scenarios
+from models.pricing.pricer import Pricer
+from models.schema import parse_request
+from models.solvers.decomposition.method import decomposition_steps
+from models.solvers.run import Run
+from models.solvers.start import first_schedules
+
+_TINY_PLANT = {
+    "periods": ["1", "2"],
+    "products": [
+        {"id": name, "demand": 1, "holding_cost": 1, "backorder_cost": 9} for name in "AB"
+    ],
+    "machines": [
+        {
+            "id": "line",
+            "capacity_minutes": 9,
+            "minutes_per_unit": {"A": 1, "B": 1},
+            "default_changeover_cost": 2,
+        }
+    ],
+}
+
+
+def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
+    """Takes `send` so that it can run as a child. One process compiles while the others wait."""
+    cache.directory().mkdir(parents=True, exist_ok=True)
+    with FileLock(cache.directory() / "lock"):
+        if cache.is_compiled():
+            return
+        cache.compiling.set()
+        request = parse_request(_TINY_PLANT)
+        plant = build_plant(request)
+        scenarios = build_scenarios(request, plant)
+        run = Run(Pricer(plant, scenarios), first_schedules(plant, scenarios)[1], 0, lambda: False)
+        for _ in decomposition_steps(run):
+            pass
+        cache.mark_compiled()

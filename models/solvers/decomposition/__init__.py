@@ -1,0 +1,1 @@
+"""The method `decomposition`: Benders cuts over a graph of all sequences."""
