@@ -3,6 +3,7 @@
 VENV ?= .venv
 HOST ?= 127.0.0.1
 PORT ?= 8000
+CASES ?= ../shared/cases
 PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
@@ -10,7 +11,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: install run test lint pins
+.PHONY: install run test lint bench pins
 
 install: $(VENV)/.installed
 	$(BIN)/lotwise prepare
@@ -27,6 +28,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: install $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks $(CASES) $(ARGS)
 
 pins:
 	$(PYTHON) -m venv --clear build/pins
