@@ -11,7 +11,7 @@ from models.plant.scenarios import build_scenarios, is_drawn, mean_scenario
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.reporting import warnings
-from models.reporting.fresh import fresh_cost, fresh_draw_count
+from models.reporting.fresh import FIRST_DRAWS, fresh_cost, fresh_draw_count
 from models.reporting.live import LiveReport
 from models.reporting.result import Reporter
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
@@ -106,10 +106,10 @@ def prepare() -> None:
 
 def pricer_for(request: Request, threads: int | None) -> Pricer:
     plant = build_plant(request)
-    return Pricer(plant, build_scenarios(request, plant), threads or _available_threads())
+    return Pricer(plant, build_scenarios(request, plant), threads or available_threads())
 
 
-def _available_threads() -> int:
+def available_threads() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_THREADS)
 
@@ -117,8 +117,9 @@ def _available_threads() -> int:
 def _reporting_seconds(request: Request, pricer: Pricer) -> float:
     """Time to keep back for pricing the answer, judged by the first schedule's pricing."""
     fresh_draws = fresh_draw_count(pricer.plant) if is_drawn(request) else 0
-    fresh_seconds = pricer.seconds * fresh_draws / pricer.scenarios.size
-    return 1.5 * pricer.seconds + min(fresh_seconds, 0.05 * request.options.time_limit_seconds)
+    each = pricer.seconds / pricer.scenarios.size
+    affordable = max(0.05 * request.options.time_limit_seconds, 2 * FIRST_DRAWS * each)
+    return 1.5 * pricer.seconds + min(fresh_draws * each, affordable)
 
 
 def _seconds(began: float, built: float, solved: float) -> Seconds:

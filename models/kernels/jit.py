@@ -1,4 +1,4 @@
-"""The two ways in which a kernel is compiled.
+"""The ways in which a kernel is compiled.
 
 A kernel must define no inner function: numba then drops writes to arrays held in tuples.
 """
@@ -36,3 +36,8 @@ def entry(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels may call."""
     return _compiled(function, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """A small kernel, for which passing its arrays would cost more than its work."""
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)

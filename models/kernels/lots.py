@@ -72,6 +72,11 @@ def bends_a_rule(lp: Program, basis: Basis, first_penalty_column: int) -> bool:
 
 
 @entry
+def ready() -> None:
+    """Does nothing, in compiled code."""
+
+
+@entry
 def fill_lots(
     plant: Numbers,
     recourse: Recourse,

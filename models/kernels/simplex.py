@@ -16,7 +16,6 @@ from models.kernels.state import (
     ETA_COUNT,
     FACTORED_COUNT,
     MAX_UPDATES,
-    PIVOTS,
     Basis,
     Program,
 )
@@ -174,7 +173,6 @@ def optimize(lp: Program, basis: Basis, cutoff: float) -> int:
         forward(etas, vector, 0)
         origin = lower[entering] if status[entering] == AT_LOWER else upper[entering]
         status[head[leaving]], status[entering] = AT_UPPER if sign > 0 else AT_LOWER, BASIC
-        etas.counts[PIVOTS] += 1
         accurate = abs(abs(vector[leaving]) - rate) <= 1e-7 * rate
         updates = etas.counts[ETA_COUNT] - etas.counts[FACTORED_COUNT]
         if accurate and updates < MAX_UPDATES and has_room(etas, rows):

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Bytes, Floats, Ints
-from models.kernels.jit import kernel
+from models.kernels.jit import inlined, kernel
 from models.pricing.recourse import Recourse
 
 Indices = NDArray[np.uint32]  # unsigned, so that indexing skips the test for a negative index
 
 AT_LOWER, AT_UPPER, BASIC = 0, 1, 2
-ETA_COUNT, FACTORED_COUNT, FACTORINGS, PIVOTS = 0, 1, 2, 3  # places in `Etas.counts`
+ETA_COUNT, FACTORED_COUNT, FACTORINGS = 0, 1, 2  # places in `Etas.counts`
 MAX_UPDATES = 50
 
 
@@ -87,6 +87,7 @@ def new_program(recourse: Recourse) -> Program:
 
 
 def new_pool(recourse: Recourse, size: int) -> Basis:
+    """Most of the room for etas is never touched, and so takes no memory."""
     rows, entries = len(recourse.rhs), len(recourse.row)
     most_etas, most_entries = rows + MAX_UPDATES + 2, entries + 2 * MAX_UPDATES * rows
     return Basis(
@@ -103,12 +104,12 @@ def new_pool(recourse: Recourse, size: int) -> Basis:
             scale=np.zeros((size, most_etas)),
             row=np.zeros((size, most_entries), dtype=np.uint32),
             value=np.zeros((size, most_entries)),
-            counts=np.zeros((size, 4), dtype=np.int64),
+            counts=np.zeros((size, 3), dtype=np.int64),
         ),
     )
 
 
-@kernel
+@inlined
 def basis_at(pool: Basis, k: int) -> Basis:
     etas = pool.etas
     return Basis(

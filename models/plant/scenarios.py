@@ -20,6 +20,8 @@ class Stream(IntEnum):
 
     PLANNING = 0
     FRESH = 1
+    COMPARISON = 2
+    GAP = 3
 
 
 class ScenarioSet(NamedTuple):
@@ -34,6 +36,10 @@ class ScenarioSet(NamedTuple):
     def take(self, chosen: Ints | slice) -> "ScenarioSet":
         """The chosen scenarios, equally likely."""
         return equally_likely(self.demand[chosen], self.minutes_per_unit[chosen])
+
+    def at_levels(self, levels: Floats) -> Ints:
+        """The scenarios in whose share of the probability these levels (0 to 1) fall."""
+        return np.searchsorted(self.probability.cumsum()[:-1], levels, side="right")
 
     def expected(self, by_scenario: Floats) -> Floats:
         return np.asarray(np.einsum("s,s...->...", self.probability, by_scenario))
@@ -82,6 +88,10 @@ def draw(
     def levels(*key: int) -> Floats:
         seed = np.random.SeedSequence(request.scenarios.seed, spawn_key=(*stream, *key))
         return _levels(np.random.default_rng(seed), shape, sampling)
+
+    if request.scenarios.explicit is not None:
+        listed = _explicit(request, plant, request.scenarios.explicit)
+        return listed.take(listed.at_levels(levels(2)[:, 0]))
 
     demand = np.empty((count, len(plant.products), plant.period_count))
     for number, product in enumerate(request.products):

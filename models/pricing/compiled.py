@@ -26,6 +26,12 @@ def _executor(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="lotwise")
 
 
+@cache
+def load() -> None:
+    """Numba finishes its own imports on the first call of any kernel."""
+    kernel.ready()
+
+
 class Workers:
     """Runs blocks of scenarios. The blocks do not depend on the threads, so neither do results."""
 
@@ -36,7 +42,7 @@ class Workers:
         worthwhile = min(scenarios.size * len(recourse.rhs) // _LEAST_BLOCK_ROWS, scenarios.size)
         count = 2 ** int(np.log2(np.clip(worthwhile, 1, _MOST_BLOCKS)))
         edges = [scenarios.size * k // count for k in range(count + 1)]
-        self._blocks = list(map(slice, edges, edges[1:]))
+        self.blocks = list(map(slice, edges, edges[1:]))
 
     def simplex(self) -> tuple[Program, Basis]:
         """The calling thread's own."""
@@ -46,9 +52,9 @@ class Workers:
         return simplex
 
     def map(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
-        if self._threads == 1 or len(self._blocks) == 1:
-            return list(map(work, self._blocks))
-        return list(_executor(self._threads).map(work, self._blocks))
+        if self._threads == 1 or len(self.blocks) == 1:
+            return list(map(work, self.blocks))
+        return list(_executor(self._threads).map(work, self.blocks))
 
 
 def fill_lots(
@@ -63,9 +69,11 @@ def fill_lots(
     """Writes the best lots into `lots`. Returns the scenarios on which the method failed."""
     workers, solved = Workers(recourse, scenarios, threads), np.zeros(scenarios.size, dtype=bool)
 
+    first_basis = np.full(len(recourse.cost), AT_LOWER, dtype=np.int8)
+
     def fill(block: slice) -> None:
         lp, pool = workers.simplex()
-        pool.status[:] = AT_LOWER
+        pool.status[0] = first_basis
         kernel.fill_lots(
             plant.numbers,
             recourse,
@@ -80,5 +88,9 @@ def fill_lots(
             solved[block],
         )
 
+    # A cold start costs as much as ten warm ones, so all blocks share one.
+    if len(workers.blocks) > 1:
+        fill(slice(1))
+        first_basis[:] = workers.simplex()[1].status[0]
     workers.map(fill)
     return np.flatnonzero(~solved)

@@ -19,10 +19,18 @@ class Pricer:
         self.seconds = 0.0  # that the latest pricing took
         self._latest: Priced | None = None
 
+    def load_solver(self) -> None:
+        """The first use of a solver takes most of a second, which is not the cost of pricing."""
+        if cache.is_usable():
+            from models.pricing import compiled
+
+            compiled.load()
+
     def price(self, sequences: Sequences) -> Priced:
         """The schedule with its best lots in every scenario, audited."""
         latest = self._latest
         if latest is None or latest.sequences != sequences:
+            self.load_solver()
             began = time.monotonic()
             setups = setups_of(self.plant, sequences)
             latest = audit(self.plant, self.scenarios, sequences, setups, self._best_lots(setups))

@@ -11,6 +11,7 @@ from models.pricing.pricer import Pricer
 from models.schema import parse_request
 from models.solvers.decomposition.method import decomposition_steps
 from models.solvers.run import Run
+from models.solvers.search.chain import Chain
 from models.solvers.start import first_schedules
 
 _TINY_PLANT = {
@@ -42,4 +43,7 @@ def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
         run = Run(Pricer(plant, scenarios), first_schedules(plant, scenarios)[1], 0, lambda: False)
         for _ in decomposition_steps(run):
             pass
+        chain = Chain(plant, scenarios, scenarios, seed=0)
+        chain.start_from(run.best)
+        chain.advance(temperature=1, move_count=1)
         cache.mark_compiled()

@@ -1,34 +1,97 @@
 """Chooses and runs a method."""
 
+import math
+import time
+from collections.abc import Iterator
+
 from models.kernels import cache
-from models.schema import InvalidRequest, PlanWarning
+from models.schema import PlanWarning
 from models.schema.request import Method
 from models.solvers.child import Child
-from models.solvers.decomposition.size import estimated_arcs
+from models.solvers.decomposition.size import estimated_arcs, schedule_bits
 from models.solvers.mip.extensive import solve_extensive
 from models.solvers.run import Run
 
 _MOST_ARCS = 300_000
+_MOST_ARCS_TO_CHOOSE = 40_000
+_MOST_ARCS_TO_CHOOSE_IF_CERTAIN = 5_000  # with one scenario, a MIP proves more
+_MOST_SCHEDULE_BITS = 72
+_FIRST_EFFORT = 2_000  # about a second
 
 
 def improve(run: Run, method: Method) -> None:
     """Works on the run until it is proven or interrupted."""
-    if method == "search":
-        raise InvalidRequest.at("options.method", "'search' is not built yet")
     if method != "extensive" and not cache.is_usable():
         _solve_while_compiling(run)
+        if not cache.is_usable():
+            return
     if run.finished:
         return
-    if method == "extensive" or not cache.is_usable() or estimated_arcs(run.plant) > _MOST_ARCS:
-        run.method = "extensive"
+    if method == "extensive":
+        run.method = method
         solve_extensive(run)
-        return
+    elif method == "decomposition" and estimated_arcs(run.plant) <= _MOST_ARCS:
+        _decompose(run, _decomposition_steps(run))
+    elif method == "auto" and _may_decompose(run):
+        _decompose_or_search(run)
+    else:
+        if method == "decomposition":
+            message = (
+                "The plant has too many possible sequences to decompose, so `search` was used."
+            )
+            run.warnings.append(PlanWarning(code="method_changed", message=message))
+        _search(run, run.deadline)
+
+
+def _may_decompose(run: Run) -> bool:
+    most = _MOST_ARCS_TO_CHOOSE_IF_CERTAIN if run.scenarios.size == 1 else _MOST_ARCS_TO_CHOOSE
+    return estimated_arcs(run.plant) <= most and schedule_bits(run.plant) <= _MOST_SCHEDULE_BITS
+
+
+# The fast methods are imported where they are used, because loading numba takes a while.
+
+
+def _decomposition_steps(run: Run) -> Iterator[int]:
     from models.solvers.decomposition.method import decomposition_steps
 
+    return decomposition_steps(run)
+
+
+def _decompose(
+    run: Run, steps: Iterator[int], end: float = math.inf, effort: float = math.inf
+) -> None:
+    if run.finished:
+        return
     run.method = "decomposition"
-    for _ in decomposition_steps(run):
-        if run.interrupted:
-            break
+    for spent in steps:
+        effort -= spent
+        if run.interrupted or effort <= 0 or time.monotonic() >= end:
+            return
+
+
+def _search(run: Run, end: float) -> None:
+    if not run.finished:
+        from models.solvers.search.method import solve_search
+
+        run.method = "search"
+        solve_search(run, end)
+
+
+def _decompose_or_search(run: Run) -> None:
+    """Decomposition is either quick or out of reach, and only trying it tells which."""
+    steps, began, seconds = _decomposition_steps(run), time.monotonic(), run.seconds_left
+    _decompose(run, steps, began + 0.6 * seconds, _FIRST_EFFORT)
+    if run.scenarios.size == 1:
+        _search(run, run.deadline)
+    elif not run.finished:
+        from models.solvers.search.method import quick_search
+
+        quick_search(run)
+        _decompose(run, steps, began + 0.6 * seconds)
+        _search(run, began + 0.9 * seconds)
+        _decompose(run, steps)
+        if not run.proven:
+            run.method = "search"
 
 
 def _solve_while_compiling(run: Run) -> None:

@@ -54,7 +54,7 @@ class Run:
     def offer(self, sequences: Sequences, cost: float) -> None:
         """Takes a valid schedule that has been priced on all scenarios."""
         with self._lock:
-            if cost < self.cost:
+            if cost + 1e-10 * abs(cost) < self.cost:  # of equal schedules, the first stays
                 self.best, self.cost = sequences, cost
 
     def prove(self, bound: float) -> None:

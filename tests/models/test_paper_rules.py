@@ -2,19 +2,7 @@
 
 import pytest
 
-import lotwise
-from tests.models.plants import machine, plant, product, with_options
-
-
-@pytest.fixture(params=["extensive", "decomposition"])
-def solve(request):
-    def solved(plant_request, cost):
-        result = lotwise.solve(with_options(plant_request, method=request.param, relative_gap=0))
-        assert (result.status, result.stop_reason) == ("optimal", "gap_reached")
-        assert result.expected_cost == pytest.approx(cost)
-        return result
-
-    return solved
+from tests.models.plants import machine, plant, product
 
 
 def test_stock_is_built_before_a_shutdown(solve):

@@ -7,7 +7,7 @@ from app.cli.errors import ExitCode
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    print("Compiling the solver. The first time, this takes up to a minute.", file=sys.stderr)
+    print("Compiling the solver. The first time, this takes a minute or two.", file=sys.stderr)
 
     from models.planning import prepare
 

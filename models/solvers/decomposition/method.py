@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from models.kernels.cuts import BENT, COST, UNSOLVED
-from models.kernels.tree import EXHAUSTED, FOUND, Graph
+from models.kernels.tree import EXHAUSTED, FOUND, PAUSED, Graph
 from models.plant.schedule import Sequences, setups_of
 from models.solvers.decomposition.graph import Arc, build_graph
 from models.solvers.decomposition.master import Master
@@ -12,18 +12,19 @@ from models.solvers.decomposition.subproblem import Subproblem
 from models.solvers.run import Run
 
 _SAMPLE_SIZE = 100  # scenarios whose best schedule is the start for ten times as many
+_PAUSE_EFFORT = 20  # of a long stretch of the tree; pricing 20 scenarios counts as 1
 _STEP = 0.5  # share of the gap by which each pass raises the level
 _LAST_STEP = 1e-4  # share of the avoidable cost below which one pass closes the gap
 
 
-def decomposition_steps(run: Run) -> Iterator[None]:
-    """Yields after each short step, so that the caller may stop or pause. Ends with a proof."""
+def decomposition_steps(run: Run) -> Iterator[int]:
+    """Yields the effort of each short step, so that the caller may pause. Ends with a proof."""
     built = build_graph(run.plant, run.scenarios, lambda: run.interrupted)
     if built is not None:
         yield from _steps(run, *built)
 
 
-def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[None]:
+def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[int]:
     master, subproblem = Master(run.plant, graph, arcs), Subproblem(run.pricer)
     priced: set[Sequences] = set()
 
@@ -47,7 +48,7 @@ def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[None]:
         master.rewind()
         level, outcome = math.inf, None
         while outcome != EXHAUSTED:
-            yield
+            yield _PAUSE_EFFORT if outcome == PAUSED else 1 + run.scenarios.size // 20
             level = min(level, _level(run))
             outcome = master.advance(level)
             if outcome == FOUND and master.schedule not in priced:

@@ -1,19 +1,28 @@
-"""The method `extensive`. HiGHS can overrun its time limit, so it runs in a child process."""
+"""Solves a MIP for a run. HiGHS can overrun its time limit, so it works in a child process."""
 
 from collections.abc import Callable
 
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
 from models.solvers.child import ENDED, Child
 from models.solvers.run import Run
 
-POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05
 
 
 def solve_extensive(run: Run, until: Callable[[], bool] = lambda: False) -> None:
+    """The method `extensive`. Only HiGHS says when it is done, so timing cannot change the plan."""
+    solve_mip(run, run.plant, run.scenarios, tight=False, until=until)
+
+
+def solve_mip(
+    run: Run, plant: Plant, scenarios: ScenarioSet, tight: bool, until: Callable[[], bool]
+) -> None:
+    """`plant` and `scenarios` are the run's own, or a relaxation with the same schedules."""
     start = run.best if run.has_plan else None
-    with Child("models.solvers.mip.task:solve", run.plant, run.scenarios, run.gap, start) as child:
-        # Stopping on HiGHS's word alone keeps the answer independent of timing.
+    with Child("models.solvers.mip.task:solve", plant, scenarios, run.gap, start, tight) as child:
         while not (run.interrupted or until()):
-            for kind, value in child.receive(POLL_SECONDS):
+            for kind, value in child.receive(_POLL_SECONDS):
                 if kind == ENDED:
                     return
                 if kind == "bound":

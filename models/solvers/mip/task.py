@@ -7,6 +7,7 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
 from models.solvers.mip.model import Model
 from models.solvers.mip.program import Program
+from models.solvers.mip.tight import TightModel
 
 
 def solve(
@@ -15,8 +16,9 @@ def solve(
     scenarios: ScenarioSet,
     gap: float,
     start: Sequences | None,
+    tight: bool,
 ) -> None:
-    program = Program(Model(plant, scenarios), gap)
+    program = Program((TightModel if tight else Model)(plant, scenarios), gap)
     if start is not None:
         program.start_from(start)
     program.solve(lambda found: send("schedule", found), lambda bound: send("bound", bound))

@@ -1,0 +1,1 @@
+"""Simulated annealing on sequences, with the lots re-optimised after every move."""

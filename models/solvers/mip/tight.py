@@ -1,0 +1,70 @@
+"""The model for one scenario, with rows that no schedule needs but that raise its linear bound."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from models.pricing.floor import net_demand, opening_stock_left
+from models.solvers.mip.model import Model, Rows
+
+_WINDOW = 6  # periods that a row looks ahead or back; longer ones rarely bind
+
+
+class TightModel(Model):
+    def rules(self) -> list[Any]:
+        model = self.pyomo
+        model.place.domain = pyo.Reals
+        for name in ("carried", "started"):
+            model.add_component(name, pyo.Var(self.products, self.periods, bounds=(0, None)))
+        model.late_share = pyo.Var(self.products, self.periods, bounds=(0, 1))
+        self.need = net_demand(self.plant, self.scenarios.demand[0]).tolist()
+        return [
+            *super().rules(),
+            self.setups_by_product,
+            self.one_visit,
+            self.stock_covers_periods_without_setup,
+            self.backlog_lasts_until_a_setup,
+        ]
+
+    def setups_by_product(self) -> Rows:
+        model = self.pyomo
+        for i, t, _ in self.cells(self.products):
+            routes = self.routes_of[i]
+            yield model.carried[i, t] == sum(model.setup[r, t - 1] for r in routes)
+            yield model.started[i, t] == sum(self.changed_to(r, t) for r in routes)
+
+    def one_visit(self) -> Rows:
+        """Equation (11) implies these for whole schedules, but hardly for fractional ones."""
+        model, arcs = self.pyomo, set(self.arcs)
+        for t in self.periods:
+            yield from (self.can_run(r, t) <= 1 for r in self.routes)
+            for i, j in self.arcs:
+                if i < j and (j, i) in arcs:
+                    yield model.changeover[i, j, t] + model.changeover[j, i, t] <= 1
+
+    def stock_covers_periods_without_setup(self) -> Rows:
+        """Demand met on time with no setup since `first` comes from the stock held before it."""
+        model, left = self.pyomo, opening_stock_left(self.plant, self.scenarios.demand[0])
+        for i, first, _ in self.cells(self.products):
+            made_earlier = (
+                model.inventory[i, first - 1, 0] - float(left[i, first - 1]) if first else 0
+            )
+            setups, covered = model.carried[i, first], 0
+            for t in self.periods[first : first + _WINDOW]:
+                setups = setups + model.started[i, t]
+                if self.need[i][t]:
+                    covered = covered + self.need[i][t] * (1 - model.late_share[i, t] - setups)
+                    yield made_earlier >= covered
+
+    def backlog_lasts_until_a_setup(self) -> Rows:
+        model = self.pyomo
+        for i, last, _ in self.cells(self.products):
+            waiting = 0
+            for t in reversed(self.periods[max(0, last + 1 - _WINDOW) : last + 1]):
+                since = self.periods[t + 1 : last + 1]
+                setups = sum(model.started[i, k] for k in since)
+                if since:
+                    setups = setups + model.carried[i, t + 1]
+                if self.need[i][t]:
+                    waiting = waiting + self.need[i][t] * (model.late_share[i, t] - setups)
+                    yield model.backorder[i, last, 0] >= waiting

@@ -1,0 +1,1 @@
+"""The method `search`: annealing for plans, and relaxations for a bound."""

@@ -1,0 +1,78 @@
+"""True lower bounds for plants too large to prove.
+
+For a fixed schedule and speed, cost is convex in demand, so mean demand costs no more than the mean
+over scenarios (Jensen's inequality). Speed has no such property, and is taken at its best.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.arrays import Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
+from models.solvers.mip.extensive import solve_mip
+from models.solvers.run import Run
+
+_START_SECONDS = 1  # that the solver process needs to load
+_BINARIES_PER_SECOND = 3000  # beyond this, HiGHS does not finish the first linear program in time
+
+
+def relaxation(plant: Plant, scenarios: ScenarioSet) -> tuple[Plant, ScenarioSet]:
+    """One scenario under which no schedule costs more than its expected cost."""
+    fastest = scenarios.minutes_per_unit.min(axis=0, keepdims=True)
+    if (scenarios.minutes_per_unit != fastest).any():
+        # A faster machine would have to make more to stay busy.
+        numbers = plant.numbers._replace(min_utilization=np.zeros(len(plant.machines)))
+        plant = plant._replace(numbers=numbers)
+    return plant, scenarios.mean()._replace(minutes_per_unit=fastest)
+
+
+def mip_is_worthwhile(plant: Plant, seconds: float) -> bool:
+    binaries = np.isfinite(plant.numbers.changeover_cost).sum() * plant.period_count
+    return bool(binaries <= _BINARIES_PER_SECOND * seconds and seconds >= _START_SECONDS)
+
+
+def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
+    """With one scenario this is the problem itself, and its schedules count too."""
+    solve_mip(run, *relaxation(run.plant, run.scenarios), tight=True, until=until)
+
+
+def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
+    """Each product on its own, with unlimited capacity and its cheapest changeover for each lot.
+
+    Each machine carries one lot into each period free of charge, which is credited at the end.
+    """
+    numbers, demand = plant.numbers, scenarios.expected(scenarios.demand)
+    unit_cost = np.full(len(plant.products), np.inf)
+    np.minimum.at(unit_cost, numbers.product, cheapest_unit_cost(plant))
+    if (unit_cost + numbers.holding_cost[:, -1] < 0).any():
+        return -np.inf
+    entering = np.where(np.eye(plant.route_count), np.inf, numbers.changeover_cost).min(axis=0)
+    setup_cost = np.full(len(plant.products), np.inf)
+    np.minimum.at(setup_cost, numbers.product, np.where(np.isfinite(entering), entering, 0))
+    dearest = np.maximum.reduceat(setup_cost[numbers.product], numbers.first_route[:-1])
+    lots = _lot_sizing(plant, net_demand(plant, demand), unit_cost, setup_cost)
+    opening = (opening_stock_left(plant, demand) * numbers.holding_cost).sum()
+    return float(lots.sum() + opening - dearest.sum() * plant.period_count)
+
+
+def _lot_sizing(plant: Plant, need: Floats, unit_cost: Floats, setup_cost: Floats) -> Floats:
+    """[N] Wagner and Whitin's recursion with backlog: a lot serves the periods around it."""
+    numbers, periods = plant.numbers, plant.period_count
+    held = np.pad(numbers.holding_cost.cumsum(1), ((0, 0), (1, 0)))
+    late = np.pad(numbers.backorder_cost.cumsum(1), ((0, 0), (1, 0)))
+    served = np.full((len(need), periods + 1), np.inf)  # least cost of the demand before a period
+    served[:, 0] = 0
+    for t in range(periods):
+        backlog = need[:, :t] * (unit_cost[:, None] + late[:, t, None] - late[:, :t])
+        before = served[:, : t + 1] + np.pad(to_horizon(backlog), ((0, 0), (0, 1)))
+        ahead = need[:, t:] * (unit_cost[:, None] + held[:, t:-1] - held[:, t, None])
+        with_lot = (before.min(axis=1) + setup_cost)[:, None] + ahead.cumsum(1)
+        served[:, t + 1 :] = np.minimum(served[:, t + 1 :], with_lot)
+        served[:, t + 1] = np.where(
+            need[:, t] > 0, served[:, t + 1], np.minimum(served[:, t + 1], served[:, t])
+        )
+    never_made = np.pad(to_horizon(need * to_horizon(numbers.backorder_cost)), ((0, 0), (0, 1)))
+    return np.asarray((served + never_made).min(axis=1))
