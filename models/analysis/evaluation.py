@@ -1,0 +1,25 @@
+"""Pricing a given schedule, in the shape of an analysis."""
+
+from typing import Any
+
+from models.analysis.bench import Bench, schedule_errors
+from models.planning import evaluate
+from models.plant.build import build_plant
+from models.schema import FieldError, Result
+from models.schema.analyses import Evaluation
+
+
+def check(question: Evaluation) -> list[FieldError]:
+    return schedule_errors(build_plant(question.request), question.schedule, "schedule")
+
+
+def chunk_count(question: Evaluation) -> int:
+    return 1
+
+
+def run_chunk(question: Evaluation, index: int, bench: Bench) -> Any:
+    return evaluate(bench.request, question.schedule, threads=bench.threads).model_dump(mode="json")
+
+
+def gather(question: Evaluation, outputs: list[Any], bench: Bench) -> Result:
+    return Result.model_validate(outputs[0])

@@ -1,0 +1,68 @@
+"""Runs an analysis with no server, in this process and one more for each further core."""
+
+import json
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from pydantic import BaseModel
+
+from models.analysis.catalog import Stopped, Work
+from models.planning import available_threads, prepare
+from models.schema import PlanningError
+from models.solvers.child import ENDED, Child
+
+
+def run_locally(
+    work: Work,
+    *,
+    on_progress: Callable[[int, int], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    threads: int | None = None,
+) -> BaseModel:
+    """`on_progress` gets the chunks done and their number. Raises Stopped if told to stop."""
+    prepare()
+    count, threads = work.chunk_count, threads or available_threads()
+    helpers = min(threads, count) - 1
+    own_threads = threads if helpers == 0 else 1
+    outputs: dict[int, Any] = {}
+
+    def keep(index: int, output: Any) -> None:
+        outputs[index] = output
+        if on_progress is not None:
+            on_progress(len(outputs), count)
+
+    def collect(child: Child, seconds: float) -> None:
+        for kind, value in child.receive(seconds):
+            if kind == "output":
+                keep(*value)
+            elif kind == "failure":
+                raise value
+            elif kind == ENDED and value:
+                raise PlanningError("A solver process died. It may have run out of memory.")
+
+    with ExitStack() as stack:
+        shares = [range(first, count, helpers + 1) for first in range(helpers + 1)]
+        target = f"{__name__}:run_share"
+        children = [
+            stack.enter_context(Child(target, work.kind, work.document, s)) for s in shares[1:]
+        ]
+        for index in shares[0]:
+            keep(index, work.run_chunk(index, own_threads, should_stop))
+            for child in children:
+                collect(child, 0)
+        while len(outputs) < count:
+            if should_stop is not None and should_stop():
+                raise Stopped
+            for child in children:
+                collect(child, 0.02)
+    return work.gather([outputs[index] for index in range(count)], threads)
+
+
+def run_share(send: Callable[[str, object], None], kind: str, document: str, share: range) -> None:
+    work = Work(kind, json.loads(document))
+    try:
+        for index in share:
+            send("output", (index, work.run_chunk(index, threads=1)))
+    except PlanningError as error:
+        send("failure", error)

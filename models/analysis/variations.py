@@ -1,0 +1,108 @@
+"""A plant with one input changed, and the same random numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from models.plant.plant import Plant
+from models.plant.quantiles import quantiles
+from models.plant.scenarios import MIN_TIME_FACTOR, ScenarioSet, is_drawn, mean_scenario
+from models.schema import Machine, Request
+
+_AROUND = [-0.2, -0.1, 0.1, 0.2]
+_WIDE = [-0.5, -0.25, 0.25, 0.5]
+USUAL_VALUES: dict[str, list[Any]] = {
+    "time_factor_shape": ["truncated_normal", "uniform", "triangular"],
+    "time_factor_mean": [-0.1, -0.05, 0.05, 0.1],
+    "time_factor_spread": [-0.5, 0.5, 1.0],
+    "downtime": _WIDE,
+    "demand": _AROUND,
+    "capacity": _AROUND,
+    "holding_cost": _WIDE,
+    "backorder_cost": _WIDE,
+    "regular_cost": _AROUND,
+    "overtime_cost": _AROUND,
+    "changeover_cost": _WIDE,
+}
+_MACHINE_FIELDS = {
+    "downtime": ["downtime_share"],
+    "capacity": ["capacity_minutes"],
+    "regular_cost": ["unit_cost"],
+    "changeover_cost": [
+        "changeover_cost",
+        "family_changeover_cost",
+        "default_changeover_cost",
+        "changeover_cost_per_hour",
+    ],
+}
+_PRODUCT_FIELDS = ("holding_cost", "backorder_cost", "regular_cost", "overtime_cost")
+_BOUNDED = ("truncated_normal", "uniform", "triangular")
+_NORMAL_975 = 1.959964
+
+
+def applies(request: Request, parameter: str) -> bool:
+    """Whether the plant has anything for this parameter to change."""
+    drawn = is_drawn(request) and any(machine.time_factor for machine in request.machines)
+    if parameter == "time_factor_shape":
+        return drawn
+    if parameter == "time_factor_spread":
+        return drawn or any(scenario.time_factor for scenario in request.scenarios.explicit or [])
+    if parameter in ("time_factor_mean", "demand"):
+        return True
+    return varied_request(request, parameter, 0.5) != request.model_dump(exclude_unset=True)
+
+
+def varied_request(request: Request, parameter: str, value: Any) -> dict[str, Any]:
+    """Changes what is certain, and the shape of distributions. It must be validated again."""
+    data = request.model_dump(exclude_unset=True)
+    if parameter == "time_factor_shape":
+        for machine, fields in zip(request.machines, data["machines"], strict=True):
+            if machine.time_factor is not None:
+                fields["time_factor"] = _reshaped(machine, value, len(request.periods))
+        return data
+    for items, names in (
+        (data["machines"], _MACHINE_FIELDS.get(parameter, [])),
+        (data["products"], [parameter] * (parameter in _PRODUCT_FIELDS)),
+    ):
+        for item in items:
+            item.update({name: _scaled(item[name], 1 + value) for name in names if name in item})
+    return data
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, dict):
+        return {key: _scaled(entry, factor) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [entry * factor for entry in value]
+    return None if value is None else value * factor
+
+
+def _reshaped(machine: Machine, shape: str, periods: int) -> dict[str, Any]:
+    """A symmetric distribution over the same range: its bounds, or else its central 95 %."""
+    given = machine.time_factor
+    assert given is not None
+    if given.distribution == shape:
+        return given.model_dump()
+    tail = 1e-12 if given.distribution in _BOUNDED else 0.025
+    low, high = quantiles(given, np.full((2, periods), [[tail], [1 - tail]])).round(5)
+    centre = ((low + high) / 2).tolist()
+    more = {
+        "uniform": {},
+        "triangular": {"mode": centre},
+        "truncated_normal": {"mean": centre, "std": ((high - low) / 2 / _NORMAL_975).tolist()},
+    }
+    return {"distribution": shape, "low": low.tolist(), "high": high.tolist(), **more[shape]}
+
+
+def varied_scenarios(
+    request: Request, plant: Plant, scenarios: ScenarioSet, parameter: str, value: Any
+) -> ScenarioSet:
+    """Changes the draws themselves, which works for explicit scenarios too."""
+    if parameter == "demand":
+        return scenarios._replace(demand=scenarios.demand * (1 + value))
+    if parameter not in ("time_factor_mean", "time_factor_spread"):
+        return scenarios
+    mean, minutes = mean_scenario(request, plant).minutes_per_unit, scenarios.minutes_per_unit
+    shift = mean if parameter == "time_factor_mean" else minutes - mean
+    fastest = MIN_TIME_FACTOR * plant.numbers.minutes_per_unit[:, None]
+    return scenarios._replace(minutes_per_unit=np.maximum(minutes + value * shift, fastest))
