@@ -11,7 +11,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: install run test lint bench pins
+.PHONY: install run test lint bench paper pins
 
 install: $(VENV)/.installed
 	$(BIN)/lotwise prepare
@@ -31,6 +31,9 @@ lint: $(VENV)/.installed-dev
 
 bench: install $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks $(CASES) $(ARGS)
+
+paper: install $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.paper
 
 pins:
 	$(PYTHON) -m venv --clear build/pins

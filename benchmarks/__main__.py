@@ -6,7 +6,7 @@ from pathlib import Path
 
 from models.planning import prepare
 
-SUITES = ("decomposition", "plants")
+SUITES = ("decomposition", "plants", "analyses")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("cases", type=Path, help="the folder of reference cases")

@@ -64,7 +64,7 @@ def under_uncertainty(cases: Path) -> None:
     mips = plain_mip_costs(list(plants.values()), seconds)
     header("case", "s", "cost", "gap", "fresh: saving", "95 % interval", "one MIP", "target")
     for (name, case), mip in zip(plants.items(), mips, strict=True):
-        ours, bench = run_command(case, "solve"), Bench(parse_request(case), None, None)
+        ours, bench = run_command(case, "solve"), Bench(parse_request(case))
         for_means = bench.solve(mean_scenario(bench.request, bench.plant)).sequences
         fresh = bench.draw(2000, Stream.COMPARISON)
         base = bench.price(fresh, for_means)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from pydantic import BaseModel
+
 from models.schema import (
     InvalidRequest,
     PlanningError,
@@ -20,6 +22,7 @@ __all__ = [
     "Request",
     "Result",
     "RuleConflict",
+    "analyze",
     "evaluate",
     "solve",
 ]
@@ -59,3 +62,16 @@ def evaluate(
     from models import planning
 
     return planning.evaluate(_checked(request), schedule, threads=threads)
+
+
+def analyze(
+    kind: str, request: Request | Mapping[str, Any], *, threads: int | None = None, **settings: Any
+) -> BaseModel:
+    """An analysis such as `value` or `gap`. `settings` are the fields of its HTTP body."""
+    from models.analysis.catalog import KINDS, Work
+    from models.analysis.local import run_locally
+
+    if kind not in KINDS:
+        raise InvalidRequest.at("kind", f"must be one of {', '.join(KINDS)}")
+    document = _checked(request).model_dump(exclude_unset=True)
+    return run_locally(Work(kind, {"request": document, **settings}), threads=threads)

@@ -8,11 +8,13 @@ import time
 from collections.abc import Callable
 
 from app.settings import Settings
+from app.store.chunks import CHUNK_KIND
 from app.store.database import DatabaseUnavailable
 from app.store.endings import Ending, failure
 from app.store.leases import Lease, LeaseLost, LeaseStore
 from app.store.tables import JobStatus
 from models.schema import Progress
+from worker.child.pool import ChildPool
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment, Topic
 
@@ -39,14 +41,13 @@ class Attempt:
         self._canceled_at = math.inf
         self._database_is_down = False
 
-    def run(self, handler: str) -> None:
+    def run(self, handler: str, children: ChildPool) -> None:
         assignment = Assignment(handler, self._lease.document, self._settings.threads)
         try:
-            with ChildProcess(assignment) as child:
+            with children.running(assignment, keep=self._lease.kind == CHUNK_KIND) as child:
                 self._watch(child)
-                child.kill()
+                exit_description = "" if child.is_idle else child.kill()
                 self._collect(child)
-                exit_description = child.describe_exit()
             self._persist(lambda: self._conclude(exit_description))
         except LeaseLost:
             logger.info("Job %s was deleted, canceled or taken over", self._lease.job_id)

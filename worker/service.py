@@ -30,9 +30,8 @@ def run_worker(settings: Settings) -> int:
     with closing(Database(settings.database_url)) as database, closing(JobQueue(settings)) as queue:
         leases = LeaseStore(database, settings)
         dispatcher = Dispatcher(database, queue, settings)
-        consumer = _create_consumer(
-            queue.celery, JobRunner(leases, dispatcher, settings, stopping), settings
-        )
+        runner = JobRunner(leases, dispatcher, settings, stopping)
+        consumer = _create_consumer(queue.celery, runner, settings)
         warming = threading.Thread(target=warm_up, args=(stopping,))
         warming.start()
         threading.Thread(
@@ -47,6 +46,7 @@ def run_worker(settings: Settings) -> int:
         finally:
             stopping.set()
             warming.join()
+            runner.close()
 
 
 def _create_consumer(celery: Celery, runner: JobRunner, settings: Settings) -> Any:

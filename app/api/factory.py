@@ -7,6 +7,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from app.api.analyses.endpoints import router as analyses_router
 from app.api.dependencies import Services
 from app.api.health.endpoints import router as health_router
 from app.api.jobs.endpoints import router as jobs_router
@@ -37,7 +38,7 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.services = services
-    for router in (jobs_router, validation_router, health_router):
+    for router in (jobs_router, analyses_router, validation_router, health_router):
         app.include_router(router)
     install_problem_handlers(app)
     complete_openapi(app)

@@ -9,11 +9,13 @@ from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from app.api.problems import PROBLEM_MEDIA_TYPE, ApiError, Problem
 from app.resources import examples_dir
 from models.schema import Request
+from models.schema.analyses import Analysis
 
 DESCRIPTION = """\
 Lot sizing and scheduling under uncertain demand and workforce speed.
@@ -27,18 +29,21 @@ list with one number for each period.
 """
 TAGS = [
     {"name": "jobs", "description": "Submit a plant, follow its solve and fetch its plan."},
+    {"name": "analyses", "description": "Ask more about a plant. Each answer is a job's result."},
     {"name": "validation", "description": "Check a request without solving it."},
     {"name": "health", "description": "Probes for load balancers and orchestrators."},
 ]
 
 _REFERENCE = "#/components/schemas/{model}"
 
-PLANNING_REQUEST_BODY = {
-    "requestBody": {
-        "required": True,
-        "content": {"application/json": {"schema": {"$ref": _REFERENCE.format(model="Request")}}},
-    }
-}
+_BODY_MODELS: dict[str, type[BaseModel]] = {}
+
+
+def json_body(model: type[BaseModel]) -> dict[str, Any]:
+    """Document a body that the endpoint parses itself."""
+    _BODY_MODELS[model.__name__] = model
+    schema = {"$ref": _REFERENCE.format(model=model.__name__)}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
 def problem_responses(*errors: type[ApiError]) -> dict[int | str, dict[str, Any]]:
@@ -62,7 +67,8 @@ def complete_openapi(app: FastAPI) -> None:
     def document() -> dict[str, Any]:
         inferred = infer_document()
         _, extra = models_json_schema(
-            [(Request, "validation"), (Problem, "validation")], ref_template=_REFERENCE
+            [(model, "validation") for model in (Problem, *_BODY_MODELS.values())],
+            ref_template=_REFERENCE,
         )
         schemas = extra["$defs"] | inferred["components"]["schemas"]
         inferred["components"]["schemas"] = dict(sorted(schemas.items()))
@@ -75,7 +81,15 @@ def complete_openapi(app: FastAPI) -> None:
 def _add_example(document: dict[str, Any]) -> None:
     # Added last, because FastAPI drops every null from what it is given, and here null has meaning.
     example = json.loads((examples_dir() / "brake.json").read_bytes())
+    schedule = json.loads((examples_dir() / "brake-schedule.json").read_bytes())
     for operations in document["paths"].values():
         for operation in operations.values():
-            if operation.get("requestBody") == PLANNING_REQUEST_BODY["requestBody"]:
-                operation["requestBody"]["content"]["application/json"]["example"] = example
+            body = operation.get("requestBody", {}).get("content", {}).get("application/json", {})
+            model = _BODY_MODELS.get(body.get("schema", {}).get("$ref", "").rpartition("/")[2])
+            if model is Request:
+                body["example"] = example
+            elif model is not None and issubclass(model, Analysis):
+                required = [
+                    name for name, field in model.model_fields.items() if field.is_required()
+                ]
+                body["example"] = dict.fromkeys(required, schedule) | {"request": example}

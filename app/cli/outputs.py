@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from app.cli.errors import CommandError
 
 if TYPE_CHECKING:
-    from models.schema import Result
+    from pydantic import BaseModel
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,22 +21,32 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def deliver_result(result: Result, arguments: argparse.Namespace) -> None:
+def deliver_result(result: BaseModel, arguments: argparse.Namespace) -> None:
     if arguments.output is not None:
         _save(result, arguments.output)
     if arguments.json or (arguments.output is None and not sys.stdout.isatty()):
         sys.stdout.buffer.write(_as_json(result))
     elif sys.stdout.isatty():
-        from app.cli.display.report import print_report
+        _print_tables(result)
 
+
+def _print_tables(result: BaseModel) -> None:
+    from app.cli.display.findings import print_finding
+    from app.cli.display.report import print_report
+    from models.schema import Result
+    from models.schema.findings import Finding
+
+    if isinstance(result, Result):
         print_report(result)
+    elif isinstance(result, Finding):
+        print_finding(result)
 
 
-def _as_json(result: Result) -> bytes:
+def _as_json(result: BaseModel) -> bytes:
     return result.model_dump_json(indent=2).encode() + b"\n"
 
 
-def _save(result: Result, path: Path) -> None:
+def _save(result: BaseModel, path: Path) -> None:
     try:
         path.write_bytes(_as_json(result))
     except OSError as error:

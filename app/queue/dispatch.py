@@ -1,6 +1,7 @@
 """Keeps a message on the broker for every queued job."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import func, select, update
@@ -8,12 +9,11 @@ from sqlalchemy import func, select, update
 from app.queue.client import BrokerUnavailable, JobQueue
 from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable, current_time
-from app.store.tables import JobRow, JobStatus
+from app.store.tables import AWAITS_WORKER, JobRow
 
 logger = logging.getLogger(__name__)
 
 _BATCH = 500
-_IS_QUEUED = JobRow.status == JobStatus.QUEUED
 
 
 class Dispatcher:
@@ -30,6 +30,11 @@ class Dispatcher:
             logger.warning("Job %s will be sent when the broker is back: %s", job_id, error)
             self.mark_unsent(job_id)
 
+    def send_chunks(self) -> None:
+        """Send new chunks now, if possible, and not only with the next sweep."""
+        with suppress(BrokerUnavailable, DatabaseUnavailable):
+            self.send_missing()
+
     def mark_unsent(self, job_id: str) -> None:
         """Have the next sweep send a message for this job."""
         try:
@@ -43,12 +48,13 @@ class Dispatcher:
         A job that has waited long may only be behind others. So no more are sent again than the
         broker is short of, and a backlog does not multiply its own messages.
         """
-        oldest = select(JobRow.id).where(_IS_QUEUED).order_by(JobRow.created_at).limit(_BATCH)
+        waiting = select(JobRow.id).where(AWAITS_WORKER)
+        oldest = waiting.order_by(JobRow.priority, JobRow.created_at).limit(_BATCH)
         with self._database.transaction() as session:
             long_ago = current_time(session) - self._resend_after
             unsent = session.scalars(oldest.where(JobRow.sent_at.is_(None))).all()
             overdue = session.scalars(oldest.where(JobRow.sent_at < long_ago)).all()
-            count_sent = select(func.count(JobRow.sent_at)).where(_IS_QUEUED)
+            count_sent = select(func.count(JobRow.sent_at)).where(AWAITS_WORKER)
             expected = session.execute(count_sent).scalar_one()
         shortfall = max(0, expected - self._queue.depth()) if overdue else 0
         job_ids = [*overdue[:shortfall], *unsent]
@@ -61,5 +67,5 @@ class Dispatcher:
         with self._database.transaction() as session:
             sent_at = current_time(session) if sent else None
             session.execute(
-                update(JobRow).where(JobRow.id == job_id, _IS_QUEUED).values(sent_at=sent_at)
+                update(JobRow).where(JobRow.id == job_id, AWAITS_WORKER).values(sent_at=sent_at)
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, update
 from sqlalchemy.orm import Session
 
-from app.store import results
+from app.store import chunks, results
 from app.store.database import current_time
 from app.store.tables import JobRow, JobStatus
 
@@ -43,7 +43,22 @@ def end_job(session: Session, job_id: str, ending: Ending, *, only_if: ColumnEle
     )
     if job is None:
         return False
+    if job.parent_id is not None:
+        _end_part(session, job, ending)
+        return True
+    if job.chunk_count is not None:
+        chunks.remove_all(session, job)
     if ending.document is not None:
         results.keep(session, job, ending.document, even_if_worse=job.status == JobStatus.SUCCEEDED)
     results.seal(session, job)
     return True
+
+
+def _end_part(session: Session, part: JobRow, ending: Ending) -> None:
+    """An analysis ends with its gathered result, or with the first failure of a chunk."""
+    parent = session.get_one(JobRow, part.parent_id)
+    if part.kind == chunks.CHUNK_KIND and ending.document is not None:
+        results.keep(session, part, ending.document)
+        chunks.count_done(session, parent)
+    else:
+        end_job(session, parent.id, ending, only_if=JobRow.finished_at.is_(None))

@@ -1,12 +1,14 @@
 """Jobs as their owner sees them: create, read, list, cancel and delete."""
 
 import uuid
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import delete, select, tuple_, update
 from sqlalchemy.exc import IntegrityError
 
+from app.store import chunks
 from app.store.database import Database, current_time
 from app.store.endings import CANCELED, end_job
 from app.store.tables import JobRow, JobStatus, RequestRow, ResultRow
@@ -34,6 +36,7 @@ class NewJob:
     name: str | None = None
     external_ref: str | None = None
     idempotency: Idempotency | None = None
+    chunk_seconds: Sequence[float] = ()  # of an analysis: each chunk's solver time
 
 
 class JobStore:
@@ -67,12 +70,18 @@ class JobStore:
     ) -> list[JobRow]:
         """The newest jobs whose (created_at, id) is below `before`."""
         query = select(JobRow).order_by(JobRow.created_at.desc(), JobRow.id.desc()).limit(limit)
+        query = query.where(JobRow.parent_id.is_(None))
         if status is not None:
             query = query.where(JobRow.status == status)
         if before is not None:
             query = query.where(tuple_(JobRow.created_at, JobRow.id) < before)
         with self._database.transaction() as session:
             return list(session.scalars(query))
+
+    def request(self, job_id: str) -> str | None:
+        """The input that the job works on, as JSON."""
+        with self._database.transaction() as session:
+            return session.scalar(select(RequestRow.document).where(RequestRow.job_id == job_id))
 
     def result(self, job_id: str) -> str | None:
         """The result, or the best so far, as JSON."""
@@ -88,7 +97,11 @@ class JobStore:
                 .where(JobRow.status.in_([JobStatus.QUEUED, JobStatus.RUNNING]))
                 .values(cancel_requested=True)
             )
-            end_job(session, job_id, CANCELED, only_if=JobRow.status == JobStatus.QUEUED)
+            # An analysis has no worker of its own to wait for, and no partial result.
+            is_analysis = (JobRow.status == JobStatus.RUNNING) & JobRow.chunk_count.is_not(None)
+            end_job(
+                session, job_id, CANCELED, only_if=(JobRow.status == JobStatus.QUEUED) | is_analysis
+            )
 
     def force_cancel(self, job_id: str) -> None:
         """Cancel a running job without its worker, which thereby loses its lease."""
@@ -116,10 +129,12 @@ class JobStore:
                 created_at=now,
                 # The creator sends the first message; until then the sweep must not.
                 sent_at=now,
+                chunk_count=len(new.chunk_seconds) or None,
             )
             session.add(job)
             session.flush()
             session.add(RequestRow(job_id=job.id, document=new.document))
+            chunks.add_chunks(session, job, new.chunk_seconds)
         return job
 
     def _find_repeat(self, idempotency: Idempotency) -> JobRow | None:

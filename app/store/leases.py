@@ -8,10 +8,10 @@ from sqlalchemy import ColumnElement, and_, select, update
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
-from app.store import results
+from app.store import chunks, results
 from app.store.database import Database, current_time
 from app.store.endings import CANCELED, Ending, end_job, failure
-from app.store.tables import JobRow, JobStatus, RequestRow
+from app.store.tables import AWAITS_WORKER, JobRow, JobStatus, RequestRow
 from models.schema import Progress
 
 _PROGRESS_COLUMNS = {"best_cost", "lower_bound", "gap", "elapsed_seconds"}
@@ -38,14 +38,23 @@ class LeaseStore:
         self._duration = timedelta(seconds=settings.lease_seconds)
         self._max_attempts = settings.max_attempts
 
+    def more_urgent_than(self, job_id: str) -> str | None:
+        """A waiting job that should run before this waiting one."""
+        with self._database.transaction() as session:
+            own = session.scalar(select(JobRow.priority).where(JobRow.id == job_id, AWAITS_WORKER))
+            if not own:
+                return None
+            urgent = select(JobRow.id).where(AWAITS_WORKER, JobRow.priority < own)
+            return session.scalar(urgent.order_by(JobRow.priority, JobRow.created_at).limit(1))
+
     def claim(self, job_id: str) -> Lease | None:
         """Start an attempt, or return None if the job is not queued."""
         token = uuid.uuid4().hex
         with self._database.transaction() as session:
-            now = current_time(session)
+            parent, now = chunks.lock_parent(session, job_id), current_time(session)
             job = session.scalar(
                 update(JobRow)
-                .where(JobRow.id == job_id, JobRow.status == JobStatus.QUEUED)
+                .where(JobRow.id == job_id, AWAITS_WORKER)
                 .values(
                     status=JobStatus.RUNNING,
                     attempts=JobRow.attempts + 1,
@@ -57,7 +66,10 @@ class LeaseStore:
             )
             if job is None:
                 return None
-            document = session.get_one(RequestRow, job_id).document
+            if parent is None:
+                document = session.get_one(RequestRow, job_id).document
+            else:
+                document = chunks.begin(session, parent, job)
         return Lease(job_id, token, job.kind, document, job.time_limit_seconds)
 
     def renew(
@@ -72,12 +84,14 @@ class LeaseStore:
 
     def finish(self, lease: Lease, ending: Ending, progress: Progress | None = None) -> None:
         with self._database.transaction() as session:
+            chunks.lock_parent(session, lease.job_id)
             self._hold(session, lease, progress)
             end_job(session, lease.job_id, ending, only_if=_is_held(lease))
 
     def hand_back(self, lease: Lease) -> None:
         """Queue the job again because its worker is stopping. The attempt does not count."""
         with self._database.transaction() as session:
+            chunks.lock_parent(session, lease.job_id)
             job = self._hold(session, lease)
             job.attempts -= 1
             self._retry_or_end(session, job, cause="its worker was stopped")
@@ -85,6 +99,7 @@ class LeaseStore:
     def abandon(self, lease: Lease, cause: str) -> None:
         """Give up an attempt that crashed."""
         with self._database.transaction() as session:
+            chunks.lock_parent(session, lease.job_id)
             self._retry_or_end(session, self._hold(session, lease), cause)
 
     def recover_lapsed(self) -> list[str]:
@@ -97,6 +112,7 @@ class LeaseStore:
         recovered = []
         for job_id in candidates:
             with self._database.transaction() as session:
+                chunks.lock_parent(session, job_id)
                 job = session.scalar(
                     update(JobRow)
                     .where(JobRow.id == job_id, has_lapsed)

@@ -38,7 +38,7 @@ def seal(session: Session, job: JobRow) -> None:
     if result.get("stop_reason") == "running":
         result["stop_reason"] = _STOP_REASONS[job.status]
         kept.document = json.dumps(result, separators=(",", ":"))
-    if "schedule" in result:
+    if "lots" in result:
         job.best_cost = result["expected_cost"]
         job.lower_bound = result["lower_bound"]
         job.gap = result["gap"]

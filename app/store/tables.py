@@ -71,6 +71,7 @@ class JobRow(Base):
     __table_args__ = (
         Index("ix_jobs_by_age", "created_at", "id"),
         Index("ix_jobs_by_status", "status", "created_at", "id"),
+        Index("ix_jobs_by_parent", "parent_id", "created_at", "id"),
     )
 
     id: Mapped[str] = mapped_column(String(36), primary_key=True)
@@ -100,6 +101,15 @@ class JobRow(Base):
     lower_bound: Mapped[float | None]
     gap: Mapped[float | None]
     elapsed_seconds: Mapped[float | None]
+
+    # An analysis has a chunk count, and its chunks have a parent. See `chunks`.
+    parent_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
+    priority: Mapped[int] = mapped_column(default=0, server_default="0")  # the lowest runs first
+    chunk_count: Mapped[int | None]
+    chunks_done: Mapped[int] = mapped_column(default=0, server_default="0")
+
+
+AWAITS_WORKER = (JobRow.status == JobStatus.QUEUED) & JobRow.chunk_count.is_(None)
 
 
 class _PartOfJob:

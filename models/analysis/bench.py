@@ -1,7 +1,7 @@
 """What every analysis works with: the plant, its scenarios, and a way to solve variants."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -47,19 +47,11 @@ class Solved(NamedTuple):
 
 
 class Bench:
-    def __init__(
-        self, request: Request, threads: int | None, should_stop: Callable[[], bool] | None
-    ) -> None:
+    def __init__(self, request: Request, threads: int | None = None) -> None:
         self.request, self.plant = request, build_plant(request)
-        self.threads, self.should_stop = (
-            threads or available_threads(),
-            should_stop or (lambda: False),
-        )
+        self.threads = threads or available_threads()
         # Without the compiled methods, the answer would depend on which worker ran a chunk.
         prepare()
-
-    def varied(self, request: Request) -> "Bench":
-        return Bench(request, self.threads, self.should_stop)
 
     @cached_property
     def scenarios(self) -> ScenarioSet:
@@ -83,7 +75,7 @@ class Bench:
         options, pricer = self.request.options, Pricer(self.plant, scenarios, self.threads)
         pricer.load_solver()
         began = time.monotonic()
-        solution = Solution(pricer, options.relative_gap, self.should_stop)
+        solution = Solution(pricer, options.relative_gap, lambda: False)
         solution.improve(options.method, began + (seconds or options.time_limit_seconds))
         cost, bound = solution.cost, solution.bound
         proven = relative_gap(cost, bound) <= options.relative_gap + GAP_TOLERANCE

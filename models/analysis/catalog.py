@@ -1,6 +1,5 @@
 """The kinds of analysis, and the one way to run each."""
 
-from collections.abc import Callable
 from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple
@@ -28,10 +27,6 @@ KINDS = {
 }
 
 
-class Stopped(Exception):
-    """The caller's `should_stop` said so. A partial analysis has no result."""
-
-
 class Work:
     """A validated analysis. Raises InvalidRequest with every faulty field."""
 
@@ -56,23 +51,17 @@ class Work:
         limit = self.question.request.options.time_limit_seconds
         return limit if own is None else float(own(self.question, index))
 
-    def run_chunk(
-        self, index: int, threads: int | None = None, should_stop: Callable[[], bool] | None = None
-    ) -> Any:
-        """Returns JSON data. Raises Stopped, or a PlanningError that fails the whole analysis."""
+    def run_chunk(self, index: int, threads: int | None = None) -> Any:
+        """Returns JSON data. A PlanningError fails the whole analysis."""
         from models.analysis.bench import Bench
 
-        bench = Bench(self.question.request, threads, should_stop)
-        output = self._module.run_chunk(self.question, index, bench)
-        if bench.should_stop():
-            raise Stopped
-        return output
+        return self._module.run_chunk(self.question, index, Bench(self.question.request, threads))
 
     def gather(self, outputs: list[Any], threads: int | None = None) -> BaseModel:
         """`outputs` are those of all chunks, in order."""
         from models.analysis.bench import Bench
 
-        bench = Bench(self.question.request, threads, None)
+        bench = Bench(self.question.request, threads)
         finding: BaseModel = self._module.gather(self.question, outputs, bench)
         if isinstance(finding, findings.Finding):
             finding.currency = self.question.request.currency

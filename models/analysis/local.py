@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from models.analysis.catalog import Stopped, Work
+from models.analysis.catalog import Work
 from models.planning import available_threads, prepare
 from models.schema import PlanningError
 from models.solvers.child import ENDED, Child
@@ -17,10 +17,9 @@ def run_locally(
     work: Work,
     *,
     on_progress: Callable[[int, int], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
     threads: int | None = None,
 ) -> BaseModel:
-    """`on_progress` gets the chunks done and their number. Raises Stopped if told to stop."""
+    """`on_progress` gets the chunks done and their number."""
     prepare()
     count, threads = work.chunk_count, threads or available_threads()
     helpers = min(threads, count) - 1
@@ -48,12 +47,10 @@ def run_locally(
             stack.enter_context(Child(target, work.kind, work.document, s)) for s in shares[1:]
         ]
         for index in shares[0]:
-            keep(index, work.run_chunk(index, own_threads, should_stop))
+            keep(index, work.run_chunk(index, own_threads))
             for child in children:
                 collect(child, 0)
         while len(outputs) < count:
-            if should_stop is not None and should_stop():
-                raise Stopped
             for child in children:
                 collect(child, 0.02)
     return work.gather([outputs[index] for index in range(count)], threads)

@@ -57,7 +57,7 @@ def chunk_seconds(question: SensitivityAnalysis, index: int) -> float:
 def run_chunk(question: SensitivityAnalysis, index: int, bench: Bench) -> Any:
     point = _points(question)[index]
     try:
-        bench = bench.varied(parse_request(varied_request(bench.request, *point)))
+        bench = Bench(parse_request(varied_request(bench.request, *point)), bench.threads)
         scenarios, fresh = (
             varied_scenarios(bench.request, bench.plant, drawn, *point)
             for drawn in (bench.scenarios, bench.fresh(question.draws, Stream.COMPARISON))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from models.schema import limits
 from models.schema.fields import Id, Input, Whole
@@ -12,6 +12,10 @@ GivenSchedule = dict[Id, list[list[Id]]]
 ScenarioCount = Annotated[int, Field(ge=1, le=limits.MAX_SCENARIOS), Whole]
 Draws = Annotated[int, Field(ge=20, le=limits.MAX_SCENARIOS), Whole]
 Shape = Literal["truncated_normal", "uniform", "triangular"]
+SweepValue = Annotated[
+    Annotated[float, Field(ge=-1, le=100), Tag("<number>")] | Annotated[Shape, Tag("<text>")],
+    Discriminator(lambda value: "<text>" if isinstance(value, str) else "<number>"),
+]
 Parameter = Literal[
     "time_factor_shape",
     "time_factor_mean",
@@ -73,7 +77,7 @@ class Sweep(Input):
     """What to vary."""
     values: (
         Annotated[
-            list[Annotated[float, Field(ge=-1, le=100)] | Shape], Field(min_length=1, max_length=30)
+            list[SweepValue], Field(min_length=1, max_length=30)
         ]
         | None
     ) = None

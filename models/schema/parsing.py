@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from models.schema import limits
+from models.schema.analyses import Sweep
 from models.schema.consistency import Consistency
 from models.schema.distributions import DISTRIBUTIONS
 from models.schema.document import Node, field_path, shown, suggestion
@@ -22,9 +23,10 @@ _MODEL_AT: dict[str, type[BaseModel]] = {
     "scenarios": Scenarios,
     "explicit": Scenario,
     "options": Options,
+    "sweeps": Sweep,
     **{f"<{name}>": model for name, model in DISTRIBUTIONS.items()},
 }
-_UNION_TAGS = {"<number>", "<list>", "<distribution>", "[key]", *(f"<{n}>" for n in DISTRIBUTIONS)}
+_UNION_TAGS = {"<number>", "<list>", "<text>", "<distribution>", "[key]", *(f"<{n}>" for n in DISTRIBUTIONS)}
 _PLAIN_MESSAGES = {
     "missing": "is required",
     "model_type": "must be an object",

@@ -1,4 +1,4 @@
-"""The child process: `python -P -m worker.child REPORT_FD STOP_FD < assignment`."""
+"""The child process: `python -P -m worker.child REPORT_FD STOP_FD < assignments`."""
 
 import json
 import os
@@ -15,7 +15,11 @@ def main() -> None:
     for descriptor in (report_descriptor, stop_descriptor):
         os.set_inheritable(descriptor, False)
     link = ParentLink(os.fdopen(report_descriptor, "wb"), stop_descriptor)
-    assignment = Assignment(**json.load(sys.stdin))
+    for line in sys.stdin.buffer:
+        _run(Assignment(**json.loads(line)), link)
+
+
+def _run(assignment: Assignment, link: ParentLink) -> None:
     try:
         handler = pkgutil.resolve_name(assignment.handler)
         link.report(Topic.STARTED)

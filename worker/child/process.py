@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
@@ -27,6 +26,7 @@ class ChildProcess:
         self._latest: dict[Topic, str] = {}
         self._lock = threading.Lock()
         self._ended = threading.Event()
+        self._succeeded = False
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
@@ -40,11 +40,27 @@ class ChildProcess:
             self._reader = threading.Thread(target=self._read, args=(reports,), daemon=True)
             cleanup.callback(self.kill)
             self._reader.start()
+            self.assign(self._assignment)
             self._cleanup = cleanup.pop_all()
         return self
 
     def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._cleanup.close()
+
+    def assign(self, assignment: Assignment) -> None:
+        """Give work to a new or idle child."""
+        self._succeeded = False
+        self._ended.clear()
+        # On a thread, because writing a large request to a pipe waits for the child's imports.
+        threading.Thread(target=self._write, args=(assignment,), daemon=True).start()
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has delivered a result and can take more work."""
+        return self._succeeded and not self._stop.closed and self._process.poll() is None
 
     def wait(self, seconds: float) -> bool:
         """Return whether the child has given its last report or has died."""
@@ -59,33 +75,34 @@ class ChildProcess:
     def ask_to_stop(self) -> None:
         self._stop.close()
 
-    def kill(self) -> None:
-        """Kill the process group, and read what was reported up to then."""
+    def kill(self) -> str:
+        """Kill the process group, read what was reported up to then, and say how it ended."""
         # The guard is reaped only on exit, so the group's number cannot have been reused.
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._guard.pid, signal.SIGKILL)
-        self._process.wait()
-        self._reader.join()
-
-    def describe_exit(self) -> str:
         code = self._process.wait()
+        self._reader.join()
         if code < 0:
             return f"the solver process was killed by signal {-code}"
         return f"the solver process exited with code {code}"
 
     def _spawn(self, report_writer: BinaryIO, stop_reader: BinaryIO) -> subprocess.Popen[bytes]:
         descriptors = (report_writer.fileno(), stop_reader.fileno())
-        # A file, because writing a large request to a pipe would wait for the child's imports.
-        with tempfile.TemporaryFile() as assignment:
-            assignment.write(json.dumps(asdict(self._assignment)).encode())
-            assignment.seek(0)
-            return subprocess.Popen(
-                [sys.executable, "-P", "-m", "worker.child", *map(str, descriptors)],
-                stdin=assignment,
-                stdout=_STANDARD_ERROR,
-                pass_fds=descriptors,
-                process_group=self._guard.pid,
-            )
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "worker.child", *map(str, descriptors)],
+            stdin=subprocess.PIPE,
+            stdout=_STANDARD_ERROR,
+            bufsize=0,
+            pass_fds=descriptors,
+            process_group=self._guard.pid,
+        )
+
+    def _write(self, assignment: Assignment) -> None:
+        assert self._process.stdin is not None
+        left = memoryview(json.dumps(asdict(assignment)).encode() + b"\n")
+        with suppress(OSError, ValueError):  # The child has died, which `wait` reports.
+            while left:
+                left = left[self._process.stdin.write(left) :]
 
     def _read(self, reports: BinaryIO) -> None:
         # Always draining the pipe keeps a slow database from holding up the solver.
@@ -94,7 +111,8 @@ class ChildProcess:
                 with self._lock:
                     self._latest[topic] = document
                 if topic in (Topic.RESULT, Topic.ERROR):
-                    break
+                    self._succeeded = topic == Topic.RESULT
+                    self._ended.set()
         finally:
             self._ended.set()
 

@@ -1,6 +1,6 @@
 """What a worker and its child process say to each other.
 
-The assignment arrives on the child's standard input. Reports come back one a line, as
+Assignments arrive one a line on the child's standard input. Reports come back one a line, as
 `topic<TAB>JSON`, on a pipe of their own, which a solver's printing cannot reach. The worker asks
 the child to stop by closing a second pipe.
 """

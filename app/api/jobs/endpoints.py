@@ -1,25 +1,27 @@
 """The job routes. A plain `def` runs in a thread, which keeps parsing off the event loop."""
 
 import uuid
+from functools import reduce
 from http import HTTPStatus
-from typing import Annotated
+from operator import or_
+from typing import Annotated, Any, cast
 
-from fastapi import APIRouter, BackgroundTasks, Depends, Header, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Path, Query, Response
 
 from app.api.dependencies import RawBody, UsesServices
 from app.api.jobs import service
 from app.api.jobs.schemas import Job, JobPage
-from app.api.openapi import PLANNING_REQUEST_BODY, problem_responses
+from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
+from app.api.openapi import json_body, problem_responses
 from app.api.problems import (
-    BodyTooLarge,
     InvalidInput,
     JobNotFound,
-    KeyReused,
     NoResult,
     Unavailable,
 )
 from app.store.tables import JobStatus
-from models.schema import Result
+from models.analysis.catalog import KINDS
+from models.schema import Request, Result, load_json, parse_request
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problem_responses(Unavailable))
 
@@ -32,42 +34,20 @@ async def _job_id(job_id: Annotated[str, Path(description="The job's `id`.")]) -
 
 
 JobId = Annotated[str, Depends(_job_id)]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        description="Makes a retry safe: the same key and request return the first job. "
-        "Up to 255 printable ASCII characters.",
-        pattern=r"^[ -~]{1,255}$",
-    ),
-]
-_ACCEPTED = {
-    "description": "The job is stored, and will run.",
-    "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
-}
+AnyResult = reduce(or_, (kind.finding for kind in KINDS.values()), cast(Any, Result))
 
 
 @router.post(
     "",
     summary="Submit a plant to be planned",
     status_code=HTTPStatus.ACCEPTED,
-    responses={202: _ACCEPTED, **problem_responses(BodyTooLarge, InvalidInput, KeyReused)},
-    openapi_extra=PLANNING_REQUEST_BODY,
+    responses=SUBMISSION_RESPONSES,
+    openapi_extra=json_body(Request),
 )
-def create_job(
-    body: RawBody,
-    services: UsesServices,
-    request: Request,
-    response: Response,
-    after_response: BackgroundTasks,
-    idempotency_key: IdempotencyKey = None,
-) -> Job:
+def create_job(body: RawBody, submission: Submits) -> Job:
     """Validate the request and queue a job. It is accepted even while the broker is down."""
-    job, is_new = service.submit(services.jobs, body, idempotency_key)
-    if is_new:
-        after_response.add_task(services.dispatcher.send_new, job.id)
-    response.headers["Location"] = request.url_for("get_job", job_id=job.id).path
-    return job
+    data = load_json(body)
+    return submission.submit_plan(parse_request(data), data)
 
 
 @router.get("", summary="List jobs", responses=problem_responses(InvalidInput))
@@ -88,13 +68,25 @@ def get_job(job_id: JobId, services: UsesServices) -> Job:
 
 
 @router.get(
+    "/{job_id}/request",
+    summary="Get a job's input",
+    response_model=dict[str, Any],
+    responses=problem_responses(JobNotFound),
+)
+def get_job_request(job_id: JobId, services: UsesServices) -> Response:
+    """Return exactly what the job works on: a `Request`, or the body of an analysis."""
+    return Response(service.request_document(services.jobs, job_id), media_type="application/json")
+
+
+@router.get(
     "/{job_id}/result",
-    summary="Get a job's plan",
-    response_model=Result,
+    summary="Get a job's result",
+    response_model=AnyResult,
     responses=problem_responses(JobNotFound, NoResult),
 )
 def get_job_result(job_id: JobId, services: UsesServices) -> Response:
-    """Return the plan. While the job runs, and after a cancel, this is the best plan so far."""
+    """Return the plan, or an analysis's finding. While a plan is being solved, and after a cancel,
+    this is the best plan so far."""
     return Response(service.result_document(services.jobs, job_id), media_type="application/json")
 
 

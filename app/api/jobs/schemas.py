@@ -16,11 +16,18 @@ class JobError(BaseModel):
     message: str = Field(description="What went wrong, for a person.")
 
 
+class Chunks(BaseModel):
+    """How far an analysis has come."""
+
+    done: int = Field(description="Chunks that are finished.")
+    total: int = Field(description="Chunks in all. After the last, the result is put together.")
+
+
 class Job(BaseModel):
     """A solve that is waiting, running or ended."""
 
     id: str = Field(description="The job's id, a UUID.")
-    kind: str = Field(description="What the job computes: `plan`.")
+    kind: str = Field(description="What the job computes: `plan`, or the kind of analysis.")
     status: JobStatus = Field(description="`succeeded`, `failed` and `canceled` are final.")
     name: str | None = Field(description="The request's `name`.")
     external_ref: str | None = Field(description="The request's `external_ref`.")
@@ -30,7 +37,8 @@ class Job(BaseModel):
     time_limit_seconds: float = Field(description="The time limit of each attempt, in seconds.")
     attempts: int = Field(description="Attempts so far. Above 1, a solver or a worker was lost.")
     progress: Progress | None = Field(description="The solver's latest figures, if it has any.")
-    has_result: bool = Field(description="Whether the result route has a plan to return.")
+    chunks: Chunks | None = Field(description="The progress of an analysis; null for a plan.")
+    has_result: bool = Field(description="Whether the result route has something to return.")
     error: JobError | None = Field(description="Why the job failed; null in any other status.")
 
     @classmethod
@@ -47,6 +55,7 @@ class Job(BaseModel):
             time_limit_seconds=row.time_limit_seconds,
             attempts=row.attempts,
             progress=_progress(row),
+            chunks=Chunks(done=row.chunks_done, total=row.chunk_count) if row.chunk_count else None,
             has_result=row.has_result,
             error=_error(row),
         )

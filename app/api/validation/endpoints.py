@@ -4,9 +4,9 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from app.api.dependencies import RawBody
-from app.api.openapi import PLANNING_REQUEST_BODY, problem_responses
+from app.api.openapi import json_body, problem_responses
 from app.api.problems import BodyTooLarge, InvalidInput
-from models.schema import FieldError, PlanWarning, load_json, parse_request
+from models.schema import FieldError, PlanWarning, Request, load_json, parse_request
 
 router = APIRouter(tags=["validation"])
 
@@ -23,7 +23,7 @@ class Validation(BaseModel):
     "/v1/validate",
     summary="Check a request without solving it",
     responses=problem_responses(BodyTooLarge, InvalidInput),
-    openapi_extra=PLANNING_REQUEST_BODY,
+    openapi_extra=json_body(Request),
 )
 def validate_request(body: RawBody) -> Validation:
     """Run the checks that submitting runs, and add warnings. Nothing is stored."""

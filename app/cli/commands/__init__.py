@@ -6,11 +6,12 @@ A module's docstring is its help. It has ``run(arguments) -> ExitCode`` and, if 
 
 from types import ModuleType
 
-from app.cli.commands import evaluate, example, migrate, prepare, serve, solve, worker
+from app.cli.commands import analyze, evaluate, example, migrate, prepare, serve, solve, worker
 
 COMMANDS: dict[str, ModuleType] = {
     "solve": solve,
     "evaluate": evaluate,
+    "analyze": analyze,
     "example": example,
     "serve": serve,
     "worker": worker,

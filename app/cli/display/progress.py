@@ -29,6 +29,22 @@ def show_progress(time_limit: float, *, quiet: bool) -> Iterator[Callable[[Progr
         yield _ProgressLog()
 
 
+@contextmanager
+def show_chunks(total: int, *, quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
+    """Yield an analysis's progress callback."""
+    if quiet:
+        yield None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress as Bar
+
+        with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("Working", total=total)
+            yield lambda done, _: bar.update(task, completed=done)
+    else:
+        yield lambda done, _: print(f"{done} of {total} chunks done", file=sys.stderr)
+
+
 class _ProgressLog:
     def __init__(self) -> None:
         self._next_line_at = 0.0

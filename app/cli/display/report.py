@@ -1,14 +1,11 @@
-"""A result as tables. Every cell is a ``Text``, so that no id is ever read as markup."""
+"""A result as tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 
-from rich import box
-from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
-from app.cli.display.text import money, percent, printable
+from app.cli.display.tables import make_table, print_all
+from app.cli.display.text import money, percent
 from models.schema.result import Lot, Result
 
 _STOP_REASONS = {
@@ -22,14 +19,8 @@ _STOP_REASONS = {
 
 def print_report(result: Result) -> None:
     """The summary and warnings come last, where they stay on screen under a long schedule."""
-    console = Console()
     schedules = [_schedule(result, machine) for machine in result.schedule]
-    for table in (*schedules, _products(result), _costs(result), _summary(result)):
-        console.print()
-        console.print(table)
-    for warning in result.warnings:
-        console.print()
-        console.print(Text.assemble(("Warning: ", "bold yellow"), printable(warning.message)))
+    print_all((*schedules, _products(result), _costs(result), _summary(result)), result.warnings)
 
 
 def _schedule(result: Result, machine: str) -> Table:
@@ -50,7 +41,7 @@ def _schedule(result: Result, machine: str) -> Table:
         if load.machine == machine
     ]
     headers = ("Period", "Sequence (mean units)", "Load", "Overtime")
-    return _table(f"Schedule of {machine}", headers, rows, text_columns=2)
+    return make_table(f"Schedule of {machine}", headers, rows, text_columns=2)
 
 
 def _products(result: Result) -> Table:
@@ -72,12 +63,12 @@ def _products(result: Result) -> Table:
         if stock.period == result.periods[-1]
     ]
     headers = ("Product", "Demand", "Made", "End stock", "End backlog", "Fill rate")
-    return _table("Products (mean units)", headers, rows)
+    return make_table("Products (mean units)", headers, rows)
 
 
 def _costs(result: Result) -> Table:
     rows = [(kind.capitalize(), money(cost)) for kind, cost in result.costs]
-    return _table("Costs", ("Kind", result.currency or "Amount"), rows)
+    return make_table("Costs", ("Kind", result.currency or "Amount"), rows)
 
 
 def _summary(result: Result) -> Table:
@@ -97,28 +88,6 @@ def _summary(result: Result) -> Table:
         rows.append(("On fresh draws", f"{fresh.mean:,.0f} ({interval})"))
     rows.append(("Scenarios", f"{result.scenario_count:,}"))
     rows.append(("Time", f"{result.seconds.total:.1f} s ({result.method})"))
-    table = _table(result.name or "Summary", ("", ""), rows, text_columns=2)
+    table = make_table(result.name or "Summary", ("", ""), rows, text_columns=2)
     table.show_header = False
-    return table
-
-
-def _table(
-    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
-) -> Table:
-    """The first ``text_columns`` are aligned left, and the numbers after them right."""
-    table = Table(
-        title=Text(printable(title), style="bold cyan"),
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-    )
-    for index, header in enumerate(headers):
-        table.add_column(
-            Text(printable(header)),
-            justify="left" if index < text_columns else "right",
-            overflow="fold",
-        )
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
     return table

@@ -1,0 +1,1 @@
+"""Questions about a plant, answered by jobs."""
