@@ -33,10 +33,17 @@ def upgrade() -> None:
         sa.Column("lower_bound", sa.Double),
         sa.Column("gap", sa.Double),
         sa.Column("elapsed_seconds", sa.Double),
+        sa.Column("parent_id", sa.String(36)),
+        sa.Column("priority", sa.Integer, nullable=False),
+        sa.Column("chunk_count", sa.Integer),
+        sa.Column("chunks_done", sa.Integer, nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_jobs"),
+        sa.ForeignKeyConstraint(
+            ["parent_id"], ["jobs.id"], name="fk_jobs_parent_id", ondelete="CASCADE"
+        ),
         sa.UniqueConstraint("idempotency_key", name="uq_jobs_idempotency_key"),
     )
-    op.create_index("ix_jobs_by_age", "jobs", ["created_at", "id"])
+    op.create_index("ix_jobs_by_parent", "jobs", ["parent_id", "created_at", "id"])
     op.create_index("ix_jobs_by_status", "jobs", ["status", "created_at", "id"])
 
     _create_part_of_job("job_requests", sa.Column("document", sa.Text, nullable=False))

@@ -69,7 +69,6 @@ class JobRow(Base):
 
     __tablename__ = "jobs"
     __table_args__ = (
-        Index("ix_jobs_by_age", "created_at", "id"),
         Index("ix_jobs_by_status", "status", "created_at", "id"),
         Index("ix_jobs_by_parent", "parent_id", "created_at", "id"),
     )
@@ -104,9 +103,9 @@ class JobRow(Base):
 
     # An analysis has a chunk count, and its chunks have a parent. See `chunks`.
     parent_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
-    priority: Mapped[int] = mapped_column(default=0, server_default="0")  # the lowest runs first
+    priority: Mapped[int] = mapped_column(default=0)  # the lowest runs first
     chunk_count: Mapped[int | None]
-    chunks_done: Mapped[int] = mapped_column(default=0, server_default="0")
+    chunks_done: Mapped[int] = mapped_column(default=0)
 
 
 AWAITS_WORKER = (JobRow.status == JobStatus.QUEUED) & JobRow.chunk_count.is_(None)

@@ -7,6 +7,7 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -23,12 +24,14 @@ class Child:
     def __init__(self, target: str, *arguments: object) -> None:
         root = str(Path(__file__).parents[2])
         boot = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", boot],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            process_group=0,  # Ctrl-C is the parent's to handle
-        )
+        # Ctrl-C is the parent's to handle, and the child inherits this mask from its first moment.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", boot], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._talker = threading.Thread(target=self._talk, args=(target, arguments), daemon=True)
         self._talker.start()
