@@ -9,7 +9,7 @@ from models.plant.rules import first_fault, schedule_faults
 from models.schema import parse_request
 from models.solvers.mip.program import Program
 from models.solvers.mip.tight import TightModel
-from models.solvers.search.bounds import relaxation, uncapacitated_bound
+from models.solvers.search.bounds import all_open_bound, relaxation, uncapacitated_bound
 from models.solvers.search.chain import Chain
 from models.solvers.start import first_schedules
 from tests.models.plants import case, random_plant, with_options
@@ -77,6 +77,7 @@ def test_the_bounds_are_true_under_uncertainty():
     for pricer, optimum in solvable_plants(60, 800, scenarios=3):
         most = optimum + 1e-6 * abs(optimum)
         assert uncapacitated_bound(pricer.plant, pricer.scenarios) <= most
+        assert all_open_bound(pricer.plant, pricer.scenarios) <= most
         assert mip_bound(*relaxation(pricer.plant, pricer.scenarios)) <= most
 
 

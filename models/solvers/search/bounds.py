@@ -11,7 +11,11 @@ import numpy as np
 from models.arrays import Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import CARRIED, CLOSED, Setups
+from models.pricing.audit import cost_parts, stock_levels
 from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
+from models.pricing.pricer import best_lots
+from models.pricing.recourse import build_recourse
 from models.solvers.mip.extensive import solve_mip
 from models.solvers.run import Run
 
@@ -37,6 +41,17 @@ def mip_is_worthwhile(plant: Plant, seconds: float) -> bool:
 def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
     """With one scenario this is the problem itself, and its schedules count too."""
     solve_mip(run, *relaxation(run.plant, run.scenarios), tight=True, until=until)
+
+
+def all_open_bound(plant: Plant, scenarios: ScenarioSet) -> float:
+    """The machines' capacity, with every lot open and changeovers free."""
+    numbers = plant.numbers._replace(min_utilization=np.zeros(len(plant.machines)))
+    plant, mean = relaxation(plant._replace(numbers=numbers), scenarios)
+    state = np.where(numbers.blocked, CLOSED, CARRIED).astype(np.int8)
+    setups = Setups(state, np.zeros_like(numbers.capacity), 0.0)
+    lots, _ = best_lots(plant, build_recourse(plant, mean), mean, setups, threads=1)
+    net_stock = stock_levels(plant, mean.demand, lots.regular + lots.overtime)
+    return float(np.sum(list(cost_parts(plant, setups, lots, net_stock).values())))
 
 
 def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:

@@ -144,7 +144,7 @@ def _new_draft(plant: Plant, seed: int) -> Draft:
         minutes=np.nan_to_num(numbers.changeover_minutes, posinf=0),
         minute_price=np.zeros(cells),
         free_first=free_first.ravel(),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
         periods=plant.period_count,
     )
 

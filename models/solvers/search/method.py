@@ -7,13 +7,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 from models.plant.schedule import Sequences
 from models.solvers.run import Run
-from models.solvers.search.bounds import mip_is_worthwhile, prove_by_mip, uncapacitated_bound
+from models.solvers.search.bounds import (
+    all_open_bound,
+    mip_is_worthwhile,
+    prove_by_mip,
+    uncapacitated_bound,
+)
 from models.solvers.search.chain import Chain
 from models.solvers.search.cooling import Cooling
 from models.solvers.search.samples import sample_of
 
 _MOVES_IN_A_CYCLE = 12_000  # for each possible lot; several such cycles beat one longer one
 _BOUND_SHARE = 0.2  # of one core's time
+_FIRST_BOUND_SHARE = 0.5  # stopping before the first linear program ends would waste it all
 _NEARLY_PROVEN = 0.05  # share of the avoidable cost, below which the bound gets more time
 
 
@@ -27,7 +33,8 @@ def quick_search(run: Run) -> Sequences:
 
 def solve_search(run: Run, end: float) -> None:
     """Works until the clock reaches `end`, or the run is finished."""
-    run.prove(uncapacitated_bound(run.plant, run.scenarios))
+    for bound in (uncapacitated_bound, all_open_bound):
+        run.prove(bound(run.plant, run.scenarios))
     start = quick_search(run)
     # Each chain's last schedule is priced after its time is up.
     search = _Search(run, start, end - run.threads * run.pricer.seconds)
@@ -58,12 +65,14 @@ class _Search:
             self._widen_sample(worker)
 
     def _raise_bound(self) -> None:
-        run = self._run
+        run, first_bound = self._run, self._run.bound
 
         def enough() -> bool:
             close = run.cost - run.bound < _NEARLY_PROVEN * (run.cost - run.floor)
             may_prove = close and run.scenarios.size == 1
             share = (0.8 if run.threads > 1 else 0.5) if may_prove else _BOUND_SHARE
+            if run.bound == first_bound and run.scenarios.size == 1 and run.threads > 1:
+                share = max(share, _FIRST_BOUND_SHARE)
             return self._over() or time.monotonic() >= self._at(share)
 
         if mip_is_worthwhile(run.plant, self._at(_BOUND_SHARE) - self._began):
