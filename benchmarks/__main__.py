@@ -2,11 +2,12 @@
 
 import argparse
 from importlib import import_module
+from inspect import getdoc
 from pathlib import Path
 
 from models.planning import prepare
 
-SUITES = ("decomposition", "plants", "analyses")
+SUITES = ("decomposition", "plants", "analyses", "rolling")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("cases", type=Path, help="the folder of reference cases")
@@ -18,5 +19,5 @@ for name in arguments.names or SUITES:
     suite, _, chosen = name.partition(".")
     for table in import_module(f"benchmarks.{suite}").TABLES:
         if chosen in ("", table.__name__):
-            print(f"\n### {suite}.{table.__name__}\n\n{table.__doc__}\n", flush=True)
+            print(f"\n### {suite}.{table.__name__}\n\n{getdoc(table)}\n", flush=True)
             table(arguments.cases)

@@ -51,13 +51,19 @@ def _on_workers(body: dict[str, Any], workers: int) -> tuple[float, dict[str, An
 
 
 def two_workers(cases: Path) -> None:
-    """`gap` on the brake case, 60 batches of 300, on Postgres and Redis with single-threaded workers.
-    Target: two are 1.7 times as fast as one."""
+    """`gap` on the brake case, 60 batches of 300, on Postgres and Redis.
+    Target: two single-threaded workers are 1.7 times as fast as one."""
     header("one worker, s", "two workers, s", "ratio", "same answer", "target")
     body = {"request": load_case(cases, "brake"), "batches": 60, "batch_size": 300}
     (one, first), (two, second) = (_on_workers(body, count) for count in (1, 2))
     same = first == second
-    row(f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", "yes" if same else "NO", verdict(same and one >= 1.7 * two))
+    row(
+        f"{one:.1f}",
+        f"{two:.1f}",
+        f"{one / two:.2f}",
+        "yes" if same else "NO",
+        verdict(same and one >= 1.7 * two),
+    )
 
 
 TABLES = (value_against_one_solve, two_workers)

@@ -19,6 +19,7 @@ from models.schema.result import Seconds
 from models.solvers.solution import Solution
 
 _GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
+_TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
 _MOST_THREADS = 8
 
 
@@ -39,7 +40,7 @@ def solve(
     deadline = began + options.time_limit_seconds
     pricer = pricer_for(request, threads)
     reporter = Reporter(request, pricer)
-    solution = Solution(pricer, options.relative_gap, canceled)
+    solution = Solution(pricer, options.relative_gap, canceled, request.previous_plan)
     built = time.monotonic()
 
     def publish(sequences: Sequences) -> None:
@@ -58,7 +59,15 @@ def solve(
         fresh = fresh_cost(request, pricer.plant, priced.sequences, pricer.threads, end)
     reason = "canceled" if canceled() else "time_limit" if solution.timed_out else "solver_stopped"
     seconds = _seconds(began, built, solved)
-    result = reporter.result(priced, solution.bound, solution.method, reason, seconds, fresh)
+    result = reporter.result(
+        priced,
+        solution.bound,
+        solution.method,
+        reason,
+        seconds,
+        fresh,
+        out_of_time=lambda: canceled() or time.monotonic() > deadline + _GRACE_SECONDS,
+    )
     if result.status == "optimal":
         result.stop_reason = "gap_reached"
     result.warnings += solution.warnings
@@ -78,12 +87,19 @@ def evaluate(request: Request, schedule: object, *, threads: int | None = None) 
     priced = pricer.price(sequences)
     if priced.bent.all():
         raise RuleConflict(f"{priced.breaches[0].message}.")
-    fresh = None
+    fresh, end = None, began + request.options.time_limit_seconds + _GRACE_SECONDS
     if is_drawn(request):
-        end = began + request.options.time_limit_seconds + _GRACE_SECONDS
         fresh = fresh_cost(request, pricer.plant, sequences, pricer.threads, end)
     reporter, seconds = Reporter(request, pricer), _seconds(began, built, built)
-    return reporter.result(priced, reporter.unavoidable_cost, "given", "evaluated", seconds, fresh)
+    return reporter.result(
+        priced,
+        reporter.unavoidable_cost,
+        "given",
+        "evaluated",
+        seconds,
+        fresh,
+        lambda: time.monotonic() > end,
+    )
 
 
 def request_warnings(request: Request) -> list[PlanWarning]:
@@ -119,7 +135,9 @@ def _reporting_seconds(request: Request, pricer: Pricer) -> float:
     fresh_draws = fresh_draw_count(pricer.plant) if is_drawn(request) else 0
     each = pricer.seconds / pricer.scenarios.size
     affordable = max(0.05 * request.options.time_limit_seconds, 2 * FIRST_DRAWS * each)
-    return 1.5 * pricer.seconds + min(fresh_draws * each, affordable)
+    has_targets = any(product.fill_rate_target for product in request.products)
+    tuning = _TUNING_SHARE * request.options.time_limit_seconds * has_targets
+    return 2 * pricer.seconds + min(fresh_draws * each, affordable) + tuning
 
 
 def _seconds(began: float, built: float, solved: float) -> Seconds:

@@ -13,6 +13,7 @@ from app.api.health.endpoints import router as health_router
 from app.api.jobs.endpoints import router as jobs_router
 from app.api.openapi import DESCRIPTION, TAGS, complete_openapi
 from app.api.problem_handlers import install_problem_handlers
+from app.api.replanning.endpoints import router as replanning_router
 from app.api.validation.endpoints import router as validation_router
 from app.settings import Settings
 
@@ -38,7 +39,13 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.services = services
-    for router in (jobs_router, analyses_router, validation_router, health_router):
+    for router in (
+        jobs_router,
+        replanning_router,
+        analyses_router,
+        validation_router,
+        health_router,
+    ):
         app.include_router(router)
     install_problem_handlers(app)
     complete_openapi(app)

@@ -66,8 +66,9 @@ def complete_openapi(app: FastAPI) -> None:
     @cache
     def document() -> dict[str, Any]:
         inferred = infer_document()
+        models: list[type[BaseModel]] = [Problem, *_BODY_MODELS.values()]
         _, extra = models_json_schema(
-            [(model, "validation") for model in (Problem, *_BODY_MODELS.values())],
+            [(model, "validation") for model in models],
             ref_template=_REFERENCE,
         )
         schemas = extra["$defs"] | inferred["components"]["schemas"]

@@ -35,6 +35,7 @@ def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="wall-clock limit")
     parser.add_argument("--gap", type=float, help="relative gap to stop at; 0.01 is 1 %%")
     parser.add_argument("--method", help="auto, extensive, decomposition or search")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
 
 def read_request(arguments: argparse.Namespace) -> Request:

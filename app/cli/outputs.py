@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON even on a terminal")
     parser.add_argument(
-        "-o", "--output", type=_writable_path, metavar="FILE", help="write the JSON to this file"
+        "-o", "--output", type=writable_path, metavar="FILE", help="write the JSON to this file"
     )
 
 
 def deliver_result(result: BaseModel, arguments: argparse.Namespace) -> None:
     if arguments.output is not None:
-        _save(result, arguments.output)
+        save(_as_json(result), arguments.output)
     if arguments.json or (arguments.output is None and not sys.stdout.isatty()):
         sys.stdout.buffer.write(_as_json(result))
     elif sys.stdout.isatty():
@@ -46,14 +46,14 @@ def _as_json(result: BaseModel) -> bytes:
     return result.model_dump_json(indent=2).encode() + b"\n"
 
 
-def _save(result: BaseModel, path: Path) -> None:
+def save(content: bytes, path: Path) -> None:
     try:
-        path.write_bytes(_as_json(result))
+        path.write_bytes(content)
     except OSError as error:
         raise CommandError(f"cannot write {path}: {error.strerror}") from error
 
 
-def _writable_path(text: str) -> Path:
+def writable_path(text: str) -> Path:
     """Refuse a bad destination now, not after a long solve."""
     path = Path(text)
     if path.is_dir():

@@ -37,7 +37,7 @@ def table_5() -> None:
 
 
 def table_6() -> None:
-    """Each month's products by number, and our schedule's cost above the best on 10,000 fresh draws."""
+    """Each month's products by number, and our cost above the best on 10,000 fresh draws."""
     header("scenarios", "ours", "the paper's", "above the best")
     mean = _sequences(runs.value(10, _USUAL).ev_schedule)
     row("mean values", f"`{mean}`", f"`{published.SEQUENCES['mean']}`", "")

@@ -24,6 +24,7 @@ KINDS = {
     "sensitivity": Kind(analyses.SensitivityAnalysis, findings.SensitivityFinding, "sensitivity"),
     "evaluate": Kind(analyses.Evaluation, Result, "evaluation"),
     "compare": Kind(analyses.Comparison, findings.ComparisonFinding, "comparison"),
+    "simulate": Kind(analyses.Simulation, findings.SimulationFinding, "simulation"),
 }
 
 

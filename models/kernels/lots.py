@@ -88,6 +88,7 @@ def fill_lots(
     changeover_minutes: Floats,
     min_lot_share: Floats,
     lots: Lots,
+    capacity_duals: Floats,
     solved: Flags,
 ) -> None:
     """The best lots of some scenarios, each solved from the basis of the one before."""
@@ -98,6 +99,8 @@ def fill_lots(
         # The second solve confirms the first from a new factorisation.
         solved[s] = solve(lp, basis) and solve(lp, basis)
         column_values(lp, basis, values)
+        for cell in range(capacity_duals.shape[1]):
+            capacity_duals[s, cell] = basis.y[demand.shape[1] + cell]
         for route in range(len(state)):
             unit = recourse.row_unit[plant.product[route] * periods]
             overtime, share = (

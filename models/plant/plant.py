@@ -39,6 +39,20 @@ class Numbers(NamedTuple):
     changeover_cost: Floats  # [R, R], infinite where forbidden
 
 
+_BY_PERIOD = (
+    "holding_cost",
+    "backorder_cost",
+    "safety_stock",
+    "safety_cost",
+    "warehouse",
+    "capacity",
+    "overtime_limit",
+    "blocked",
+    "pinned_place",
+    "pinned",
+)
+
+
 class Plant(NamedTuple):
     """The figures and the names that go with them."""
 
@@ -72,6 +86,12 @@ class Plant(NamedTuple):
     def first_setup_needs_lot(self, machine: int) -> bool:
         """A freely chosen first setup owes its minimum lot, unless the machine starts shut down."""
         return bool(self.numbers.initial_route[machine] < 0 < self.numbers.capacity[machine, 0])
+
+    def from_period(self, first: int) -> "Plant":
+        """The rest of the horizon, with no opening stock."""
+        later = {name: getattr(self.numbers, name)[..., first:].copy() for name in _BY_PERIOD}
+        numbers = self.numbers._replace(opening_stock=np.zeros(len(self.products)), **later)
+        return self._replace(periods=self.periods[first:], numbers=numbers)
 
     def sum_by_machine(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., M, T]."""

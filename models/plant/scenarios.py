@@ -22,6 +22,9 @@ class Stream(IntEnum):
     FRESH = 1
     COMPARISON = 2
     GAP = 3
+    FORECAST = 4
+    TUNING = 5
+    SIMULATION = 6
 
 
 class ScenarioSet(NamedTuple):

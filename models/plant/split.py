@@ -34,14 +34,6 @@ class Part(NamedTuple):
     machines: list[int]  # their numbers in the whole plant
     routes: Ints
 
-    def own(self, whole: Sequences) -> Sequences:
-        """This part of a schedule for the whole plant."""
-        local = {int(route): number for number, route in enumerate(self.routes)}
-        return tuple(
-            tuple(tuple(local[route] for route in sequence) for sequence in whole[machine])
-            for machine in self.machines
-        )
-
 
 def machine_groups(plant: Plant) -> list[list[int]]:
     """Machines linked by the products that they share."""

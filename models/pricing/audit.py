@@ -42,6 +42,7 @@ class Priced(NamedTuple):
     totals: Floats  # [S]
     cost: float
     breaches: list[Breach]
+    minute_worth: Floats  # [M, T], the solver's word and not audited
 
     @property
     def bent(self) -> Flags:
@@ -51,7 +52,12 @@ class Priced(NamedTuple):
 
 
 def audit(
-    plant: Plant, scenarios: ScenarioSet, sequences: Sequences, setups: Setups, lots: Lots
+    plant: Plant,
+    scenarios: ScenarioSet,
+    sequences: Sequences,
+    setups: Setups,
+    lots: Lots,
+    minute_worth: Floats,
 ) -> Priced:
     for machine, period, fault in schedule_faults(plant, sequences):
         raise AuditFailure(f"{plant.where(machine, period)}: {fault}")
@@ -62,7 +68,7 @@ def audit(
     totals = np.sum(list(parts.values()), axis=0)
     breaches = _breaches(plant, setups, made, busy, net_stock)
     cost = float(scenarios.expected(totals))
-    return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches)
+    return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches, minute_worth)
 
 
 def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:

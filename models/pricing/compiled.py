@@ -65,8 +65,9 @@ def fill_lots(
     min_lot_share: Floats,
     threads: int,
     lots: Lots,
+    capacity_duals: Floats,
 ) -> Ints:
-    """Writes the best lots into `lots`. Returns the scenarios on which the method failed."""
+    """Fills `lots` and the scaled duals [S, M x T]. Returns the scenarios left unsolved."""
     workers, solved = Workers(recourse, scenarios, threads), np.zeros(scenarios.size, dtype=bool)
 
     first_basis = np.full(len(recourse.cost), AT_LOWER, dtype=np.int8)
@@ -85,6 +86,7 @@ def fill_lots(
             setups.minutes,
             min_lot_share[block],
             Lots(lots.regular[block], lots.overtime[block]),
+            capacity_duals[block],
             solved[block],
         )
 

@@ -21,8 +21,9 @@ def fill_lots(
     min_lot_share: Floats,
     chosen: Iterable[int],
     lots: Lots,
+    capacity_duals: Floats,
 ) -> None:
-    """Writes the best lots of the chosen scenarios into `lots`."""
+    """Fills `lots` and the scaled duals [S, M x T] for the chosen scenarios."""
     numbers, periods = plant.numbers, np.arange(plant.period_count)
     regular = np.arange(setups.state.size).reshape(setups.state.shape)
     has_overtime = recourse.overtime_column != ABSENT
@@ -44,7 +45,8 @@ def fill_lots(
         least = owed * min_lot_share[scenario, numbers.machine]
         rhs[min_lot_rows] = -least[has_row]
         lower[regular[~has_row]] = least[~has_row]
-        values = solver.solve(scenarios.minutes_per_unit[scenario], rhs, lower)
+        values, duals = solver.solve(scenarios.minutes_per_unit[scenario], rhs, lower)
+        capacity_duals[scenario] = duals[len(change) - setups.minutes.size : len(change)]
         mixed = values[overtime] * unit[has_overtime]
         lots.regular[scenario] = values[regular] * unit
         lots.regular[scenario, has_overtime] += share * mixed
@@ -65,7 +67,7 @@ class _WarmSolver:
         self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
 
-    def solve(self, minutes_per_unit: Floats, rhs: Floats, lower: Floats) -> Floats:
+    def solve(self, minutes_per_unit: Floats, rhs: Floats, lower: Floats) -> tuple[Floats, Floats]:
         lp, highs = self._recourse, self._highs
         value = lp.value * np.where(lp.speed == ABSENT, 1, minutes_per_unit.ravel()[lp.speed])
         sizes = len(lp.cost), len(rhs), len(value)
@@ -80,7 +82,8 @@ class _WarmSolver:
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 self._basis = highs.getBasis()
-                return np.clip(highs.getSolution().col_value, lower, self._upper)
+                solution = highs.getSolution()
+                return np.clip(solution.col_value, lower, self._upper), np.array(solution.row_dual)
         raise PlanningError(
             "Lot sizes could not be computed, because the request's numbers differ by too many "
             "orders of magnitude. Use other units for the largest or smallest of them."

@@ -4,12 +4,13 @@ import time
 
 import numpy as np
 
+from models.arrays import Floats
 from models.kernels import cache
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences, Setups, min_lot_share, setups_of
 from models.pricing.audit import Priced, audit
-from models.pricing.recourse import Lots, build_recourse
+from models.pricing.recourse import Lots, Recourse, build_recourse
 
 
 class Pricer:
@@ -33,23 +34,32 @@ class Pricer:
             self.load_solver()
             began = time.monotonic()
             setups = setups_of(self.plant, sequences)
-            latest = audit(self.plant, self.scenarios, sequences, setups, self._best_lots(setups))
+            lots, worth = best_lots(self.plant, self.recourse, self.scenarios, setups, self.threads)
+            latest = audit(self.plant, self.scenarios, sequences, setups, lots, worth)
             self._latest, self.seconds = latest, time.monotonic() - began
         return latest
 
-    def _best_lots(self, setups: Setups) -> Lots:
-        shape = self.scenarios.minutes_per_unit.shape
-        lots = Lots(np.zeros(shape), np.zeros(shape))
-        share = min_lot_share(self.plant, self.scenarios, setups)
-        problem = self.plant, self.recourse, self.scenarios, setups, share
-        unsolved = np.arange(self.scenarios.size)
-        # Each solver is slow to import, and most solves need only one of them.
-        if cache.is_usable():
-            from models.pricing import compiled
 
-            unsolved = compiled.fill_lots(*problem, self.threads, lots)
-        if len(unsolved):
-            from models.pricing import highs
+def best_lots(
+    plant: Plant, recourse: Recourse, scenarios: ScenarioSet, setups: Setups, threads: int
+) -> tuple[Lots, Floats]:
+    """The lots, and what one more minute of capacity [M, T] would save on average."""
+    shape, numbers = scenarios.minutes_per_unit.shape, plant.numbers
+    lots = Lots(np.zeros(shape), np.zeros(shape))
+    duals = np.zeros((scenarios.size, numbers.capacity.size))
+    problem = plant, recourse, scenarios, setups, min_lot_share(plant, scenarios, setups)
+    unsolved = np.arange(scenarios.size)
+    # Each solver is slow to import, and most solves need only one of them.
+    if cache.is_usable():
+        from models.pricing import compiled
 
-            highs.fill_lots(*problem, unsolved, lots)
-        return lots
+        unsolved = compiled.fill_lots(*problem, threads, lots, duals)
+    if len(unsolved):
+        from models.pricing import highs
+
+        highs.fill_lots(*problem, unsolved, lots, duals)
+    unit = recourse.row_unit[numbers.holding_cost.size :][: numbers.capacity.size]
+    saving = (-duals * recourse.cost_unit / unit).reshape(-1, *numbers.capacity.shape)
+    # Where minimum utilisation binds, more capacity raises the minimum by only that share.
+    saving = np.where(saving < 0, saving * numbers.min_utilization[:, None], saving)
+    return lots, scenarios.expected(saving)

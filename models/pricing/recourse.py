@@ -49,6 +49,14 @@ class Lots(NamedTuple):
     overtime: Floats  # [S, R, T]
 
 
+class StockPiece(NamedTuple):
+    """A stretch of stock or backlog, next to zero, that has a cost of its own."""
+
+    sign: int  # 1 for stock, -1 for backlog
+    cost: Floats  # [N, T] per unit
+    width: Floats  # [N, T] units
+
+
 class _Builder:
     """Adds rows and columns in blocks of one a period."""
 
@@ -85,13 +93,17 @@ def _loose(bound: Floats, unit: float) -> Floats:
     return 1.01 * bound + 0.01 * unit
 
 
-def build_recourse(plant: Plant, scenarios: ScenarioSet) -> Recourse:
+def build_recourse(
+    plant: Plant, scenarios: ScenarioSet, pieces: list[StockPiece] | None = None
+) -> Recourse:
+    """`pieces` replace the one for safety stock. With them, a first demand may be negative."""
     numbers, periods = plant.numbers, plant.period_count
     products, machines = range(len(plant.products)), range(len(plant.machines))
     room = production_room(plant, np.zeros_like(numbers.capacity))
     most = room[numbers.machine] / scenarios.minutes_per_unit.min(axis=0)
-    most_stock = plant.sum_by_product(most).cumsum(1) + np.abs(numbers.opening_stock[:, None])
-    most_backlog = scenarios.demand.max(axis=0).cumsum(1) + np.abs(numbers.opening_stock[:, None])
+    most_backlog = np.abs(scenarios.demand).max(axis=0).cumsum(1)
+    most_backlog += np.abs(numbers.opening_stock[:, None])
+    most_stock = plant.sum_by_product(most).cumsum(1) + most_backlog
     unit = _positive(most_backlog[:, -1] / periods, _positive(most_stock[:, -1] / periods, 1.0))
     minute = _positive(numbers.capacity.mean(axis=1), 1.0)
 
@@ -151,8 +163,11 @@ def build_recourse(plant: Plant, scenarios: ScenarioSet) -> Recourse:
         )
         for i in products
     ]
-    for i in np.flatnonzero(shortfall.any(axis=1)).tolist():
-        stock_column(i, holding[i] - shortfall[i], numbers.safety_stock[i], 1)
+    if pieces is None:
+        pieces = [StockPiece(1, holding - shortfall, numbers.safety_stock * (shortfall > 0))]
+    for piece in pieces:
+        for i in np.flatnonzero(piece.width.any(axis=1)).tolist():
+            stock_column(i, piece.cost[i], piece.width[i], piece.sign)
 
     first_penalty_column = len(lp.columns) * periods
     per_unit, per_minute = bending_penalties(plant, scenarios)

@@ -1,5 +1,6 @@
 """Assembles a result."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 from models.plant.scenarios import ScenarioSet, mean_scenario
@@ -9,6 +10,8 @@ from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
 from models.reporting.statistics import percentiles
+from models.rolling.changes import plan_changes
+from models.rolling.release import release_orders
 from models.schema import PlanWarning, Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Seconds
 from models.solvers.run import GAP_TOLERANCE, relative_gap
@@ -22,6 +25,7 @@ class Reporter:
     """Reports on schedules for one request."""
 
     def __init__(self, request: Request, pricer: Pricer) -> None:
+        self._threads = pricer.threads
         self.request, self.plant, self.scenarios = request, pricer.plant, pricer.scenarios
 
     @cached_property
@@ -41,11 +45,21 @@ class Reporter:
         stop_reason: str,
         seconds: Seconds,
         fresh: FreshCost | None = None,
+        out_of_time: Callable[[], bool] = lambda: True,
     ) -> Result:
+        """Orders are tuned to fill-rate targets until `out_of_time`."""
         plant, scenarios = self.plant, self.scenarios
         bound = min(bound, priced.cost)
         gap = relative_gap(priced.cost, bound)
         proven = gap <= self.request.options.relative_gap + GAP_TOLERANCE and not priced.breaches
+        orders, order_warnings = release_orders(
+            self.request, plant, priced.sequences, self._threads, out_of_time
+        )
+        schedule, stock = (
+            named(plant, priced.sequences),
+            tables.stock_rows(plant, scenarios, priced),
+        )
+        previous = self.request.previous_plan
         return Result(
             status="optimal" if proven else "feasible",
             stop_reason=stop_reason,
@@ -54,18 +68,23 @@ class Reporter:
             currency=self.request.currency,
             periods=list(plant.periods),
             scenario_count=scenarios.size,
-            schedule=named(plant, priced.sequences),
+            schedule=schedule,
             expected_cost=priced.cost,
             lower_bound=bound,
             gap=gap,
             costs=expected_costs(scenarios, priced),
+            production_orders=orders,
+            changes=plan_changes(previous, self.request.periods, schedule, stock)
+            if previous
+            else None,
             lots=tables.lot_rows(plant, scenarios, priced),
-            stock=tables.stock_rows(plant, scenarios, priced),
+            stock=stock,
             kpis=self._kpis(priced, bound, fresh),
             warnings=[
                 *self._input_warnings,
                 *warnings.forced_stock(plant, scenarios, priced),
                 *warnings.bent_rules(priced, fresh),
+                *order_warnings,
             ],
             seconds=seconds,
         )

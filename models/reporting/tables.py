@@ -78,6 +78,9 @@ def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load
             utilization=round((regular[m, t] + changeovers[m, t]) / capacity[m, t], 6)
             if capacity[m, t]
             else None,
+            extra_hour_worth=round(60 * priced.minute_worth[m, t], 4) + 0.0
+            if capacity[m, t]
+            else None,
         )
         for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
     ]

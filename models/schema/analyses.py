@@ -75,12 +75,7 @@ class Sweep(Input):
 
     parameter: Parameter
     """What to vary."""
-    values: (
-        Annotated[
-            list[SweepValue], Field(min_length=1, max_length=30)
-        ]
-        | None
-    ) = None
+    values: Annotated[list[SweepValue], Field(min_length=1, max_length=30)] | None = None
     """Relative changes, where 0.1 is 10 % more; for `time_factor_shape`, names of distributions."""
 
 
@@ -109,3 +104,14 @@ class Comparison(Analysis):
     """The other."""
     draws: Draws = 2000
     """Fresh draws. Explicit scenarios are used as they are instead."""
+
+
+class Simulation(Analysis):
+    """What the plan really costs when lots are set before their demand is known."""
+
+    schedule: GivenSchedule | None = None
+    """The schedule to follow, as in a result. By default the request is solved for one."""
+    paths: Annotated[int, Field(ge=2, le=limits.MAX_SCENARIOS), Whole] = 1000
+    """Number of fresh paths of demand and speed."""
+    own_demand_known: bool = False
+    """Whether a period's own demand is known when its lots are set, as in a make-to-order plant."""

@@ -1,8 +1,8 @@
-"""The results of analyses. Costs are in the request's currency, and are costs with foresight."""
+"""The results of analyses. Costs are in the request's currency."""
 
 from pydantic import Field
 
-from models.schema.result import Costs, Estimate, Output, PlanWarning, Schedule
+from models.schema.result import Costs, Estimate, Output, PlanWarning, ProductionOrder, Schedule
 
 
 class Finding(Output):
@@ -29,7 +29,7 @@ class PlanFigures(Output):
     schedule: Schedule
     """By machine, a sequence for each period."""
     expected_cost: float
-    """Mean cost."""
+    """Mean cost with foresight."""
     costs: Costs
     """The same, by kind."""
     utilization: float | None
@@ -168,3 +168,62 @@ class ComparisonFinding(Finding):
     """Share of the draws (0 to 1) in which the second costs less."""
     draws: int
     """Number of draws or scenarios."""
+
+
+class PolicyFigures(Output):
+    """One rule for lot sizes, over all paths."""
+
+    mean_cost: float
+    """Mean cost over the horizon."""
+    cost: Estimate
+    """The same, with its interval."""
+    above_recommended: Estimate
+    """Cost less that of `recommended`, on the same paths."""
+    costs: Costs
+    """The mean cost by kind."""
+    fill_rate: float
+    """Share of all demand (0 to 1) met in its own period."""
+    fill_rates: dict[str, float]
+    """The same, by product."""
+    paths_over_warehouse: int
+    """Paths on which stock exceeded `warehouse_capacity`."""
+
+
+class FillRateCheck(Output):
+    """A product's fill rate under `recommended`, against its target."""
+
+    product: str
+    """The product's id."""
+    target: float
+    """Its `fill_rate_target` (0 to 1)."""
+    fill_rate: float
+    """The share reached (0 to 1)."""
+    low: float
+    """Lower end of its 95 % interval."""
+    high: float
+    """Upper end of its 95 % interval."""
+    met: bool
+    """Whether `fill_rate` reaches the target."""
+    reason: str | None
+    """Why it does not."""
+
+
+class SimulationFinding(Finding):
+    """One schedule, played on the same paths under each rule."""
+
+    policies: dict[str, PolicyFigures]
+    """`recommended`, `mean_demand`, `safety_buffer` and `foresight`."""
+    schedule: Schedule
+    """The schedule that was followed."""
+    production_orders: list[ProductionOrder]
+    """The first decision of `recommended`."""
+    paths: int
+    """Number of paths."""
+    own_demand_known: bool
+    """Whether a period's own demand was known when its lots were set."""
+    buffer_factor: float
+    """Standard deviations of cumulative demand that `safety_buffer` adds, tuned on other paths."""
+    fill_rate_targets: list[FillRateCheck]
+    """One for each product with a target."""
+    fill_rate_targets_cost: Estimate | None
+    """What pursuing those targets adds to the cost; null without targets."""

@@ -14,7 +14,15 @@ from models.schema.consistency import Consistency
 from models.schema.distributions import DISTRIBUTIONS
 from models.schema.document import Node, field_path, shown, suggestion
 from models.schema.errors import FieldError, InvalidRequest
-from models.schema.request import Machine, Options, Product, Request, Scenario, Scenarios
+from models.schema.request import (
+    Machine,
+    Options,
+    PreviousPlan,
+    Product,
+    Request,
+    Scenario,
+    Scenarios,
+)
 from models.schema.size import size_errors
 
 _MODEL_AT: dict[str, type[BaseModel]] = {
@@ -24,9 +32,17 @@ _MODEL_AT: dict[str, type[BaseModel]] = {
     "explicit": Scenario,
     "options": Options,
     "sweeps": Sweep,
+    "previous_plan": PreviousPlan,
     **{f"<{name}>": model for name, model in DISTRIBUTIONS.items()},
 }
-_UNION_TAGS = {"<number>", "<list>", "<text>", "<distribution>", "[key]", *(f"<{n}>" for n in DISTRIBUTIONS)}
+_UNION_TAGS = {
+    "<number>",
+    "<list>",
+    "<text>",
+    "<distribution>",
+    "[key]",
+    *(f"<{n}>" for n in DISTRIBUTIONS),
+}
 _PLAIN_MESSAGES = {
     "missing": "is required",
     "model_type": "must be an object",

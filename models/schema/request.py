@@ -8,6 +8,7 @@ from models.schema import limits
 from models.schema.distributions import Demand, Distribution
 from models.schema.fields import (
     Amount,
+    AmountList,
     Id,
     Input,
     Positive,
@@ -57,6 +58,10 @@ class Product(Input):
     """Credit per unit in stock after the last period."""
     blocked_periods: list[Id] = Field(default_factory=list)
     """Periods in which no machine makes the product or changes over to it."""
+    lot_multiple: Positive = 1
+    """Units of which each production order is a multiple."""
+    fill_rate_target: Share | None = None
+    """Share of demand (0 to 1) that production orders should meet in its own period."""
 
 
 class Machine(Input):
@@ -147,6 +152,19 @@ class Options(Input):
     method: Method = "auto"
     """`extensive` is one MIP, `decomposition` proves few products under many scenarios, `search`
     handles any size, and `auto` chooses."""
+    commit_periods: Annotated[int, Field(ge=1, le=limits.MAX_PERIODS), Whole] = 1
+    """Number of periods, from the first, that get firm production orders."""
+
+
+class PreviousPlan(Input):
+    """An earlier plan. Periods, machines and products that this request lacks are passed over."""
+
+    periods: Annotated[list[Id], Field(max_length=limits.MAX_PERIODS)]
+    """Its periods' labels."""
+    schedule: dict[Id, list[list[Id]]]
+    """By machine, its sequence for each of those periods."""
+    expected_quantities: dict[Id, AmountList] = Field(default_factory=dict)
+    """By product, the mean units that it made in each of those periods."""
 
 
 class Request(Input):
@@ -170,3 +188,5 @@ class Request(Input):
     """The futures to plan for; 200 draws by default."""
     options: Options = Field(default_factory=Options)
     """Time limit, gap and method."""
+    previous_plan: PreviousPlan | None = None
+    """A plan to start from and to list the changes against. Re-planning fills it in."""

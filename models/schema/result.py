@@ -1,5 +1,6 @@
 """A plan and its figures. Costs are in the request's currency."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -103,6 +104,8 @@ class Load(Output):
     """Mean minutes of overtime."""
     utilization: float | None
     """Changeovers and regular production as a share of capacity (0 to 1); null in a shutdown."""
+    extra_hour_worth: float | None
+    """Most that one more regular hour here would save, with this schedule; null in a shutdown."""
 
 
 class CostPercentiles(Output):
@@ -147,6 +150,72 @@ class Kpis(Output):
     """Cost less lower bound, as a share (0 to 1) of the cost that planning can change."""
     fresh_cost: FreshCost | None
     """Cost on fresh draws; null where no scenarios were drawn, and while the solve runs."""
+
+
+class ProductionOrder(Output):
+    """A firm quantity for one lot, chosen without knowing the demand to come."""
+
+    machine: str
+    """The machine's id."""
+    period: str
+    """The period's label."""
+    position: int
+    """Place in the sequence, from 1, which is the product carried in."""
+    product: str
+    """The product's id."""
+    quantity: float
+    """Units to make: whole, or a multiple of `lot_multiple`. It is 0 where none are needed."""
+    regular_quantity: float
+    """Units of it made in regular time, at mean speed."""
+    overtime_quantity: float
+    """Units of it made in overtime, at mean speed."""
+    changeover_minutes: float
+    """Minutes of the changeover that comes before the lot."""
+    start_minute: float
+    """When production starts, in working minutes from the period's start, at mean speed."""
+    end_minute: float
+    """When it ends, in the same minutes, overtime included."""
+    overrun_chance: float
+    """Chance (0 to 1) that the line is too slow to finish the lot, even with overtime."""
+    period_start: date | None
+    """The period's first day, if its label is a date."""
+    period_end: date | None
+    """The period's last day, if its label is a date."""
+
+
+class SequenceChange(Output):
+    """A sequence that differs from the previous plan's."""
+
+    machine: str
+    """The machine's id."""
+    period: str
+    """The period's label."""
+    before: list[str]
+    """The previous sequence."""
+    after: list[str]
+    """The new sequence."""
+
+
+class QuantityChange(Output):
+    """Production that differs from the previous plan's by more than 1 %."""
+
+    product: str
+    """The product's id."""
+    period: str
+    """The period's label."""
+    before: float
+    """Mean units in the previous plan."""
+    after: float
+    """Mean units now."""
+
+
+class Changes(Output):
+    """Differences from the previous plan, in the periods that both have."""
+
+    sequences: list[SequenceChange]
+    """Changed sequences."""
+    quantities: list[QuantityChange]
+    """Changed production."""
 
 
 class PlanWarning(Output):
@@ -205,8 +274,12 @@ class Result(Output):
     """`expected_cost` less `lower_bound`, as a share of `expected_cost`."""
     costs: Costs
     """`expected_cost` by kind."""
+    production_orders: list[ProductionOrder]
+    """What to make now: every lot of the first `commit_periods` periods."""
+    changes: Changes | None = None
+    """What differs from the request's `previous_plan`, if it has one."""
     lots: list[Lot]
-    """Lot sizes, in the order of the schedule."""
+    """Lot sizes with foresight, in the order of the schedule."""
     stock: list[Stock]
     """Demand, production, stock and backlog by product and period."""
     kpis: Kpis

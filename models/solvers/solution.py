@@ -1,16 +1,16 @@
 """Solves a plant's independent parts one after another, and keeps the sum of their results."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from models.plant.schedule import Sequences
 from models.plant.split import join, split
 from models.pricing.pricer import Pricer
 from models.schema import PlanningError, PlanWarning, RuleConflict
-from models.schema.request import Method
+from models.schema.request import Method, PreviousPlan
 from models.solvers.methods import improve
 from models.solvers.run import Run
-from models.solvers.start import first_schedules
+from models.solvers.start import first_schedules, warm_start
 
 
 class Solution:
@@ -21,17 +21,17 @@ class Solution:
         pricer: Pricer,
         gap: float,
         should_stop: Callable[[], bool],
-        starts: Iterable[Sequences] = (),
+        previous: PreviousPlan | None = None,
     ) -> None:
-        plant, starts = pricer.plant, list(starts)
+        plant = pricer.plant
         self._parts = split(plant, pricer.scenarios)
         self._runs = []
         for part in self._parts:
             own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads)
             sensible, plainest = first_schedules(part.plant, part.scenarios)
             run = Run(own, sensible, gap, should_stop)
-            for start in starts:
-                run.consider(part.own(start))
+            if previous is not None:
+                run.consider(warm_start(part.plant, part.scenarios, previous))
             if not run.has_plan:
                 run.consider(plainest)
             self._runs.append(run)

@@ -8,6 +8,7 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequence, Sequences, production_room
 from models.pricing.floor import cheapest_unit_cost, to_horizon
+from models.schema.request import PreviousPlan
 from models.solvers.paths import Paths
 
 
@@ -17,7 +18,20 @@ def first_schedules(plant: Plant, scenarios: ScenarioSet) -> tuple[Sequences, Se
     Raises RuleConflict where a machine has no valid schedule at all.
     """
     paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
-    return _Greedy(plant, scenarios.mean(), paths).build(), _fewest_changeovers(plant, paths)
+    return _Greedy(plant, scenarios.mean(), paths).build({}), _fewest_changeovers(plant, paths)
+
+
+def warm_start(plant: Plant, scenarios: ScenarioSet, previous: PreviousPlan) -> Sequences:
+    """An earlier plan's sequences where the rules still allow them, and greedy ones elsewhere."""
+    given = {}
+    for machine, name in enumerate(plant.machines):
+        route_of = {plant.product_of(route): route for route in plant.routes(machine)}
+        earlier = dict(zip(previous.periods, previous.schedule.get(name, []), strict=False))
+        for period, label in enumerate(plant.periods):
+            if routes := [route_of[p] for p in earlier.get(label, []) if p in route_of]:
+                given[machine, period] = routes
+    paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
+    return _Greedy(plant, scenarios.mean(), paths).build(given)
 
 
 def _fewest_changeovers(plant: Plant, paths: list[Paths]) -> Sequences:
@@ -43,13 +57,15 @@ class _Greedy:
         self.never_made = to_horizon(numbers.backorder_cost)
         self.room = production_room(plant, np.zeros_like(numbers.capacity))
         self.routes_of = [np.flatnonzero(numbers.product == i) for i in range(len(plant.products))]
+        self.settled: set[int] = set()  # machines whose sequence for this period is given
         self.stock = numbers.opening_stock.copy()
         self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in numbers.initial_route]
 
-    def build(self) -> Sequences:
+    def build(self, given: dict[tuple[int, int], list[int]]) -> Sequences:
         schedule = []
         for period in range(self.plant.period_count):
             self.stock -= self.demand[:, period]
+            self._follow_given(period, given)
             self._follow_rules(period, unless_free=True)
             self._serve_shortages(period)
             self._follow_rules(period, unless_free=False)
@@ -57,6 +73,16 @@ class _Greedy:
             schedule.append(list(self.sequences))
             self.sequences = [sequence[-1:] for sequence in self.sequences]
         return tuple(zip(*schedule, strict=True))
+
+    def _follow_given(self, period: int, given: dict[tuple[int, int], list[int]]) -> None:
+        self.settled = set()
+        for machine, carried in enumerate(self.sequences):
+            if (machine, period) in given:
+                sequence = tuple(dict.fromkeys([*carried, *given[machine, period]]))
+                viable = sequence[0] in self.paths[machine].fallback[period]
+                if viable and self.paths[machine].allows(period, sequence):
+                    self.sequences[machine] = sequence
+                    self.settled.add(machine)
 
     def _follow_rules(self, period: int, unless_free: bool) -> None:
         for machine, paths in enumerate(self.paths):
@@ -93,6 +119,8 @@ class _Greedy:
         machine, product = numbers.machine[route], numbers.product[route]
         sequence, cost, room = self.sequences[machine], 0.0, self.room[machine, period]
         if route not in sequence:
+            if machine in self.settled:
+                return 0.0, route, sequence
             cost, sequence = self._cheapest_insertion(sequence, route)
             room -= self._added_minutes(route, sequence)
             if not room >= numbers.min_lot[route] * self.minutes[route, period]:

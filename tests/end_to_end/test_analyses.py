@@ -29,6 +29,7 @@ def test_every_kind_runs_as_a_job_and_answers_as_the_library_does(sandbox):
         "sensitivity": {"sweeps": [{"parameter": "demand"}]},
         "evaluate": {"schedule": schedule},
         "compare": {"first": schedule, "second": schedule},
+        "simulate": {"paths": 10},
     }
     jobs = {k: start(service, k, {"request": SMALL, **settings.get(k, {})}) for k in KINDS}
     results = {kind: service.final_result(job) for kind, job in jobs.items()}

@@ -30,11 +30,15 @@ def test_value_agrees_with_brute_force(seed):
     weights, scenarios = zip(*brute_force.weighted_scenarios(request), strict=True)
     found = analyze("value", request)
     each = [brute_force.optimum(only(request, scenario)) for scenario in scenarios]
-    assert found.ev == pytest.approx(brute_force.optimum(only(request, weighted_mean(scenarios, weights))))
+    assert found.ev == pytest.approx(
+        brute_force.optimum(only(request, weighted_mean(scenarios, weights)))
+    )
     assert found.ws == pytest.approx(np.dot(weights, each))
     assert found.rp == pytest.approx(brute_force.optimum(request))
     assert found.eev == pytest.approx(brute_force.expected_cost(request, found.ev_schedule))
-    assert (found.evpi, found.vss) == pytest.approx((found.rp - found.ws, found.eev - found.rp), abs=1e-6)
+    assert (found.evpi, found.vss) == pytest.approx(
+        (found.rp - found.ws, found.eev - found.rp), abs=1e-6
+    )
     assert found.ws - 1e-6 <= found.rp <= found.eev
     assert found.ranges == {}
 
@@ -62,7 +66,10 @@ def test_the_answer_does_not_depend_on_the_number_of_processes():
 # Changing over to B costs 30, and pays only where more than 10 units of it are demanded.
 COIN = plant(
     1,
-    [product("A", 0), product("B", {"distribution": "uniform", "low": 0, "high": 24}, backorder_cost=3)],
+    [
+        product("A", 0),
+        product("B", {"distribution": "uniform", "low": 0, "high": 24}, backorder_cost=3),
+    ],
     machine("AB", default_changeover_cost=30),
 )
 STAY, CHANGE, TRUE_GAP = {"line": [["A"]]}, {"line": [["A", "B"]]}, 3 * 12 - 30
@@ -70,8 +77,9 @@ STAY, CHANGE, TRUE_GAP = {"line": [["A"]]}, {"line": [["A", "B"]]}, 3 * 12 - 30
 
 def test_the_gap_interval_covers_the_true_gap():
     highs = [
-        analyze("gap", COIN | {"scenarios": {"seed": seed}}, schedule=STAY, batches=8, batch_size=30)
-        .interval.high
+        analyze(
+            "gap", COIN | {"scenarios": {"seed": seed}}, schedule=STAY, batches=8, batch_size=30
+        ).interval.high
         for seed in range(40)
     ]
     assert sum(high >= TRUE_GAP for high in highs) >= 35

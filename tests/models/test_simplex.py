@@ -46,8 +46,11 @@ def test_costs_equal_those_of_highs(seed):
     setups = setups_of(plant, sequences)
     problem = plant, pricer.recourse, scenarios, setups, min_lot_share(plant, scenarios, setups)
     ours, theirs = (Lots(*np.zeros((2, *scenarios.minutes_per_unit.shape))) for _ in range(2))
-    assert len(compiled.fill_lots(*problem, 1, ours)) == 0
-    highs.fill_lots(*problem, range(scenarios.size), theirs)
-    ours, theirs = (audit(plant, scenarios, sequences, setups, lots) for lots in (ours, theirs))
+    duals = np.zeros((scenarios.size, setups.minutes.size))
+    assert len(compiled.fill_lots(*problem, 1, ours, duals)) == 0
+    highs.fill_lots(*problem, range(scenarios.size), theirs, duals)
+    ours, theirs = (
+        audit(plant, scenarios, sequences, setups, lots, duals) for lots in (ours, theirs)
+    )
     assert ours.totals == pytest.approx(theirs.totals, rel=1e-7)
     assert ours.bent.tolist() == theirs.bent.tolist()

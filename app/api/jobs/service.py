@@ -8,8 +8,9 @@ from fastapi.concurrency import run_in_threadpool
 from app.api.jobs.cursor import decode_cursor, encode_cursor
 from app.api.jobs.schemas import Job, JobPage
 from app.api.problems import JobNotFound, NoResult
-from app.store.jobs import JobStore
+from app.store.jobs import PLAN_KIND, JobStore
 from app.store.tables import JobStatus
+from models.schema import Result
 
 _WAIT_FOR_WORKER_SECONDS = 1.5
 _POLL_SECONDS = 0.05
@@ -47,6 +48,15 @@ def result_document(jobs: JobStore, job_id: str) -> str:
     if job.status == JobStatus.CANCELED:
         raise NoResult("The job was canceled before it had a result.")
     raise NoResult(f"The job is {job.status} and has no result yet.")
+
+
+def finished_plan(jobs: JobStore, job_id: str) -> Result:
+    job = find(jobs, job_id)
+    if job.kind != PLAN_KIND:
+        raise NoResult(f"The job is an analysis ({job.kind}), and not a plan.")
+    if job.finished_at is None:
+        raise NoResult(f"The job is still {job.status}. Wait for it, or cancel it.")
+    return Result.model_validate_json(result_document(jobs, job_id))
 
 
 async def cancel(jobs: JobStore, job_id: str) -> Job:

@@ -6,12 +6,25 @@ A module's docstring is its help. It has ``run(arguments) -> ExitCode`` and, if 
 
 from types import ModuleType
 
-from app.cli.commands import analyze, evaluate, example, migrate, prepare, serve, solve, worker
+from app.cli.commands import (
+    analyze,
+    evaluate,
+    example,
+    migrate,
+    prepare,
+    replan,
+    serve,
+    simulate,
+    solve,
+    worker,
+)
 
 COMMANDS: dict[str, ModuleType] = {
     "solve": solve,
     "evaluate": evaluate,
     "analyze": analyze,
+    "simulate": simulate,
+    "replan": replan,
     "example": example,
     "serve": serve,
     "worker": worker,

@@ -19,7 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         inputs.add_request_arguments(subparser)
         inputs.add_solver_arguments(subparser)
         outputs.add_output_arguments(subparser)
-        subparser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
         return subparser
 
     value = add("value", "what planning for uncertainty and a perfect forecast are worth")

@@ -1,25 +1,33 @@
 """Find the best schedule for a request, with no server."""
 
+from __future__ import annotations
+
 import argparse
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from app.cli import inputs, outputs
 from app.cli.display.progress import show_progress
 from app.cli.errors import ExitCode, reporting_planning_errors
+
+if TYPE_CHECKING:
+    from models.schema import Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_request_arguments(parser)
     inputs.add_solver_arguments(parser)
     outputs.add_output_arguments(parser)
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    request = inputs.read_request(arguments)
+    return solve_and_deliver(inputs.read_request(arguments), arguments)
+
+
+def solve_and_deliver(request: Request, arguments: argparse.Namespace) -> ExitCode:
     with (
         _catch_first_interrupt() as interrupted,
         reporting_planning_errors(inputs.describe_source(arguments.file)),

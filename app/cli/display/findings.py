@@ -111,3 +111,25 @@ def _sensitivity(finding: findings.SensitivityFinding) -> Iterator[Table]:
 @_tables.register
 def _comparison(finding: findings.ComparisonFinding) -> Iterator[Table]:
     yield _side_by_side({"First": finding.first, "Second": finding.second})
+
+
+@_tables.register
+def _simulation(finding: findings.SimulationFinding) -> Iterator[Table]:
+    rows: list[tuple[str, ...]] = [
+        (
+            name.replace("_", " "),
+            _interval(p.cost),
+            _interval(p.above_recommended),
+            percent(p.fill_rate),
+        )
+        for name, p in finding.policies.items()
+    ]
+    headers = ("Lots set by", "Cost", "Above recommended", "Fill rate")
+    yield make_table(f"{finding.paths:,} paths, ± 95 %", headers, rows)
+    if finding.fill_rate_targets_cost is not None:
+        rows = [
+            (check.product, check.reason or "Met.", percent(check.target), percent(check.fill_rate))
+            for check in finding.fill_rate_targets
+        ]
+        title = f"Fill-rate targets, which cost {_interval(finding.fill_rate_targets_cost)}"
+        yield make_table(title, ("Product", "", "Target", "Reached"), rows, text_columns=2)

@@ -20,7 +20,36 @@ _STOP_REASONS = {
 def print_report(result: Result) -> None:
     """The summary and warnings come last, where they stay on screen under a long schedule."""
     schedules = [_schedule(result, machine) for machine in result.schedule]
-    print_all((*schedules, _products(result), _costs(result), _summary(result)), result.warnings)
+    tables = (*schedules, _products(result), _costs(result), *_changes(result), _orders(result))
+    print_all((*tables, _summary(result)), result.warnings)
+
+
+def _orders(result: Result) -> Table:
+    rows = [
+        (
+            order.period,
+            order.machine,
+            order.product,
+            f"{order.quantity:,.10g}",
+            f"{order.overtime_quantity:,.0f}",
+            f"{order.start_minute:,.0f} to {order.end_minute:,.0f}",
+            percent(order.overrun_chance, 0),
+        )
+        for order in result.production_orders
+    ]
+    headers = ("Period", "Machine", "Product", "Units", "In overtime", "Minutes", "May overrun")
+    return make_table("Make now", headers, rows, text_columns=3)
+
+
+def _changes(result: Result) -> list[Table]:
+    if result.changes is None:
+        return []
+    rows = [
+        (change.period, change.machine, " > ".join(change.before), " > ".join(change.after))
+        for change in result.changes.sequences
+    ]
+    title = "Changed sequences" if rows else "No sequence has changed"
+    return [make_table(title, ("Period", "Machine", "Before", "Now"), rows, text_columns=4)]
 
 
 def _schedule(result: Result, machine: str) -> Table:
@@ -68,7 +97,7 @@ def _products(result: Result) -> Table:
 
 def _costs(result: Result) -> Table:
     rows = [(kind.capitalize(), money(cost)) for kind, cost in result.costs]
-    return make_table("Costs", ("Kind", result.currency or "Amount"), rows)
+    return make_table("Costs with foresight", ("Kind", result.currency or "Amount"), rows)
 
 
 def _summary(result: Result) -> Table:
@@ -76,7 +105,7 @@ def _summary(result: Result) -> Table:
     cost = f"{money(result.expected_cost)} {result.currency or ''}".strip()
     rows = [
         ("Status", f"{result.status}: {_STOP_REASONS.get(result.stop_reason, result.stop_reason)}"),
-        ("Expected cost", cost),
+        ("Cost with foresight", cost),
         ("Lower bound", money(result.lower_bound)),
         ("Gap", f"{percent(result.gap, 3)} ({percent(kpis.avoidable_gap, 2)} of avoidable cost)"),
     ]

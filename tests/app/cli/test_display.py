@@ -16,7 +16,7 @@ def test_a_terminal_gets_a_bar_and_tables(sandbox):
 
     assert "/60 s" in screen
     assert re.search(r"2027-01 +P1 \(\d+\)", screen)
-    assert re.search(r"Expected cost +1,897,685\.01 USD", screen)
+    assert re.search(r"Cost with foresight +1,897,685\.01 USD", screen)
 
 
 def test_a_terminal_gets_json_on_request(sandbox):

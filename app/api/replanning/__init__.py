@@ -1,0 +1,1 @@
+"""Starts the next plan from a finished one."""

@@ -1,0 +1,1 @@
+"""Lots that are set before their demand is known, period by period."""

@@ -1,0 +1,66 @@
+"""What to make now."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import Floats
+from models.plant.dates import period_dates
+from models.plant.schedule import STARTED
+from models.rolling.execution import execute
+from models.rolling.policy import Policy, decide
+from models.rolling.setting import Setting
+from models.schema.result import PlanWarning, ProductionOrder
+
+
+def production_orders(
+    setting: Setting, policy: Policy
+) -> tuple[list[ProductionOrder], list[PlanWarning]]:
+    """The policy's first decision, which a simulation makes on every path too."""
+    plant, numbers = setting.plant, setting.plant.numbers
+    firm = decide(setting, policy, 0, numbers.opening_stock[None], setting.mean_demand[:, 0])[0]
+    orders = [order for t in range(firm.shape[1]) for order in _orders(setting, t, firm[:, t])]
+    owed = numbers.min_lot[:, None] * (setting.setups.state[:, : firm.shape[1]] == STARTED)
+    warnings = [
+        PlanWarning(
+            code="order_below_min_lot",
+            machine=plant.machines[numbers.machine[route]],
+            product=plant.product_of(route),
+            periods=[plant.periods[t]],
+            message=f"{plant.where(numbers.machine[route], t)}: rounded up to whole units or its "
+            f"lot_multiple, the min_lot of '{plant.product_of(route)}' does not fit the capacity, "
+            "so the order is smaller.",
+        )
+        for route, t in np.argwhere(firm < owed * (1 - 1e-6)).tolist()
+    ]
+    return orders, warnings
+
+
+def _orders(setting: Setting, period: int, quantity: Floats) -> Iterator[ProductionOrder]:
+    plant, minutes = setting.plant, setting.mean_minutes[:, period]
+    overtime = execute(setting, period, quantity[None], minutes[None]).overtime[0]
+    speeds = setting.minutes[..., period]
+    made = np.sum(execute(setting, period, np.tile(quantity, (len(speeds), 1)), speeds), axis=0)
+    overrun_chance = (made < quantity * (1 - 1e-9)).mean(axis=0)
+    dates = period_dates(plant.periods)
+    for machine, by_period in enumerate(setting.sequences):
+        clock, sequence = 0.0, by_period[period]
+        for place, route in enumerate(sequence):
+            changeover = plant.numbers.changeover_minutes[sequence[max(place - 1, 0)], route]
+            start = clock + changeover
+            clock = start + quantity[route] * minutes[route]
+            yield ProductionOrder(
+                machine=plant.machines[machine],
+                period=plant.periods[period],
+                position=place + 1,
+                product=plant.product_of(route),
+                quantity=round(quantity[route], 9),
+                regular_quantity=round(quantity[route] - overtime[route], 6),
+                overtime_quantity=round(overtime[route], 6),
+                changeover_minutes=changeover,
+                start_minute=round(start, 6),
+                end_minute=round(clock, 6),
+                overrun_chance=round(overrun_chance[route], 3),
+                period_start=dates[period][0] if dates else None,
+                period_end=dates[period][1] if dates else None,
+            )

@@ -1,0 +1,42 @@
+"""The firm orders that go with a schedule."""
+
+from collections.abc import Callable, Iterator
+
+from models.plant.plant import Plant
+from models.plant.schedule import Sequences
+from models.rolling.orders import production_orders
+from models.rolling.setting import build_setting
+from models.rolling.tuning import Tuned, recommended
+from models.schema import PlanWarning, Request
+from models.schema.result import ProductionOrder
+
+
+def release_orders(
+    request: Request,
+    plant: Plant,
+    sequences: Sequences,
+    threads: int,
+    should_stop: Callable[[], bool],
+) -> tuple[list[ProductionOrder], list[PlanWarning]]:
+    """`should_stop` ends the tuning for fill-rate targets, and never the orders themselves."""
+    setting = build_setting(request, plant, sequences, threads)
+    tuned = recommended(request, setting, should_stop)
+    orders, warnings = production_orders(setting, tuned.policy)
+    return orders, [*warnings, *_target_warnings(tuned)]
+
+
+def _target_warnings(tuned: Tuned) -> Iterator[PlanWarning]:
+    if not tuned.complete:
+        yield PlanWarning(
+            code="fill_rate_targets_unchecked",
+            message="The orders were not fully tuned to the fill-rate targets before the solve "
+            "ended. Let it finish, or raise the time limit.",
+        )
+        return
+    for product, rate in tuned.missed.items():
+        yield PlanWarning(
+            code="fill_rate_target_missed",
+            product=product,
+            message=f"In simulation, '{product}' reaches a fill rate of only about {rate:.1%}, "
+            "below its target. A simulation of this plan says why.",
+        )

@@ -1,0 +1,53 @@
+"""What a rule may know when it sets lots: the schedule and the forecast, but no path."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import Stream, draw, mean_scenario
+from models.plant.schedule import Sequences, Setups, setups_of
+from models.schema import Request
+
+_FORECAST_DRAWS = 300
+
+
+class Setting(NamedTuple):
+    plant: Plant
+    sequences: Sequences
+    setups: Setups
+    mean_demand: Floats  # [N, T]
+    mean_minutes: Floats  # [R, T] per unit
+    deviations: Floats  # [draws, N, T] of demand from its mean
+    minutes: Floats  # [draws, R, T] per unit
+    lot_multiple: Floats  # [N]
+    commit_periods: int
+    own_demand_known: bool
+    threads: int
+
+
+def build_setting(
+    request: Request,
+    plant: Plant,
+    sequences: Sequences,
+    threads: int,
+    own_demand_known: bool = False,
+) -> Setting:
+    mean = mean_scenario(request, plant)
+    forecast = draw(request, plant, _FORECAST_DRAWS, (Stream.FORECAST,), "latin_hypercube")
+    deviations = forecast.demand - forecast.demand.mean(axis=0)
+    deviations[:, np.ptp(forecast.demand, axis=0) == 0] = 0
+    return Setting(
+        plant=plant,
+        sequences=sequences,
+        setups=setups_of(plant, sequences),
+        mean_demand=mean.demand[0],
+        mean_minutes=mean.minutes_per_unit[0],
+        deviations=deviations,
+        minutes=forecast.minutes_per_unit,
+        lot_multiple=np.array([product.lot_multiple for product in request.products], dtype=float),
+        commit_periods=request.options.commit_periods,
+        own_demand_known=own_demand_known,
+        threads=threads,
+    )
