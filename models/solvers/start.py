@@ -7,7 +7,8 @@ import numpy as np
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequence, Sequences, production_room
-from models.pricing.floor import cheapest_unit_cost, to_horizon
+from models.pricing.floor import cheapest_unit_cost, opening_stock_left, to_horizon
+from models.schema import RuleConflict
 from models.schema.request import PreviousPlan
 from models.solvers.paths import Paths
 
@@ -17,8 +18,20 @@ def first_schedules(plant: Plant, scenarios: ScenarioSet) -> tuple[Sequences, Se
 
     Raises RuleConflict where a machine has no valid schedule at all.
     """
+    _check_opening_stock(plant, scenarios)
     paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
     return _Greedy(plant, scenarios.mean(), paths).build({}), _fewest_changeovers(plant, paths)
+
+
+def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
+    """No schedule can mend this, so it is not worth a search."""
+    limit = plant.numbers.warehouse
+    left = opening_stock_left(plant, scenarios.demand).sum(axis=1).max(axis=0)
+    for period in np.flatnonzero(left > limit * (1 + 1e-6)):
+        raise RuleConflict(
+            f"Period '{plant.periods[period]}': warehouse_capacity is {limit[period]:,.6g}, but up "
+            f"to {left[period]:,.6g} units of initial_inventory are left with no machine running."
+        )
 
 
 def warm_start(plant: Plant, scenarios: ScenarioSet, previous: PreviousPlan) -> Sequences:
