@@ -9,8 +9,6 @@ from models.plant.build import series
 from models.schema import distributions as kinds
 from models.schema.distributions import Distribution
 
-_NORMAL_POISSON_MEAN = 1e6
-
 
 def _special() -> ModuleType:
     # Loading SciPy takes longer than solving a small plant with explicit scenarios.
@@ -40,9 +38,9 @@ def _quantiles(distribution: Distribution, given: dict[str, Floats], levels: Flo
         case kinds.Weibull():
             return given["scale"] * (-np.log1p(-levels)) ** (1 / given["shape"])
         case kinds.Gamma():
-            shape = (given["mean"] / given["std"]) ** 2
-            drawn = _special().gammaincinv(shape, levels) * given["mean"] / shape
-            return np.where(np.isfinite(drawn), drawn, given["mean"])
+            return _gamma(levels, **given)
+        case kinds.ZeroInflatedGamma():
+            return _zero_inflated_gamma(levels, **given)
         case kinds.Lognormal():
             variance = np.log1p((given["std"] / given["mean"]) ** 2)
             factor = np.exp(np.sqrt(variance) * _special().ndtri(levels) - variance / 2)
@@ -59,8 +57,9 @@ def _quantiles(distribution: Distribution, given: dict[str, Floats], levels: Flo
             falling = high - np.sqrt((1 - levels) * (high - low) * (high - mode))
             return np.where(levels * (high - low) < mode - low, rising, falling)
         case kinds.Poisson():
-            columns = [_poisson(levels[..., t], mean) for t, mean in enumerate(given["mean"])]
-            return np.stack(columns, axis=-1)
+            return _whole_units(levels, given["mean"], np.zeros_like(given["mean"]))
+        case kinds.NegativeBinomial():
+            return _whole_units(levels, **given)
         case kinds.Empirical():
             values = np.sort(distribution.values)
             return values[np.minimum((levels * len(values)).astype(int), len(values) - 1)]
@@ -82,14 +81,29 @@ def _truncated_normal(
     return np.clip(np.where(np.isfinite(standard), mean + scale * standard, mean), low, high)
 
 
-def _poisson(levels: Floats, mean: float) -> Floats:
-    special = _special()
-    if mean > _NORMAL_POISSON_MEAN:
-        z = special.ndtri(levels)
-        return np.asarray(np.round(mean + np.sqrt(mean) * z + (z * z - 1) / 6))
-    reach = 9 * np.sqrt(mean) + 30
-    counts = np.arange(max(0, int(mean - reach)), int(mean + reach), dtype=np.float64)
-    return np.asarray(counts[np.searchsorted(special.pdtr(counts[:-1], mean), levels)])
+def _gamma(levels: Floats, mean: Floats, std: Floats) -> Floats:
+    shape = (mean / std) ** 2
+    drawn = _special().gammaincinv(shape, levels) * mean / shape
+    return np.where(np.isfinite(drawn), drawn, mean)
+
+
+def amount_moments(mean: Floats, std: Floats, zero_share: Floats) -> tuple[Floats, Floats]:
+    """Mean and standard deviation of a zero-inflated distribution's values other than 0."""
+    amount = mean / (1 - zero_share)
+    return amount, np.sqrt(np.maximum(std**2 / (1 - zero_share) - zero_share * amount**2, 0))
+
+
+def _zero_inflated_gamma(levels: Floats, mean: Floats, std: Floats, zero_share: Floats) -> Floats:
+    above_zero = np.clip((levels - zero_share) / (1 - zero_share), 0, 1 - 1e-15)
+    amounts = _gamma(above_zero, *amount_moments(mean, std, zero_share))
+    return np.where(levels > zero_share, amounts, 0)
+
+
+def _whole_units(levels: Floats, mean: Floats, std: Floats) -> Floats:
+    from models.plant.counts import negative_binomial  # loads SciPy
+
+    columns = [negative_binomial(levels[..., t], mean[t], std[t]) for t in range(len(mean))]
+    return np.stack(columns, axis=-1)
 
 
 def true_mean(distribution: Distribution, period_count: int) -> Floats:
@@ -104,6 +118,8 @@ def true_mean(distribution: Distribution, period_count: int) -> Floats:
             return np.asarray(np.mean(list(given.values()), axis=0))
         case kinds.Empirical():
             return series(float(np.mean(distribution.values)), period_count)
+        case kinds.ZeroInflatedGamma():
+            return np.where(given["zero_share"] < 1, given["mean"], 0)
         case _:
             return given["mean"]
 

@@ -1,5 +1,6 @@
 """Everything uncertain about a request, as arrays."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.plant.build import series
+from models.plant.copula import correlated
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles, true_mean
-from models.schema import Request, Scenario
+from models.schema import Product, Request, Scenario
 from models.schema.request import Sampling
 
 MIN_TIME_FACTOR = 0.01  # a draw of 0 would make capacity infinite
@@ -60,9 +62,10 @@ def equally_likely(demand: Floats, minutes_per_unit: Floats) -> ScenarioSet:
 
 
 def is_drawn(request: Request) -> bool:
-    """Whether the scenarios come from distributions, so that fresh ones can be drawn."""
+    """Whether the scenarios come from distributions or history, so that fresh ones can be drawn."""
     return request.scenarios.explicit is None and (
-        any(not isinstance(product.demand, float | list) for product in request.products)
+        bool(request.scenarios.history)
+        or any(not isinstance(product.demand, float | list) for product in request.products)
         or any(machine.time_factor for machine in request.machines)
     )
 
@@ -96,20 +99,44 @@ def draw(
         listed = _explicit(request, plant, request.scenarios.explicit)
         return listed.take(listed.at_levels(levels(2)[:, 0]))
 
-    demand = np.empty((count, len(plant.products), plant.period_count))
-    for number, product in enumerate(request.products):
-        assert product.demand is not None
-        if isinstance(product.demand, float | list):
-            demand[:, number] = product.demand
-        else:
-            demand[:, number] = quantiles(product.demand, levels(0, number))
-
+    demand = _demand(request, count, levels, sampling)
     factor = np.ones((count, plant.route_count, plant.period_count))
     for number, machine in enumerate(request.machines):
         if machine.time_factor is not None:
             for route in plant.routes(number):
                 factor[:, route] = quantiles(machine.time_factor, levels(1, route))
     return equally_likely(demand, _minutes(plant, factor))
+
+
+def _demand(
+    request: Request, count: int, levels: Callable[..., Floats], sampling: Sampling
+) -> Floats:
+    history, correlation = request.scenarios.history or {}, request.scenarios.correlation
+    demand = np.empty((count, len(request.products), len(request.periods)))
+    distributions, resampled = {}, {}
+    for number, product in enumerate(request.products):
+        if product.id in history:
+            resampled[number] = history[product.id]
+        elif isinstance(product.demand, float | list):
+            demand[:, number] = product.demand
+        elif product.demand is not None:
+            distributions[number] = product.demand
+
+    sources = [levels(0, number) for number in distributions] + ([levels(3)] if history else [])
+    if sources and correlation and (correlation.products or correlation.periods):
+        sources = list(correlated(np.array(sources), correlation, sampling))
+    for (number, distribution), own in zip(distributions.items(), sources, strict=False):
+        demand[:, number] = quantiles(distribution, own)
+    if history:
+        demand[:, list(resampled)] = _past_periods(np.array([*resampled.values()]), sources[-1])
+    return demand
+
+
+def _past_periods(past: Floats, levels: Floats) -> Floats:
+    """Periods are ranked by their total, so that a high level means a busy period here too."""
+    ranked = past.sum(axis=0).argsort(kind="stable")
+    chosen = ranked[np.minimum((levels * len(ranked)).astype(int), len(ranked) - 1)]
+    return past[:, chosen].swapaxes(0, 1)
 
 
 def _levels(random: np.random.Generator, shape: tuple[int, int], sampling: Sampling) -> Floats:
@@ -129,19 +156,23 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
     if not is_drawn(request):
         return build_scenarios(request, plant).mean()
     count = plant.period_count
-    demand = [
-        series(p.demand, count)
-        if isinstance(p.demand, float | list)
-        else true_mean(p.demand, count)
-        for p in request.products
-        if p.demand is not None
-    ]
+    demand = [_mean_demand(request, product) for product in request.products]
     factor = [
         true_mean(machine.time_factor, count) if machine.time_factor else np.ones(count)
         for machine in request.machines
     ]
     minutes = _minutes(plant, np.array(factor)[plant.numbers.machine])
     return equally_likely(np.array([demand]), minutes[None])
+
+
+def _mean_demand(request: Request, product: Product) -> Floats:
+    count = len(request.periods)
+    if past := (request.scenarios.history or {}).get(product.id):
+        return series(float(np.mean(past)), count)
+    assert product.demand is not None
+    if isinstance(product.demand, float | list):
+        return series(product.demand, count)
+    return true_mean(product.demand, count)
 
 
 def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> ScenarioSet:

@@ -147,6 +147,12 @@ def _machine(
 def _scenarios(old: dict[str, Any], update: Update, horizon: _Horizon) -> dict[str, Any]:
     if update.scenarios is not None:
         return update.scenarios
+    if history := old.get("history"):
+        # A new forecast replaces the product's history, which would otherwise override it.
+        renewed = {
+            name for name, fields in update.products.items() if fields.get("demand") is not None
+        }
+        return old | {"history": {name: history[name] for name in history if name not in renewed}}
     if not old.get("explicit"):
         return old
     explicit = [horizon.moved(scenario) for scenario in old["explicit"]]

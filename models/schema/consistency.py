@@ -1,5 +1,6 @@
 """Rules that span several fields of a request."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 
 from models.schema.changeovers import KINDS, Changeovers, Kind
@@ -38,6 +39,7 @@ class Consistency:
         self.periods = {label.text for label in request["periods"].elements() if label.text}
         self.products = _by_id(request["products"])
         self.machines = _by_id(request["machines"])
+        self.history = request["scenarios"]["history"]
         self.families = {name: node["family"].text for name, node in self.products.items()}
 
     def errors(self) -> Errors:
@@ -48,6 +50,8 @@ class Consistency:
             for node in self.request[name].elements():
                 yield from check(node)
         yield from self._explicit_scenarios(self.request["scenarios"])
+        yield from self._history()
+        yield from self._correlation(self.request["scenarios"]["correlation"]["products"])
 
     def _lengths(self, *series: Node) -> Errors:
         for node in series:
@@ -76,9 +80,13 @@ class Consistency:
         for period in product["blocked_periods"].elements():
             yield from unknown(period, period.text, self.periods, "a period")
         if product.mapping and not (
-            product["demand"].given or self.request["scenarios"]["explicit"].given
+            product["demand"].given
+            or self.request["scenarios"]["explicit"].given
+            or product["id"].text in self.history.mapping
         ):
-            yield product["demand"].error("is required unless every explicit scenario gives it")
+            yield product["demand"].error(
+                "is required unless every explicit scenario gives it, or `scenarios.history` does"
+            )
         if self._any_positive(product["safety_stock"]) and not product["safety_stock_cost"].given:
             yield product["safety_stock_cost"].error("is required with a `safety_stock`")
         # Otherwise it would pay to hold stock and backlog of the same product at once.
@@ -160,11 +168,33 @@ class Consistency:
                         f"is missing; give a value, null to forbid it, or `default_{kind}`"
                     )
 
+    def _history(self) -> Errors:
+        lengths = Counter(past.length for _, past in self.history.entries() if past.length)
+        usual = max(lengths, key=lengths.__getitem__, default=0)
+        for name, past in self.history.entries():
+            yield from unknown(past, name, self.products, "a product")
+            if past.length not in (0, usual):
+                yield past.error(
+                    f"has {past.length} values where another product has {usual}; "
+                    "give the same past periods for all"
+                )
+
+    def _correlation(self, between_products: Node) -> Errors:
+        # The products of the history are drawn as one.
+        drawn = bool(self.history.mapping) + sum(
+            bool(product["demand"].mapping) and name not in self.history.mapping
+            for name, product in self.products.items()
+        )
+        if drawn > 2 and (between_products.number or 0) < -1 / (drawn - 1):
+            yield between_products.error(
+                f"must be at least -1/{drawn - 1}: {drawn} demands cannot all oppose each other more"
+            )
+
     def _explicit_scenarios(self, scenarios: Node) -> Errors:
         explicit = scenarios["explicit"]
         if not explicit.length:
             return
-        for name in ("count", "seed", "sampling"):
+        for name in ("count", "seed", "sampling", "correlation", "history"):
             if scenarios[name].given:
                 yield scenarios[name].error("cannot be combined with `explicit`")
         yield from self._probabilities(explicit)

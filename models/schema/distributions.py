@@ -4,7 +4,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from models.schema.fields import Amount, AmountList, Input, PositiveSeries, Series, series_form
+from models.schema.fields import (
+    Amount,
+    AmountList,
+    Input,
+    PositiveSeries,
+    Series,
+    ShareSeries,
+    series_form,
+)
 from models.schema.limits import MAX_EMPIRICAL_VALUES
 
 _UNIT = "in units for demand, as a ratio for a time factor. One number, or one a period."
@@ -82,6 +90,24 @@ class Poisson(Input):
     mean: Mean
 
 
+class NegativeBinomial(Input):
+    """Whole units, more spread than Poisson. A `std` below the root of `mean` is raised to it."""
+
+    distribution: Annotated[Literal["negative_binomial"], _NAME]
+    mean: Mean
+    std: Annotated[Series, Field(description=f"Standard deviation, {_UNIT}")]
+
+
+class ZeroInflatedGamma(Input):
+    """Either nothing or a gamma amount. `mean` and `std` cover all periods, the zeros included."""
+
+    distribution: Annotated[Literal["zero_inflated_gamma"], _NAME]
+    mean: Mean
+    std: Annotated[Series, Field(description=f"Standard deviation, {_UNIT}")]
+    zero_share: ShareSeries
+    """Chance (0 to 1) of a value of 0. One number, or one a period."""
+
+
 class Empirical(Input):
     """Draws one of the given values."""
 
@@ -99,6 +125,8 @@ DISTRIBUTIONS: dict[str, type[Input]] = {
     "uniform": Uniform,
     "triangular": Triangular,
     "poisson": Poisson,
+    "negative_binomial": NegativeBinomial,
+    "zero_inflated_gamma": ZeroInflatedGamma,
     "empirical": Empirical,
 }
 
@@ -122,6 +150,8 @@ Distribution = Annotated[
     | Annotated[Uniform, Tag("<uniform>")]
     | Annotated[Triangular, Tag("<triangular>")]
     | Annotated[Poisson, Tag("<poisson>")]
+    | Annotated[NegativeBinomial, Tag("<negative_binomial>")]
+    | Annotated[ZeroInflatedGamma, Tag("<zero_inflated_gamma>")]
     | Annotated[Empirical, Tag("<empirical>")],
     Discriminator(
         _distribution_form,

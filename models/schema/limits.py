@@ -13,6 +13,7 @@ MAX_PRODUCTS = 500
 MAX_MACHINES = 50
 MAX_SCENARIOS = 20_000
 MAX_EMPIRICAL_VALUES = 10_000
+MAX_HISTORY_PERIODS = 2_000
 MAX_ROUTES = 2_000  # machine-product pairs
 MAX_SCENARIO_CELLS = 60_000  # (products + routes) x periods
 MAX_CELLS = 5_000_000  # the same, over all scenarios

@@ -15,6 +15,7 @@ from models.schema.distributions import DISTRIBUTIONS
 from models.schema.document import Node, field_path, shown, suggestion
 from models.schema.errors import FieldError, InvalidRequest
 from models.schema.request import (
+    Correlation,
     Machine,
     Options,
     PreviousPlan,
@@ -29,6 +30,7 @@ _MODEL_AT: dict[str, type[BaseModel]] = {
     "products": Product,
     "machines": Machine,
     "scenarios": Scenarios,
+    "correlation": Correlation,
     "explicit": Scenario,
     "options": Options,
     "sweeps": Sweep,

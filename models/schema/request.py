@@ -23,6 +23,7 @@ from models.schema.fields import (
 Method = Literal["auto", "extensive", "decomposition", "search"]
 Sampling = Literal["latin_hypercube", "monte_carlo"]
 ChangeoverTable = dict[Id, dict[Id, Amount | None]]
+PastDemand = Annotated[list[Amount], Field(min_length=1, max_length=limits.MAX_HISTORY_PERIODS)]
 
 
 class Product(Input):
@@ -32,7 +33,7 @@ class Product(Input):
     """Unique name. It is text: leading zeros count."""
     demand: Demand | None = None
     """Units a period: one number, one a period, or a distribution. It may be left out when every
-    explicit scenario gives it."""
+    explicit scenario gives it, and is not used for a product in `scenarios.history`."""
     holding_cost: Amount
     """Cost per unit in stock at a period's end."""
     backorder_cost: Amount
@@ -127,6 +128,15 @@ class Scenario(Input):
     """Actual over standard processing time, by machine and product; 1 where left out."""
 
 
+class Correlation(Input):
+    """How demands move together. Each keeps its own distribution."""
+
+    products: Annotated[float, Field(ge=-1, le=1)] = 0
+    """Correlation (-1 to 1) between any two products' demand in one period."""
+    periods: Annotated[float, Field(ge=-1, le=1)] = 0
+    """Correlation (-1 to 1) between a product's demand in one period and in the next."""
+
+
 class Scenarios(Input):
     """The futures to plan for: drawn from the distributions, or listed in `explicit`."""
 
@@ -138,6 +148,11 @@ class Scenarios(Input):
     """The same seed gives the same draws."""
     sampling: Sampling = "latin_hypercube"
     """`latin_hypercube` spreads the draws evenly; `monte_carlo` draws them independently."""
+    correlation: Correlation | None = None
+    """Makes drawn demands move together; by default they are independent."""
+    history: dict[Id, PastDemand] | None = None
+    """By product, units demanded in the same past periods. Each period of a scenario repeats one
+    whole past period, in place of these products' `demand`."""
     explicit: Annotated[list[Scenario], Field(min_length=1)] | None = None
     """The scenarios themselves, in place of draws."""
 

@@ -46,7 +46,9 @@ def _scenario_count(request: Node) -> float:
     scenarios = request["scenarios"]
     if scenarios["explicit"].given:
         return scenarios["explicit"].length
-    uncertain = any(product["demand"].mapping for product in request["products"].elements()) or any(
-        machine["time_factor"].given for machine in request["machines"].elements()
+    uncertain = (
+        scenarios["history"].mapping
+        or any(product["demand"].mapping for product in request["products"].elements())
+        or any(machine["time_factor"].given for machine in request["machines"].elements())
     )
     return (scenarios["count"].number or limits.DEFAULT_SCENARIO_COUNT) if uncertain else 1
