@@ -1,0 +1,97 @@
+import { api } from "../api.js";
+import { compareLink, jobLink, openJob } from "../links.js";
+import { card, el, note, row } from "../parts/dom.js";
+import { moment, money, number, percent, signed, sum } from "../parts/format.js";
+import { field, form, select } from "../parts/forms.js";
+import { infoMessage, warningMessage } from "../parts/messages.js";
+import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { quantityTable, sequenceTable } from "../plan/changes.js";
+import { costPartsChart } from "../plan/costs.js";
+import { planName } from "../plan/plan.js";
+import { overallFillRate } from "../plan/stock.js";
+import { actionHeading, loadPlan } from "./source.js";
+
+const LISTED_JOBS = 200;
+const points = (share) => `${number(100 * share, 1)} points`;
+// Label, value, format, and the format of a difference.
+const FIGURES = [
+  ["Cost with foresight", (plan) => plan.expected_cost, money],
+  ["Demand met on time", overallFillRate, percent, points],
+  ["Capacity used", (plan) => plan.kpis.utilization, percent, points],
+  ["Changeovers", (plan) => plan.kpis.changeovers, number],
+  ["Overtime (hours)", (plan) => sum(plan.kpis.load, (load) => load.overtime_minutes) / 60, (value) => number(value, 1)],
+];
+
+const isSame = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const jobLabel = (job) => `${planName(job)} (${moment(job.created_at)})`;
+
+function sequenceDifferences(first, second) {
+  return Object.keys(first.schedule).filter((machine) => Object.hasOwn(second.schedule, machine)).flatMap((machine) =>
+    first.periods.map((period, t) => ({
+      machine,
+      period,
+      before: first.schedule[machine][t],
+      after: second.schedule[machine][second.periods.indexOf(period)],
+    }))).filter(({ before, after }) => after && !isSame(before, after));
+}
+
+function orderDifferences(first, second) {
+  const totals = new Map();
+  for (const [side, plan, other] of [["before", first, second], ["after", second, first]]) {
+    const shared = new Set(other.production_orders.map((order) => order.period));
+    for (const { product, period, quantity } of plan.production_orders.filter((order) => shared.has(order.period))) {
+      const key = JSON.stringify([product, period]);
+      if (!totals.has(key)) totals.set(key, { product, period, before: 0, after: 0 });
+      totals.get(key)[side] += quantity;
+    }
+  }
+  return [...totals.values()].filter(({ before, after }) => before !== after);
+}
+
+function comparison(a, b) {
+  const [first, second] = [a.plan, b.plan];
+  const [orders, sequences] = [orderDifferences(first, second), sequenceDifferences(first, second)];
+  const samePeriods = isSame(first.periods, second.periods);
+  const sameCurrency = first.currency === second.currency;
+  const link = ({ job }) => el("a", { href: jobLink(job.id) }, jobLabel(job));
+  const priceBoth = async () =>
+    openJob(await api.analyze("compare", { request: b.plant, first: first.schedule, second: second.schedule }), b.job.id);
+  return [
+    warningMessage([
+      !samePeriods && "The plans cover different periods, so their totals are not like for like.",
+      !sameCurrency && "The plans are in different currencies.",
+    ].filter(Boolean)),
+    card("Side by side",
+      el("p", {}, "First: ", link(a), el("br"), "Second: ", link(b)),
+      table("Key figures of both plans", [
+        textColumn("Figure", ([label]) => label),
+        numberColumn("First", ([, value, format]) => format(value(first))),
+        numberColumn("Second", ([, value, format]) => format(value(second))),
+        numberColumn("Second less first", ([, value, format, difference = format]) => signed(value(second) - value(first), difference)),
+      ], FIGURES),
+      costPartsChart("Parts of the cost with foresight", [["First", first.costs], ["Second", second.costs]], sameCurrency ? first.currency : null)),
+    card("Firm orders that differ",
+      orders.length ? quantityTable(orders, "First", "Second") : note("None, in the periods for which both have orders.")),
+    card("Sequences that differ",
+      sequences.length ? sequenceTable(sequences, "First", "Second") : note("None, in the periods and machines that both have."),
+      samePeriods && sequences.length > 0 && form("Price both schedules", priceBoth,
+        note("Is the new order of work worth it? Price both schedules in the second plan's plant, on the same fresh scenarios."))),
+  ];
+}
+
+export async function compareView({ id, query }) {
+  const otherId = query.get("with");
+  const [first, second, { items }] = await Promise.all([loadPlan(id), otherId && loadPlan(otherId), api.jobs({ limit: LISTED_JOBS })]);
+  const others = items.filter((job) => job.kind === "plan" && job.has_result && job.id !== id);
+  const other = select(others.map((job) => [job.id, jobLabel(job)]), second?.job.id);
+  const choose = () => {
+    location.hash = compareLink(id, other.value);
+  };
+  return [
+    actionHeading("Compare two plans", first.job),
+    second && comparison(first, second),
+    others.length
+      ? el("div", { class: "card screen-only" }, form("Compare", choose, row(field(`Compare ${planName(first.job)} with`, other))))
+      : infoMessage("There is no other plan yet. Change a value and solve again to get one."),
+  ];
+}

@@ -1,0 +1,90 @@
+// The values that a planner can change, and how a change alters a request.
+
+const define = (group, key, label, unit, more) => ({ group, key, label, unit, scale: 1, ...more });
+const HOURS = { series: true, scale: 60 };
+
+// `scale` turns the unit shown into the request's. `optional` values have none until they are set.
+export const VALUES = [
+  define("machines", "capacity_minutes", "Capacity", "hours a period", HOURS),
+  define("machines", "overtime_minutes", "Overtime allowed", "hours a period", { ...HOURS, optional: true }),
+  define("machines", "max_overtime_ratio", "Overtime limit", "% of regular units", { scale: 0.01 }),
+  define("machines", "downtime_share", "Downtime", "% of capacity", { series: true, scale: 0.01 }),
+  define("machines", "min_utilization", "Least load", "% of capacity", { scale: 0.01 }),
+  define("machines", "changeover_cost_per_hour", "Changeover cost", "per hour"),
+  define("products", "demand", "Mean demand", "units a period", { series: true }),
+  define("products", "initial_inventory", "Opening stock", "units"),
+  define("products", "initial_backorder", "Opening backlog", "units"),
+  define("products", "safety_stock", "Safety stock", "units", { series: true }),
+  define("products", "safety_stock_cost", "Cost of missing safety stock", "per unit and period", { optional: true }),
+  define("products", "holding_cost", "Cost of stock", "per unit and period"),
+  define("products", "backorder_cost", "Cost of being late", "per unit and period"),
+  define("products", "regular_cost", "Cost in regular time", "per unit"),
+  define("products", "overtime_cost", "Cost in overtime", "per unit", { optional: true }),
+  define("products", "fill_rate_target", "On-time target", "% of demand", { scale: 0.01, optional: true }),
+];
+const PARAMETERS_IN_UNITS = ["mean", "std", "scale", "low", "mode", "high"];
+
+const expand = (series, periods) => (Array.isArray(series) ? series : periods.map(() => series));
+const isDistribution = (demand) => demand?.distribution != null;
+
+/** The value in each period, in the request's units; null where it has none. */
+export function currentValues(value, item, plant, plan) {
+  if (value.key !== "demand") return expand(item[value.key] ?? (value.optional ? null : 0), plant.periods);
+  const stated = isDistribution(item.demand) ? item.demand.mean : item.demand;
+  if (stated != null && !plant.scenarios?.explicit) return expand(stated, plant.periods);
+  return plan.stock.filter((entry) => entry.product === item.id).map((entry) => entry.demand.mean);
+}
+
+/** Scales the spread with the mean. Where the mean was 0, the new demand is certain. */
+function changeDemand(plant, product, before, after) {
+  const moved = (series, fromZero = after) => expand(series, plant.periods)
+    .map((units, t) => (before[t] ? units * (after[t] / before[t]) : after[t] ? fromZero[t] : units));
+  for (const { demand } of plant.scenarios?.explicit ?? []) {
+    if (demand && Object.hasOwn(demand, product.id)) demand[product.id] = moved(demand[product.id]);
+  }
+  const { demand } = product;
+  if (!isDistribution(demand)) {
+    if (demand != null) product.demand = moved(demand);
+  } else if (demand.values) {
+    const factors = moved(1);
+    if (factors.some((factor) => Math.abs(factor - factors[0]) > 1e-9) || before.some((units, t) => !units && after[t])) {
+      throw new Error(`The demand of ${product.id} is drawn from past values. Change it by a percentage, for all periods.`);
+    }
+    demand.values = demand.values.map((units) => units * factors[0]);
+  } else {
+    for (const name of PARAMETERS_IN_UNITS.filter((parameter) => parameter in demand)) {
+      demand[name] = moved(demand[name], name === "std" ? after.map(() => 0) : after);
+    }
+  }
+}
+
+/** `id` and `period` are empty for all of them. */
+function applyEdit(plant, { value, id, period, isRelative, amount }, valuesOf) {
+  for (const item of plant[value.group].filter((candidate) => !id || candidate.id === id)) {
+    const before = valuesOf(value, item);
+    if (isRelative && before[0] === null) {
+      if (id) throw new Error(`${value.label} is not set for ${id}, so it cannot change by a percentage.`);
+      continue;
+    }
+    const after = before.map((old, t) => {
+      if (period && plant.periods[t] !== period) return old ?? 0;
+      return isRelative ? old * (1 + amount / 100) : amount * value.scale;
+    });
+    if (value.key === "demand") changeDemand(plant, item, before, after);
+    else item[value.key] = value.series ? after : after[0];
+    before.splice(0, before.length, ...after);
+  }
+}
+
+export function editedPlant(original, plan, edits) {
+  const plant = structuredClone(original);
+  // Remembered, as the plan's mean demand no longer holds after a first change to it.
+  const known = new Map();
+  const valuesOf = (value, item) => {
+    const key = `${value.key} ${item.id}`;
+    if (!known.has(key)) known.set(key, [...currentValues(value, item, plant, plan)]);
+    return known.get(key);
+  };
+  for (const edit of edits) applyEdit(plant, edit, valuesOf);
+  return plant;
+}

@@ -1,0 +1,84 @@
+import { api } from "../api.js";
+import { openJob } from "../links.js";
+import { card, el, fill, note, row, stack } from "../parts/dom.js";
+import { sum } from "../parts/format.js";
+import { field, form, nameInput, numberInput, select, timeLimitSelect, wholeInput } from "../parts/forms.js";
+import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { planName } from "../plan/plan.js";
+import { actionHeading, loadPlan } from "./source.js";
+
+/** Stock less backlog after `passed` periods, if the firm orders were made and demand was average. */
+function expectedNetStock(product, plan, passed) {
+  const firm = new Set(plan.production_orders.map((order) => order.period));
+  const ordered = (period) => sum(
+    plan.production_orders.filter((order) => order.product === product.id && order.period === period),
+    (order) => order.quantity);
+  const flow = sum(plan.stock.filter((entry) => entry.product === product.id).slice(0, passed),
+    ({ period, production, demand }) => (firm.has(period) ? ordered(period) : production.mean) - demand.mean);
+  return Math.round((product.initial_inventory ?? 0) - (product.initial_backorder ?? 0) + flow);
+}
+
+function actuals(plant, plan, passed) {
+  const products = plant.products.map((product) => {
+    const net = expectedNetStock(product, plan, passed);
+    return {
+      id: product.id,
+      stock: numberInput(Math.max(net, 0), { "aria-label": `Stock of ${product.id}` }),
+      backlog: numberInput(Math.max(-net, 0), { "aria-label": `Backlog of ${product.id}` }),
+    };
+  });
+  const setups = plant.machines.map(({ id, minutes_per_unit: made }) =>
+    [id, select(Object.keys(made), plan.schedule[id][passed - 1].at(-1))]);
+  return {
+    content: [
+      el("h3", {}, `Stock at the end of ${plan.periods[passed - 1]}`),
+      note("The figures filled in are only what average demand would leave. Replace them with your counts."),
+      table("Actual stock", [
+        textColumn("Product", (product) => product.id),
+        numberColumn("In stock (units)", (product) => product.stock),
+        numberColumn("Backlog (units)", (product) => product.backlog),
+      ], products),
+      el("h3", {}, "What each machine is set up for"),
+      row(setups.map(([id, control]) => field(id, control))),
+    ],
+    read: () => ({
+      products: Object.fromEntries(products.map(({ id, stock, backlog }) =>
+        [id, { initial_inventory: stock.valueAsNumber, initial_backorder: backlog.valueAsNumber }])),
+      machines: Object.fromEntries(setups.map(([id, control]) => [id, { initial_setup: control.value }])),
+    }),
+  };
+}
+
+export async function replanView({ id }) {
+  const { job, plant, plan } = await loadPlan(id);
+  const lastPassed = select(plan.periods);
+  const [frozen, area] = [wholeInput(0, 0), stack()];
+  const [name, timeLimit] = [nameInput(`${planName(job).replace(/, re-planned$/, "")}, re-planned`), timeLimitSelect(plant)];
+  const passed = () => lastPassed.selectedIndex + 1;
+  let actual;
+
+  function showActuals() {
+    actual = actuals(plant, plan, passed());
+    frozen.max = plan.periods.length - passed();
+    fill(area, actual.content);
+  }
+
+  const replan = async () => openJob(await api.replan(id, {
+    ...actual.read(),
+    advance: passed(),
+    freeze_periods: frozen.valueAsNumber,
+    name: name.value.trim() || undefined,
+    options: { time_limit_seconds: Number(timeLimit.value) },
+  }), id);
+
+  lastPassed.addEventListener("change", showActuals);
+  showActuals();
+  return [
+    actionHeading("Re-plan", job),
+    card("What has happened", form("Make the new plan", replan,
+      note("The horizon moves on. Periods added at its end repeat the last period's demand and capacity."),
+      row(field("Last period that has passed", lastPassed), field("Periods to keep in their planned order", frozen)),
+      area,
+      row(field("Name of the new plan", name), field("Time limit", timeLimit)))),
+  ];
+}

@@ -1,0 +1,45 @@
+import { moneyBars } from "../parts/bars.js";
+import { COLORS, chart, hover, plain, rowAxis, valueAxis } from "../parts/charts.js";
+import { card, note } from "../parts/dom.js";
+import { money, withUnit } from "../parts/format.js";
+import { numberColumn, textColumn } from "../parts/tables.js";
+
+const PARTS = [
+  ["regular", "Regular production"],
+  ["overtime", "Overtime production"],
+  ["changeover", "Changeovers"],
+  ["holding", "Holding stock"],
+  ["backorder", "Late or short"],
+];
+const SERIES_COLORS = [COLORS.main, COLORS.warm, COLORS.soft, COLORS.dark];
+
+/** The cost parts of several plans, each as [name, costs]. */
+export function costPartsChart(title, plans, currency) {
+  return chart(() => ({
+    title,
+    height: 120 + PARTS.length * (12 + 14 * plans.length),
+    traces: plans.map(([name, costs], index) => ({
+      type: "bar",
+      orientation: "h",
+      name: plain(name),
+      x: PARTS.map(([key]) => costs[key]),
+      marker: { color: SERIES_COLORS[index] },
+      ...hover(PARTS, ([key, part]) => [name, `${part}: ${money(costs[key], currency)}`]),
+    })),
+    layout: { xaxis: valueAxis(currency ?? "Cost", { nticks: 6 }), yaxis: rowAxis(PARTS.map(([, part]) => part)) },
+    columns: [
+      textColumn("Part", ([, part]) => part),
+      ...plans.map(([name, costs]) => numberColumn(withUnit(name, currency), ([key]) => money(costs[key]))),
+    ],
+    items: PARTS,
+  }));
+}
+
+export function costsCard({ costs, kpis, currency }) {
+  const { p10, p90 } = kpis.cost_percentiles;
+  return card("Costs",
+    note("Cost with foresight assumes that lots are sized knowing the demand to come. Real costs are higher; ",
+      "the simulation under Analyses shows by how much.",
+      p90 > p10 && ` In 8 of 10 scenarios it lies between ${money(p10)} and ${money(p90, currency)}.`),
+    moneyBars("Parts of the cost with foresight", PARTS.map(([key, label]) => ({ label, mean: costs[key] })), currency));
+}

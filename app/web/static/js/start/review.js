@@ -1,0 +1,63 @@
+// A plant that has been read: its warnings, demand from a sales history, and the solve.
+
+import { api } from "../api.js";
+import { openJob } from "../links.js";
+import { card, disclosure, fill, note, row, stack } from "../parts/dom.js";
+import { count, number, span } from "../parts/format.js";
+import { actionButton, field, form, nameInput, timeLimitSelect, wholeInput } from "../parts/forms.js";
+import { alertArea, infoMessage, warningMessage } from "../parts/messages.js";
+import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { historyPanel } from "./history.js";
+
+function productTable({ products, machines }) {
+  const makers = ({ id }) => machines.filter((machine) => Object.hasOwn(machine.minutes_per_unit, id));
+  return table("Products as read", [
+    textColumn("Product", (product) => product.id),
+    textColumn("Made on", (product) => makers(product).map((machine) => machine.id).join(", ")),
+    numberColumn("Opening stock (units)", (product) => number(product.initial_inventory ?? 0, 2)),
+    numberColumn("Cost of stock, per unit and period", (product) => number(product.holding_cost, 4)),
+    numberColumn("Cost of being late, per unit and period", (product) => number(product.backorder_cost, 4)),
+  ], products);
+}
+
+export function reviewCards(draft) {
+  const { products, machines, periods, options } = draft.plant;
+  const name = nameInput(draft.plant.name);
+  const timeLimit = timeLimitSelect(draft.plant);
+  const firmPeriods = wholeInput(Math.min(options?.commit_periods ?? 1, periods.length), 1, periods.length);
+  const [messages, alerts] = [stack(), alertArea()];
+  const showMessages = () => fill(messages, draft.remark && infoMessage(draft.remark), warningMessage(draft.warnings));
+  const history = disclosure("Take demand from a sales history (optional)", historyPanel(() => draft.plant, useDemand));
+
+  async function useDemand(plant, remark) {
+    const { warnings } = await api.validate(plant).catch((error) => {
+      throw Object.assign(error, { plant });
+    });
+    Object.assign(draft, { plant, remark, warnings });
+    showMessages();
+    history.open = false;
+    history.querySelector("summary").focus();
+  }
+
+  const request = () => ({
+    ...draft.plant,
+    name: name.value.trim() || undefined,
+    options: { ...options, time_limit_seconds: Number(timeLimit.value), commit_periods: firmPeriods.valueAsNumber },
+  });
+
+  messages.role = "status";
+  showMessages();
+  return [
+    card("Check the plant",
+      note(`Read from ${draft.source}: ${count(products.length, "product")}, ${count(machines.length, "machine")} and `,
+        `${count(periods.length, "period")} (${span(periods)}).`),
+      messages,
+      disclosure("Show the products", productTable(draft.plant)),
+      history,
+      actionButton("Download as a workbook", alerts, () => api.saveInput(request())),
+      alerts),
+    card("Solve", form("Make the plan", async () => openJob(await api.solve(request())),
+      row(field("Name", name), field("Time limit", timeLimit), field("Periods with firm orders", firmPeriods)),
+      note("You can stop at any time and keep the best plan so far."))),
+  ];
+}
