@@ -187,7 +187,7 @@ class Consistency:
         )
         if drawn > 2 and (between_products.number or 0) < -1 / (drawn - 1):
             yield between_products.error(
-                f"must be at least -1/{drawn - 1}: {drawn} demands cannot all oppose each other more"
+                f"must be at least -1/{drawn - 1}: {drawn} demands cannot be more opposed"
             )
 
     def _explicit_scenarios(self, scenarios: Node) -> Errors:

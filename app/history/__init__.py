@@ -1,0 +1,1 @@
+"""Reads past demand from tables, as order lines or as a grid."""

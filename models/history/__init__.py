@@ -1,0 +1,1 @@
+"""Proposes demand from its history. `proposal.propose` is the way in."""
