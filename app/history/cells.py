@@ -1,5 +1,6 @@
 """Reads a history's products, dates and quantities, and gathers their faults."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +16,7 @@ from models.schema import PlanWarning
 from models.schema.history import Unit
 from models.schema.limits import MAX_NUMBER, MAX_TEXT_LENGTH
 
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _UNKNOWN = {"na", "n/a", "#n/a", "nan", "null", "none"}
 _ACCOUNTING_ZEROS = {"-", "\u2013", "\u2014"}
 
@@ -84,6 +86,6 @@ class CellReader:
 
 def _product(cell: Cell) -> str:
     name = read_text(cell)
-    if not (0 < len(name) <= MAX_TEXT_LENGTH and name.isprintable()):
+    if not 0 < len(name) <= MAX_TEXT_LENGTH or _CONTROL.search(name):
         raise cell.error(f"a product needs 1 to {MAX_TEXT_LENGTH} printable characters")
     return name

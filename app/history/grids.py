@@ -8,13 +8,14 @@ from app.history.cells import CellReader, Table, stands_for_a_number
 from app.history.columns import Layout, candidates, find_column, is_total, listing
 from app.spreadsheets.dates import looks_like_date
 from app.spreadsheets.numbers import looks_like_number
-from app.spreadsheets.sheets import Cell, Row
+from app.spreadsheets.sheets import Cell, Row, name_key
 from models.history import limits
 from models.history.notes import note
 from models.history.series import Past, Record
 from models.schema import PlanWarning
 
 _SAMPLE_ROWS = 50
+_CALENDAR_WORDS = {"year", "quarter", "month", "week", "day", "weekday", "period"}
 _RENAMED_REPEAT = re.compile(r"(.+)\.[1-9]")
 
 
@@ -33,6 +34,7 @@ def read_products_down(header: Row, rows: list[Row], layout: Layout) -> Table:
     column = head.column
     kept = [row for row in rows if not any(map(is_total, row.cells[: max(column, dated[0] - 1)]))]
     kept = [row for row in kept if len(row.filled) > 1]
+    kept = [row for row in kept if not _is_caption(row, column)]
     _check_size(header, len(kept) * len(dates))
     cells = [[row.at(cell.column) for cell in dates] for row in kept]
     table = _read(header, kept, [row.at(column) for row in kept], dates, cells, layout)
@@ -48,14 +50,15 @@ def read_products_across(header: Row, rows: list[Row], layout: Layout) -> Table:
     head = find_column(header, "date", layout) if named else _dated_column(header, rows, layout)
     kept = [row for row in rows if len(row.filled) > 1 or looks_like_date(row.at(head.column))]
     kept = [row for row in kept if not any(map(is_total, row.cells[: head.column]))]
+    kept = [row for row in kept if not _is_caption(row, head.column)]
     _check_size(header, len(kept) * (len(header.cells) - 1))
-    products = [cell for cell in header.cells[head.column :] if _is_used(cell, kept)]
+    others = [cell for cell in header.cells if cell is not head and _is_used(cell, kept)]
+    texts = [cell for cell in others if _holds_text(cell.column, kept)]
+    extra = {*texts, *(cell for cell in others if _describes_the_date(cell, head))}
+    products = [cell for cell in others if cell not in extra]
     dates = [row.at(head.column) for row in kept]
-    if (
-        not products
-        or 2 * len({cell.text for cell in dates}) <= len(dates)
-        or any(_holds_text(cell.column, kept) for cell in header.cells if cell is not head)
-    ):
+    # Order lines under unknown names have repeated dates, or as much text as numbers.
+    if len(products) <= len(texts) or 2 * len({cell.text for cell in dates}) <= len(dates):
         raise header.cells[0].error(
             "this is no grid of dates and products. For order lines, set the options "
             f"`product_column` and `quantity_column` to two of {listing(header.filled)}"
@@ -63,8 +66,8 @@ def read_products_across(header: Row, rows: list[Row], layout: Layout) -> Table:
     cells = [[row.at(cell.column) for row in kept] for cell in products]
     table = _read(header, kept, products, dates, cells, layout)
     table.columns = {"layout": "products_as_columns", "date": head.text}
-    extra = [cell.text for cell in header.cells[: head.column - 1] if cell.text]
-    table.warnings += note("columns_skipped", extra, "Columns before the date are left out")
+    names = [cell.text or cell.address for cell in others if cell in extra]
+    table.warnings += note("columns_skipped", names, "Columns that are no product are left out")
     table.warnings += _skipped(rows, kept)
     return table
 
@@ -78,6 +81,16 @@ def _is_used(head: Cell, rows: Sequence[Row]) -> bool:
     if head.blank:
         return any(not row.at(head.column).blank for row in rows[:_SAMPLE_ROWS])
     return not is_total(head)
+
+
+def _is_caption(row: Row, label_column: int) -> bool:
+    """Such as a row of units under the header."""
+    return row.at(label_column).blank and not any(map(looks_like_number, row.cells))
+
+
+def _describes_the_date(cell: Cell, date_head: Cell) -> bool:
+    is_row_number = cell.blank and cell.column < date_head.column
+    return is_row_number or name_key(cell.text) in _CALENDAR_WORDS
 
 
 def _holds_text(column: int, rows: Sequence[Row]) -> bool:
