@@ -31,6 +31,8 @@ TAGS = [
     {"name": "jobs", "description": "Submit a plant, follow its solve and fetch its plan."},
     {"name": "analyses", "description": "Ask more about a plant. Each answer is a job's result."},
     {"name": "validation", "description": "Check a request without solving it."},
+    {"name": "spreadsheets", "description": "Requests and plans as workbooks and CSV files."},
+    {"name": "history", "description": "Turn past sales or orders into demand."},
     {"name": "health", "description": "Probes for load balancers and orchestrators."},
 ]
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from models.schema import Request
 
 STANDARD_INPUT = "-"
+REQUEST_HELP = "the request: .json, .xlsx, or a .zip or folder of CSV files; - for standard input"
 
 # The flag's argparse name, and the section and field of the request that it replaces.
 _OVERRIDES = {
@@ -25,10 +26,18 @@ _OVERRIDES = {
 
 
 def add_request_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the request as JSON; - for standard input")
+    parser.add_argument("file", metavar="FILE", help=REQUEST_HELP)
     parser.add_argument("--scenarios", type=int, metavar="N", help="number of scenarios to draw")
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the draws")
     parser.add_argument("--threads", type=_thread_count, metavar="N", help="cores to use")
+    add_spelling_arguments(parser)
+
+
+def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where a spreadsheet is ambiguous")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the mark in 1.234")
+    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="as in 01/02/2027")
+    group.add_argument("--encoding", metavar="NAME", help="code page of CSV files, such as cp1250")
 
 
 def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,9 +49,12 @@ def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_request(arguments: argparse.Namespace) -> Request:
     """Read ``arguments.file``. Flags go in before validation, so they obey the same rules."""
+    from app.spreadsheets.loading import load_document
     from models.schema import parse_request
 
-    document = read_json(arguments.file)
+    spelling = (getattr(arguments, flag, None) for flag in ("decimal", "date_order", "encoding"))
+    with reporting_planning_errors(describe_source(arguments.file)):
+        document = load_document(read_files(arguments.file), *spelling)
     for flag, (section, field) in _OVERRIDES.items():
         if (value := getattr(arguments, flag, None)) is not None:
             _override(document, section, field, value)
@@ -60,7 +72,33 @@ def read_schedule(source: str) -> object:
 
 
 def read_json(source: str) -> object:
-    from models.schema import MAX_BODY_BYTES, load_json
+    from models.schema import load_json
+
+    with reporting_planning_errors(describe_source(source)):
+        return load_json(read_bytes(source))
+
+
+def read_files(source: str) -> list[tuple[str, bytes]]:
+    """The name and content of a file, or of each CSV file in a folder."""
+    from app.spreadsheets.formats import is_table_file
+    from models.schema import MAX_BODY_BYTES
+
+    if source == STANDARD_INPUT:
+        return [("", read_bytes(source))]
+    try:
+        paths = sorted(path for path in Path(source).iterdir() if is_table_file(path.name))
+        size = sum(path.stat().st_size for path in paths)
+    except OSError:
+        return [(Path(source).name, read_bytes(source))]
+    if not paths:
+        raise InputError(f"cannot read {source}: Is a directory with no CSV files")
+    if size > MAX_BODY_BYTES:
+        raise InputError(f"{source} is larger than the limit of {MAX_BODY_BYTES:,} bytes")
+    return [(path.name, read_bytes(str(path))) for path in paths]
+
+
+def read_bytes(source: str) -> bytes:
+    from models.schema import MAX_BODY_BYTES
 
     name = describe_source(source)
     try:
@@ -70,8 +108,7 @@ def read_json(source: str) -> object:
         raise InputError(f"cannot read {name}: {error.strerror}") from error
     if len(raw) > MAX_BODY_BYTES:
         raise InputError(f"{name} is larger than the limit of {MAX_BODY_BYTES:,} bytes")
-    with reporting_planning_errors(name):
-        return load_json(raw)
+    return raw
 
 
 def describe_source(source: str) -> str:

@@ -1,4 +1,4 @@
-"""Deliver a result: JSON for programs and files, tables for a person at a terminal."""
+"""Deliver a result or a request: JSON or spreadsheets as files, tables at a terminal."""
 
 from __future__ import annotations
 
@@ -6,28 +6,100 @@ import argparse
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
-from app.cli.errors import CommandError
+from app.cli.errors import CommandError, reporting_planning_errors
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
+
+    from models.schema import Request
+
+DESTINATION_HELP = ".json, .xlsx, or a .zip or folder for CSV files; - prints the JSON"
+_STANDARD_OUTPUT = Path("-")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON even on a terminal")
     parser.add_argument(
-        "-o", "--output", type=writable_path, metavar="FILE", help="write the JSON to this file"
+        "-o",
+        "--output",
+        type=writable_path,
+        metavar="FILE",
+        help="write to this file: .xlsx, .csv (the orders), .zip (every table), or else JSON",
     )
 
 
 def deliver_result(result: BaseModel, arguments: argparse.Namespace) -> None:
     if arguments.output is not None:
-        save(_as_json(result), arguments.output)
+        save(_result_file(result, arguments.output.suffix.lower()), arguments.output)
     if arguments.json or (arguments.output is None and not sys.stdout.isatty()):
         sys.stdout.buffer.write(_as_json(result))
     elif sys.stdout.isatty():
         _print_tables(result)
+
+
+def _result_file(result: BaseModel, suffix: str) -> bytes:
+    if suffix not in (".xlsx", ".csv", ".zip"):
+        return _as_json(result)
+
+    from app.spreadsheets import results
+    from app.spreadsheets.csv_writing import write_csv, write_zip
+    from app.spreadsheets.xlsx_writing import write_xlsx
+    from models.schema import Result
+
+    if not isinstance(result, Result):
+        pages = [results.finding_page(result)]
+    elif suffix == ".xlsx":
+        pages = results.result_pages(result)
+    else:
+        pages = [results.result_table(result, table) for table in get_args(results.ResultTable)]
+    if suffix == ".csv":
+        return write_csv(pages[0])
+    return write_xlsx(pages) if suffix == ".xlsx" else write_zip(pages)
+
+
+def save_request(request: Request, path: Path) -> None:
+    """In the form that the path's suffix names. A path with none is a folder of CSV files."""
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    as_json = request.model_dump_json(exclude_unset=True, indent=2).encode() + b"\n"
+    if path == _STANDARD_OUTPUT:
+        sys.stdout.buffer.write(as_json)
+    elif suffix == ".json":
+        save(as_json, path)
+    else:
+        with reporting_planning_errors("the request"):
+            _save_tables(request, path, suffix)
+
+
+def _save_tables(request: Request, path: Path, suffix: str) -> None:
+    from app.spreadsheets.csv_writing import csv_files, csv_name, write_zip
+    from app.spreadsheets.workbook.writing import request_pages, request_workbook
+
+    if suffix:
+        workbook = suffix == ".xlsx"
+        save(request_workbook(request) if workbook else write_zip(request_pages(request)), path)
+        return
+    pages = request_pages(request)
+    # They would be read back as a part of this request.
+    stale = [csv_name(p.name) for p in pages if not p.rows and (path / csv_name(p.name)).exists()]
+    if stale:
+        raise CommandError(f"{path} holds tables of another request; remove {', '.join(stale)}")
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise CommandError(f"cannot write {path}: {error.strerror}") from error
+    for name, content in csv_files(pages).items():
+        save(content, path / name)
+
+
+def request_destination(text: str) -> Path:
+    path = Path(text)
+    if path == _STANDARD_OUTPUT or path.is_dir():
+        return path
+    if path.suffix.lower() not in ("", ".json", ".xlsx", ".zip"):
+        raise argparse.ArgumentTypeError(f"must be {DESTINATION_HELP}")
+    return writable_path(text)
 
 
 def _print_tables(result: BaseModel) -> None:

@@ -8,20 +8,21 @@ from typing import Annotated, Any, cast
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 
-from app.api.dependencies import RawBody, UsesServices
+from app.api.dependencies import UsesServices
 from app.api.jobs import service
 from app.api.jobs.schemas import Job, JobPage
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
-from app.api.openapi import json_body, problem_responses
+from app.api.openapi import problem_responses
 from app.api.problems import (
     InvalidInput,
     JobNotFound,
     NoResult,
     Unavailable,
 )
+from app.api.spreadsheets.documents import RequestDocument, any_request_body
 from app.store.tables import JobStatus
 from models.analysis.catalog import KINDS
-from models.schema import Request, Result, load_json, parse_request
+from models.schema import Result, parse_request
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problem_responses(Unavailable))
 
@@ -42,12 +43,12 @@ AnyResult = reduce(or_, (kind.finding for kind in KINDS.values()), cast(Any, Res
     summary="Submit a plant to be planned",
     status_code=HTTPStatus.ACCEPTED,
     responses=SUBMISSION_RESPONSES,
-    openapi_extra=json_body(Request),
+    openapi_extra=any_request_body(),
 )
-def create_job(body: RawBody, submission: Submits) -> Job:
-    """Validate the request and queue a job. It is accepted even while the broker is down."""
-    data = load_json(body)
-    return submission.submit_plan(parse_request(data), data)
+def create_job(document: RequestDocument, submission: Submits) -> Job:
+    """Validate the request, as JSON, a workbook or CSV files, and queue a job. It is accepted even
+    while the broker is down."""
+    return submission.submit_plan(parse_request(document), document)
 
 
 @router.get("", summary="List jobs", responses=problem_responses(InvalidInput))

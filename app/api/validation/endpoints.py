@@ -3,10 +3,10 @@
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from app.api.dependencies import RawBody
-from app.api.openapi import json_body, problem_responses
+from app.api.openapi import problem_responses
 from app.api.problems import BodyTooLarge, InvalidInput
-from models.schema import FieldError, PlanWarning, Request, load_json, parse_request
+from app.api.spreadsheets.documents import RequestDocument, any_request_body
+from models.schema import FieldError, PlanWarning, parse_request
 
 router = APIRouter(tags=["validation"])
 
@@ -23,11 +23,11 @@ class Validation(BaseModel):
     "/v1/validate",
     summary="Check a request without solving it",
     responses=problem_responses(BodyTooLarge, InvalidInput),
-    openapi_extra=json_body(Request),
+    openapi_extra=any_request_body(),
 )
-def validate_request(body: RawBody) -> Validation:
+def validate_request(document: RequestDocument) -> Validation:
     """Run the checks that submitting runs, and add warnings. Nothing is stored."""
-    request = parse_request(load_json(body))
+    request = parse_request(document)
     # Imported on first use: the numerical libraries would slow every start of the API.
     from models.planning import request_warnings
 

@@ -1,12 +1,29 @@
-"""Print an example request, to solve as it is or to start your own from."""
+"""Print an example request, or write it as a workbook to type your own plant over."""
 
 import argparse
 import sys
 
+from app.cli import outputs
 from app.cli.errors import ExitCode
 from app.resources import examples_dir
 
 
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=outputs.request_destination,
+        metavar="FILE",
+        help=outputs.DESTINATION_HELP,
+    )
+
+
 def run(arguments: argparse.Namespace) -> ExitCode:
-    sys.stdout.buffer.write((examples_dir() / "brake.json").read_bytes())
+    example = (examples_dir() / "brake.json").read_bytes()
+    if arguments.output is None:
+        sys.stdout.buffer.write(example)
+    else:
+        from models.schema import load_json, parse_request
+
+        outputs.save_request(parse_request(load_json(example)), arguments.output)
     return ExitCode.SUCCESS

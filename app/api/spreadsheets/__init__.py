@@ -1,0 +1,1 @@
+"""Requests and plans as workbooks and CSV files."""

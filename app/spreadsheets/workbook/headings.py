@@ -1,0 +1,115 @@
+"""Finds a table's columns by their headings."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from app.spreadsheets.sheets import Cell, Row, Sheet, name_key
+from app.spreadsheets.workbook.draft import Draft
+from models.schema.document import shown, suggestion
+
+ALL_PERIODS = "all periods"
+ALIASES = {
+    "product": "id, product id, item, item no, item number, sku, material, matnr, article, part",
+    "machine": "id, machine id, line, resource, work center, work centre",
+    "scenario": "id, scenario id",
+    "period": "periods, month, week, date, forecast date, demand date, pdatu",
+    "setting": "settings, field, key",
+    "parameter": "field",
+    "from": "from product, from family, from to",
+    "to": "to product, to family",
+    "minutes": "changeover minutes",
+    "cost": "changeover cost",
+    "values": "value, quantity",
+    "products": "product, sequence",
+    "periods": "period",
+    "std": "standard deviation, sd, stdev",
+    "capacity_minutes": "minutes",
+    ALL_PERIODS: "value, quantity, qty, demand, forecast quantity, demand quantity, plnmg",
+}
+REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "remarks", "meaning")
+
+TOTALS = ("total", "totals", "grandtotal", "sum")
+
+
+def is_total(cell: Cell, draft: Draft) -> bool:
+    """Whether it labels a pivot table's sums. The lists of ids, read first, have none."""
+    if "family" not in draft.names or cell.quoted or name_key(cell.text) not in TOTALS:
+        return False
+    return not any(cell.text.casefold() in map(str.casefold, n.names) for n in draft.names.values())
+
+
+def is_remark(cell: Cell) -> bool:
+    return not cell.quoted and (cell.text.startswith("# ") or name_key(cell.text) in REMARKS)
+
+
+def spellings(names: Collection[str]) -> dict[str, str]:
+    """By the key of each accepted heading, the name that it stands for."""
+    aliases = {
+        name_key(alias): name
+        for name in names
+        if name in ALIASES
+        for alias in ALIASES[name].split(", ")
+    }
+    return aliases | {name_key(name): name for name in names}
+
+
+@dataclass
+class Body:
+    """The rows under a header."""
+
+    header: Row
+    rows: list[Row]
+    known: dict[str, Cell]
+    others: list[Cell]
+    """Headings that are no column's name: periods or products in a grid, else faults."""
+
+    def cell(self, row: Row, name: str) -> Cell:
+        return row.at(self.known[name].column)
+
+    def filled(self, row: Row, name: str) -> Cell | None:
+        return cell if name in self.known and not (cell := self.cell(row, name)).blank else None
+
+    def require(self, names: Sequence[str], draft: Draft) -> bool:
+        missing = [name for name in names if name not in self.known]
+        for name in missing:
+            draft.reject(self.header.filled[0].address, f"this header has no column `{name}`")
+        return not missing
+
+    def refuse_others(self, names: Collection[str], draft: Draft) -> None:
+        for cell in self.others:
+            hint = suggestion(cell.text, names) or "; to keep it, start its heading with '# '"
+            draft.faults.add(cell.address, f"'{shown(cell.text)}' is not a known column{hint}")
+
+    def refuse_unheaded(self, draft: Draft) -> None:
+        for row in self.rows:
+            for cell in row.filled:
+                if self.header.at(cell.column).blank:
+                    draft.faults.add(
+                        cell.address,
+                        "has a value but no heading; in a CSV file, put quotes around a value "
+                        "that holds the delimiter",
+                    )
+                    break
+
+
+def find_body(sheet: Sheet, names: Collection[str], draft: Draft) -> Body:
+    by_key = spellings(names)
+    header, rows = sheet.split_at_header(lambda text: name_key(text) in by_key)
+    rows = [
+        row
+        for row in rows
+        if not (isinstance(first := row.filled[0].value, str) and first.startswith("# "))
+    ]
+    if rows and is_total(rows[-1].filled[0], draft):
+        rows.pop()
+    body = Body(header, rows, {}, [])
+    for cell in header.filled:
+        # A share under "downtime share (%)" would be a hundred times too large.
+        name = None if cell.quoted or "%" in cell.text else by_key.get(name_key(cell.text))
+        if name in body.known:
+            draft.repeated(cell, body.known[name])
+        elif name is not None:
+            body.known[name] = cell
+        elif not (is_remark(cell) or is_total(cell, draft)):
+            body.others.append(cell)
+    return body

@@ -1,0 +1,140 @@
+"""The tables of a request, and the place in it that each one fills."""
+
+from app.spreadsheets.workbook.changeovers import ChangeoverTable
+from app.spreadsheets.workbook.fields import fields_of
+from app.spreadsheets.workbook.lists import NUMBERS, ListTable, ScheduleTable
+from app.spreadsheets.workbook.records import Periods, Records, Routes, Settings
+from app.spreadsheets.workbook.series import DISTRIBUTION_PARAMETERS, SeriesTable
+from app.spreadsheets.workbook.table import Key, Table
+
+_PRODUCT = ("products", Key("product", "product", by_position=True))
+_MACHINE = ("machines", Key("machine", "machine", by_position=True))
+_SCENARIO = ("scenarios", "explicit", Key("scenario", "scenario", by_position=True))
+_BY_PRODUCT = Key("product", "product")
+
+
+def _series_of(model: str) -> tuple[str, ...]:
+    return tuple(field.name for field in fields_of(model, "series") if field.name != "demand")
+
+
+PERIODS = Periods("Periods", "The periods to plan, in order.", ("periods",))
+PRODUCTS = Records("Products", "Each product's costs and opening stock.", ("products",), "Product")
+MACHINES = Records("Machines", "Each machine or line, and its rules.", ("machines",), "Machine")
+SCENARIOS = Records(
+    "Scenarios", "Your own futures, in place of draws.", ("scenarios", "explicit"), "Scenario"
+)
+ROUTES = Routes("Routes", "Which machine makes which product, and how fast.", _MACHINE)
+DEMAND = SeriesTable(
+    "Demand",
+    "Units for each product and period: numbers, or a distribution.",
+    (*_PRODUCT, "demand"),
+    "Units a period.",
+    DISTRIBUTION_PARAMETERS,
+    distributions=True,
+    absent_is_zero=True,
+)
+CAPACITY = SeriesTable(
+    "Capacity",
+    "Each machine's minutes in each period; also downtime and overtime.",
+    _MACHINE,
+    "Minutes a period, or a share (0 to 1) for downtime.",
+    _series_of("Machine"),
+)
+CHANGEOVERS = ChangeoverTable(
+    "Changeovers", "Minutes and cost from one product to the next.", _MACHINE, "product"
+)
+
+NEEDED: tuple[Table, ...] = (PERIODS, PRODUCTS, DEMAND, MACHINES, CAPACITY, ROUTES)
+OPTIONAL: tuple[Table, ...] = (
+    CHANGEOVERS,
+    Settings("Settings", "The plan's name, currency, time limit and number of scenarios.", ()),
+    SeriesTable(
+        "Time factor",
+        "How a machine's speed varies: actual over standard time.",
+        (*_MACHINE, "time_factor"),
+        "A ratio: 1.1 takes 10 % longer than standard.",
+        DISTRIBUTION_PARAMETERS,
+        distributions=True,
+    ),
+    SeriesTable(
+        "Safety stock", "Units to keep in stock.", _PRODUCT, "Units.", _series_of("Product")
+    ),
+    SeriesTable("Warehouse", "Most units in stock in all.", ("warehouse_capacity",), "Units."),
+    ChangeoverTable(
+        "Family changeovers", "Changeovers between families of products.", _MACHINE, "family"
+    ),
+    ListTable(
+        "Blocked periods",
+        "When a product cannot be made.",
+        (*_PRODUCT, "blocked_periods"),
+        "periods",
+        "period",
+    ),
+    ListTable(
+        "Pinned sequences",
+        "Fixed sequences, each starting with the product carried in.",
+        (*_MACHINE, "pinned_sequences", Key("period", "period")),
+        "products",
+        "product",
+    ),
+)
+RARE: tuple[Table, ...] = (
+    ListTable(
+        "Demand values",
+        "The values of an empirical demand.",
+        (*_PRODUCT, "demand", "values"),
+        "values",
+        NUMBERS,
+    ),
+    ListTable(
+        "Time factor values",
+        "The values of an empirical time factor.",
+        (*_MACHINE, "time_factor", "values"),
+        "values",
+        NUMBERS,
+    ),
+    ListTable(
+        "History",
+        "Past demand, oldest first, from which whole periods are drawn.",
+        ("scenarios", "history", _BY_PRODUCT),
+        "values",
+        NUMBERS,
+    ),
+    SCENARIOS,
+    SeriesTable(
+        "Scenario demand",
+        "Demand in each of your own futures.",
+        (*_SCENARIO, "demand", _BY_PRODUCT),
+        "Units a period.",
+        absent_is_zero=True,
+    ),
+    SeriesTable(
+        "Scenario time factor",
+        "Actual over standard time in each of your own futures.",
+        (*_SCENARIO, "time_factor", Key("machine", "machine"), _BY_PRODUCT),
+        "A ratio.",
+    ),
+    ListTable(
+        "Previous periods",
+        "The periods of an earlier plan to start from.",
+        ("previous_plan", "periods"),
+        "periods",
+        "any period",
+    ),
+    ScheduleTable(
+        "Previous schedule",
+        "That plan's sequences.",
+        ("previous_plan", "schedule", Key("machine", None)),
+        "products",
+        None,
+    ),
+    ListTable(
+        "Previous quantities",
+        "That plan's mean units in each of its periods.",
+        ("previous_plan", "expected_quantities", Key("product", None)),
+        "values",
+        NUMBERS,
+    ),
+)
+TABLES = (*NEEDED, *OPTIONAL, *RARE)
+GUIDE = "Read me"

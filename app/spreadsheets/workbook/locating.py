@@ -1,0 +1,43 @@
+"""Restates a request's faulty fields as sheets and cells."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from app.spreadsheets.workbook import layout
+from app.spreadsheets.workbook.changeovers import FORBIDDEN
+from app.spreadsheets.workbook.draft import Draft
+from models.schema import FieldError
+from models.schema.document import field_path
+
+_RECORD = re.compile(r"^(products|machines|scenarios\.explicit|periods)\[\d+\]\.?|\[\d+\]$")
+_SHEET_OF = {
+    "demand": layout.DEMAND.name,
+    "capacity_minutes": layout.CAPACITY.name,
+    "minutes_per_unit": layout.ROUTES.name,
+}
+_IN_SHEET_TERMS = {
+    "null to forbid it": f"'{FORBIDDEN}'",
+    "a machine's `minutes_per_unit`": f"the sheet {layout.ROUTES.name}",
+    "List should have at least 1 item after validation, not 0": "needs at least one entry",
+}
+
+
+def locate(errors: Iterable[FieldError], draft: Draft) -> Iterator[FieldError]:
+    """Each fault at its own cell, or else at that of the nearest thing that holds it."""
+    cells = {field_path(path): cell for path, cell in draft.origins.items()}
+    for error in errors:
+        holder = error.field
+        while holder and holder not in cells:
+            holder = holder[: max(holder.rfind("."), holder.rfind("["), 0)]
+        message = error.message
+        for json_terms, sheet_terms in _IN_SHEET_TERMS.items():
+            message = message.replace(json_terms, sheet_terms)
+        if not holder:
+            yield FieldError(field=error.field, message=message)
+            continue
+        subject = _RECORD.sub("", error.field)
+        if message.startswith("is required") and subject in _SHEET_OF:
+            message = f"is required; add it to the sheet {_SHEET_OF[subject]}"
+        if subject not in ("", "id") and not message.startswith("'"):
+            message = f"`{subject}` {message}"
+        yield FieldError(field=cells[holder].address, message=message)

@@ -1,0 +1,150 @@
+"""Turns sheets into a valid request, or into a list of every faulty cell."""
+
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from app.spreadsheets.dates import DateOrder, DateReader
+from app.spreadsheets.numbers import DecimalStyle
+from app.spreadsheets.sheets import Cell, Sheet, name_key
+from app.spreadsheets.workbook import layout
+from app.spreadsheets.workbook.draft import Draft, TooLarge
+from app.spreadsheets.workbook.headings import REMARKS, spellings
+from app.spreadsheets.workbook.locating import locate
+from app.spreadsheets.workbook.names import Names
+from app.spreadsheets.workbook.table import Table
+from models.schema import InvalidRequest, limits, parse_request
+from models.schema.document import shown
+
+_BY_KEY = {
+    key: table
+    for table in layout.TABLES
+    for key in (name_key(table.name).removesuffix("s"), name_key(table.name))
+}
+_LISTS_OF_IDS = (layout.PERIODS, layout.PRODUCTS, layout.MACHINES, layout.SCENARIOS)
+_MOST = {
+    "period": limits.MAX_PERIODS,
+    "product": limits.MAX_PRODUCTS,
+    "machine": limits.MAX_MACHINES,
+    "scenario": limits.MAX_SCENARIOS,
+}
+_NO_REQUEST = (
+    "this is no Lotwise workbook, which has the sheets (or CSV files) "
+    f"{', '.join(table.name for table in layout.NEEDED)}. Start from the template "
+    "(`lotwise example -o plant.xlsx`). If these are past sales or orders, `lotwise history` turns "
+    "them into demand"
+)
+
+
+def read_document(
+    sheets: Sequence[Sheet],
+    decimal: DecimalStyle | None = None,
+    date_order: DateOrder | None = None,
+) -> dict[str, Any]:
+    """The request that the sheets state, as valid JSON data."""
+    draft = Draft(DateReader(_date_cells(sheets), date_order))
+    found = _assign(sheets, draft)
+    try:
+        _read_ids(found, draft)
+        for table, sheet in found.items():
+            if table not in _LISTS_OF_IDS:
+                table.read(sheet, draft)
+    except TooLarge:
+        draft.reject("", "the tables state more values than a request may hold")
+        draft.faults.raise_any()
+    draft.read_numbers(decimal)
+    _complete(draft)
+    if draft.is_whole:
+        _validate(draft)
+    draft.faults.raise_any()
+    return draft.document
+
+
+def _table_named(name: str) -> Table | None:
+    # Exports are called "plant - Products", "plant-Products" or "products (1)".
+    name = re.sub(r"\(\d+\)$", "", name)
+    return _BY_KEY.get(name_key(name)) or _BY_KEY.get(name_key(name.rpartition("-")[2]))
+
+
+def _date_cells(sheets: Sequence[Sheet]) -> Iterator[Cell]:
+    """Those of Periods, and elsewhere all that have three parts: never a number or a plain id."""
+    for sheet in sheets:
+        if (table := _table_named(sheet.name)) is layout.PERIODS:
+            yield from (cell for row in sheet.rows for cell in row.cells)
+        elif table is not None and "period" in table.headings:
+            for row in sheet.rows:
+                yield from (c for c in row.cells if re.match(r"\s*\d+[/.-]\d+[/.-]", str(c.value)))
+
+
+def _assign(sheets: Sequence[Sheet], draft: Draft) -> dict[Table, Sheet]:
+    named = [(_table_named(sheet.name), sheet) for sheet in sheets if sheet.rows]
+    if not any(table in (layout.PERIODS, layout.MACHINES, layout.ROUTES) for table, _ in named):
+        raise InvalidRequest.at("", _NO_REQUEST)
+    found: dict[Table, Sheet] = {}
+    for table, sheet in named:
+        if table is None:
+            _refuse_if_meant(sheet, draft)
+        elif found.setdefault(table, sheet) is not sheet:
+            draft.faults.add(shown(sheet.name), f"is a second table of {table.name}; keep one")
+    for needed in (layout.PERIODS, layout.PRODUCTS, layout.MACHINES, layout.ROUTES):
+        if needed not in found:
+            draft.reject(needed.name, f"this sheet or file is missing or empty. {needed.purpose}")
+    return found
+
+
+def _refuse_if_meant(sheet: Sheet, draft: Draft) -> None:
+    """Other sheets are the planner's own, unless they look like a table under the wrong name."""
+    key = name_key(sheet.name)
+    if sheet.name.startswith("#") or key in REMARKS or key.endswith(name_key(layout.GUIDE)):
+        return
+    nearest = get_close_matches(key, _BY_KEY, n=1, cutoff=0.75)
+    keys = spellings(["product", "machine", "from", "setting"])
+    header, rows = sheet.split_at_header(lambda text: name_key(text) in keys)
+    if nearest or (rows and any(name_key(cell.text) in keys for cell in header.filled)):
+        hint = f"; did you mean '{_BY_KEY[nearest[0]].name}'?" if nearest else "."
+        message = f"is not a known table{hint} To have it passed over, start its name with #"
+        draft.faults.add(shown(sheet.name), message)
+
+
+def _read_ids(found: dict[Table, Sheet], draft: Draft) -> None:
+    draft.names["scenario"] = Names(layout.SCENARIOS.name)
+    for table in _LISTS_OF_IDS:
+        if table in found:
+            table.read(found[table], draft)
+    for (kind, most), table in zip(_MOST.items(), _LISTS_OF_IDS, strict=True):
+        count = len(draft.names[kind].names) if kind in draft.names else None
+        if count is not None and count > most:
+            draft.reject(table.name, f"has {count:,} rows; the limit is {most:,}")
+        elif count == 0 and table is not layout.SCENARIOS:
+            draft.reject(table.name, "has no rows under its header")
+        elif count is not None:
+            continue
+        # Without these ids, every row of the other tables would be reported too.
+        draft.faults.raise_any()
+    products = draft.document["products"]
+    families = dict.fromkeys(filter(None, (product.get("family") for product in products)))
+    draft.names["family"] = Names(f"{layout.PRODUCTS.name}, under `family`", families)
+
+
+def _complete(draft: Draft) -> None:
+    for index, machine in enumerate(draft.document["machines"]):
+        if machine.get("initial_setup"):
+            products = draft.names["product"]
+            if (
+                found := products.find(draft.origins["machines", index, "initial_setup"])
+            ) is not None:
+                machine["initial_setup"] = products.names[found]
+    if "previous_plan" in draft.document:
+        draft.document["previous_plan"].setdefault("periods", [])
+        draft.document["previous_plan"].setdefault("schedule", {})
+
+
+def _validate(draft: Draft) -> None:
+    try:
+        parse_request(draft.document)
+    except InvalidRequest as invalid:
+        unreadable = draft.faults.fields
+        for error in locate(invalid.errors, draft):
+            if error.field not in unreadable:
+                draft.faults.add(error.field, error.message)

@@ -1,0 +1,178 @@
+"""Tables with one row for each setting, period, product, machine, scenario or route."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from app.spreadsheets.pages import TEXT_FORMAT, Column, Formatted, Page, Value
+from app.spreadsheets.sheets import Cell, Sheet, name_key, read_text
+from app.spreadsheets.workbook.draft import Draft, Number
+from app.spreadsheets.workbook.fields import Field, fields_of
+from app.spreadsheets.workbook.headings import find_body
+from app.spreadsheets.workbook.names import Names, PeriodNames
+from app.spreadsheets.workbook.table import Document, Key, Spell, Table, labelled
+from models.schema.document import shown, suggestion
+
+
+def _value(record: Any, field: Field, spell: Spell) -> str | float | None:
+    for step in field.path:
+        record = (record or {}).get(step)
+    value: str | float | None = record
+    return spell(value) if isinstance(value, str) and not field.choices else value
+
+
+class Settings(Table):
+    @property
+    def headings(self) -> list[str]:
+        return ["setting", "value"]
+
+    def read(self, sheet: Sheet, draft: Draft) -> None:
+        body = find_body(sheet, self.headings, draft)
+        if not body.require(self.headings, draft):
+            return
+        body.refuse_others(self.headings, draft)
+        body.refuse_unheaded(draft)
+        fields = fields_of("Request", "text", "number", "series")
+        endings = [(name_key("".join(f.path[i:])), f) for f in fields for i in range(len(f.path))]
+        counts = Counter(key for key, _ in endings)
+        by_key = {key: field for key, field in endings if counts[key] == 1}
+        for row in body.rows:
+            name = body.cell(row, "setting")
+            if field := by_key.get(name_key(name.text)):
+                draft.put_field((), field, body.cell(row, "value"))
+            else:
+                hint = suggestion(name.text, (field.path[-1] for field in fields))
+                draft.faults.add(name.address, f"'{shown(name.text)}' is not a setting{hint}")
+
+    def write(self, document: Document, spell: Spell) -> Page:
+        columns = [
+            Column("setting", "", TEXT_FORMAT, required=True),
+            Column("value", "Leave a value empty for its default."),
+            Column("meaning", "", TEXT_FORMAT),
+        ]
+        rows: list[list[Value]] = [
+            [f.name, Formatted(_value(document, f, spell), f.column.number_format), f.note]
+            for f in fields_of("Request", "text", "number")
+        ]
+        return Page(self.name, columns, rows)
+
+
+class Periods(Table):
+    @property
+    def headings(self) -> list[str]:
+        return ["period"]
+
+    def read(self, sheet: Sheet, draft: Draft) -> None:
+        body = find_body(sheet, self.headings, draft)
+        if not body.require(self.headings, draft):
+            return
+        body.refuse_others(self.headings, draft)
+        body.refuse_unheaded(draft)
+        cells = [body.cell(row, "period") for row in body.rows]
+        read = partial(draft.name, "any period")
+        labels = [draft.faults.attempt(read, cell) or cell.text for cell in cells]
+        draft.put(("periods",), labels, body.known["period"])
+        draft.origins |= {("periods", index): cell for index, cell in enumerate(cells)}
+        draft.names["period"] = PeriodNames(self.name, labels, draft.dates)
+
+    def write(self, document: Document, spell: Spell) -> Page:
+        note = "In order. Months (2027-01), weeks (2027-W05), days (2027-01-04) or any labels."
+        rows: list[list[Value]] = [[spell(label)] for label in document["periods"]]
+        return Page(self.name, [Column("period", note, TEXT_FORMAT, required=True)], rows, 0)
+
+
+@dataclass(frozen=True)
+class Records(Table):
+    """Lists the ids that other tables refer to. One number for a series may be given here too."""
+
+    model: str
+
+    @property
+    def kind(self) -> str:
+        return self.model.lower()
+
+    @property
+    def _fields(self) -> list[Field]:
+        return [f for f in fields_of(self.model, "text", "number", "series") if f.name != "id"]
+
+    @property
+    def headings(self) -> list[str]:
+        return [self.kind, *(field.name for field in self._fields)]
+
+    def read(self, sheet: Sheet, draft: Draft) -> None:
+        body = find_body(sheet, self.headings, draft)
+        body.refuse_others(self.headings, draft)
+        needed = [
+            field.name for field in self._fields if field.required and field.shape != "series"
+        ]
+        body.require(needed, draft)
+        if not body.require([self.kind], draft):
+            return
+        body.refuse_unheaded(draft)
+        cells = [body.cell(row, self.kind) for row in body.rows]
+        names = [draft.faults.attempt(read_text, cell) or "" for cell in cells]
+        draft.names[self.kind] = Names(self.name, names)
+        if not names and self.kind == "scenario":
+            return
+        path = tuple(str(step) for step in self.path)
+        has_id = any(field.name == "id" for field in fields_of(self.model, "text"))
+        draft.put(path, [{"id": name} if has_id else {} for name in names], body.known[self.kind])
+        given = [field for field in self._fields if field.name in body.known]
+        firsts: dict[str, Cell] = {}
+        for index, (row, cell) in enumerate(zip(body.rows, cells, strict=True)):
+            draft.origins[(*path, index)] = cell
+            # Validation finds repeated ids, but never sees the names of scenarios.
+            if not has_id and (first := firsts.setdefault(names[index], cell)) is not cell:
+                draft.repeated(cell, first)
+            for field in given:
+                draft.put_field((*path, index), field, body.cell(row, field.name))
+
+    def write(self, document: Document, spell: Spell) -> Page:
+        fields = [field for field in self._fields if field.shape != "series"]
+        key = Column(self.kind, "A unique name. Leading zeros count.", TEXT_FORMAT, required=True)
+        rows: list[list[Value]] = [
+            [spell(label), *(_value(record, field, spell) for field in fields)]
+            for _, records in self.walk(document, spell)
+            for label, record in labelled(records)
+        ]
+        return Page(self.name, [key, *(field.column for field in fields)], rows)
+
+
+class Routes(Table):
+    """A machine's fields that have one number for each product."""
+
+    @property
+    def _fields(self) -> list[Field]:
+        return fields_of("Machine", "number by name")
+
+    @property
+    def headings(self) -> list[str]:
+        return ["machine", "product", *(field.name for field in self._fields)]
+
+    def read(self, sheet: Sheet, draft: Draft) -> None:
+        body = find_body(sheet, self.headings, draft)
+        body.refuse_others(self.headings, draft)
+        if not body.require(["product", *(f.name for f in self._fields if f.required)], draft):
+            return
+        body.refuse_unheaded(draft)
+        given = [field for field in self._fields if field.name in body.known]
+        for row in body.rows:
+            places = self.places(self.key_cells(body, row), draft)
+            product = draft.faults.attempt(
+                partial(draft.name, "product"), body.cell(row, "product")
+            )
+            for place in places if product is not None else ():
+                for field in given:
+                    if not (cell := body.cell(row, field.name)).blank or field.required:
+                        draft.put((*place, field.name, product or ""), Number(cell), cell)
+
+    def write(self, document: Document, spell: Spell) -> Page:
+        fields = self._fields
+        page = self.page([Key("product", "product").column, *(field.column for field in fields)])
+        page.rows = [
+            [*keys, spell(product), *(machine.get(f.name, {}).get(product) for f in fields)]
+            for keys, machine in self.walk(document, spell)
+            for product in machine["minutes_per_unit"]
+        ]
+        return page

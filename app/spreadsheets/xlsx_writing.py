@@ -1,0 +1,108 @@
+"""Writes tables as a formatted workbook, in which text is never a formula."""
+
+import io
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from app.spreadsheets.pages import TEXT_FORMAT, Column, Formatted, Page, Value, plain
+from app.spreadsheets.sheets import column_letters
+
+_DARK, _LIGHT, _GREY = "1F3A5F", "DCE6F1", "BFBFBF"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_INDENTED = Alignment(horizontal="left", indent=1)
+_WRAPPED = Alignment(horizontal="left", indent=1, wrap_text=True)
+_EXCEL_DIGITS = 15
+_NARROWEST, _WIDEST = 10, 100
+_LINE_HEIGHT = 16
+_MEASURED_ROWS = 200
+_SPARE_ROWS = 500
+
+
+def write_xlsx(pages: Iterable[Page]) -> bytes:
+    workbook = Workbook(write_only=True)
+    workbook.properties.creator = "Lotwise"
+    for page in pages:
+        _write_page(workbook.create_sheet(page.name), page)
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _write_page(sheet: Any, page: Page) -> None:
+    sheet.freeze_panes = f"{column_letters(page.frozen_columns + 1)}2"
+    sheet.sheet_properties.tabColor = _DARK if page.rows else _GREY
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.print_title_rows = "1:1"
+    sheet.row_dimensions[1].height = 2 * _LINE_HEIGHT + 2
+    if page.filtered:
+        sheet.auto_filter.ref = f"A1:{column_letters(len(page.columns))}{len(page.rows) + 1}"
+    for index in range(len(page.columns)):
+        _prepare_column(sheet, page, index)
+    sheet.append([_heading(sheet, column) for column in page.columns])
+    last = len(page.columns) - 1
+    for number, row in enumerate(page.rows, 2):
+        longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+        if longest > _WIDEST:
+            sheet.row_dimensions[number].height = _LINE_HEIGHT * math.ceil(longest / _WIDEST)
+        formats = (page.columns[min(index, last)].number_format for index in range(len(row)))
+        sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
+
+
+def _prepare_column(sheet: Any, page: Page, index: int) -> None:
+    column, letters = page.columns[index], column_letters(index + 1)
+    values = [plain(row[index]) for row in page.rows[:_MEASURED_ROWS] if index < len(row)]
+    lengths = [len(f"{v:,.2f}" if isinstance(v, float) else str(v or "")) for v in values]
+    # A heading may wrap once, between words.
+    heading = max(len(column.name) // 2 + 5, *map(len, column.name.split(" ")))
+    dimension = sheet.column_dimensions[letters]
+    dimension.width = min(max(_NARROWEST, heading + 2 * page.filtered, *lengths), _WIDEST) + 3
+    if column.number_format == TEXT_FORMAT:
+        # So that Excel keeps 007 and 2027-01 as they are typed in new rows.
+        dimension.number_format = TEXT_FORMAT
+    if column.choices:
+        choices = DataValidation(type="list", formula1=f'"{",".join(column.choices)}"')
+        choices.add(f"{letters}2:{letters}{len(page.rows) + _SPARE_ROWS}")
+        sheet.data_validations.append(choices)
+
+
+def _heading(sheet: Any, column: Column) -> Any:
+    cell = _cell(sheet, column.name, TEXT_FORMAT)
+    cell.font = Font(
+        name="Calibri", size=11, bold=True, color="FFFFFF" if column.required else _DARK
+    )
+    cell.fill = PatternFill("solid", fgColor=_DARK if column.required else _LIGHT)
+    side, indent = ("left", 1) if column.number_format == TEXT_FORMAT else ("right", 0)
+    cell.alignment = Alignment(horizontal=side, vertical="center", wrap_text=True, indent=indent)
+    if column.note:
+        cell.comment = Comment(column.note, "Lotwise", height=60 + len(column.note) // 2, width=320)
+    return cell
+
+
+def _cell(sheet: Any, given: Value, number_format: str) -> Any:
+    value = plain(given)
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    if isinstance(value, int) and abs(value) >= 10**_EXCEL_DIGITS:
+        value = str(value)
+    cell: Any = WriteOnlyCell(sheet)
+    if isinstance(value, str):
+        cell.value, cell.data_type = _NOT_XML.sub("\ufffd", value), "s"
+        cell.alignment = _WRAPPED if len(value) > _WIDEST else _INDENTED
+    elif isinstance(value, float):
+        # Left to itself, openpyxl drops the 17th digit.
+        cell.value, cell.data_type = repr(value), "n"
+    else:
+        cell.value = value
+    number_format = given.number_format if isinstance(given, Formatted) else number_format
+    if number_format != "General":
+        cell.number_format = number_format
+    return cell
