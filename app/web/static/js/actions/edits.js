@@ -26,12 +26,14 @@ const PARAMETERS_IN_UNITS = ["mean", "std", "scale", "low", "mode", "high"];
 
 const expand = (series, periods) => (Array.isArray(series) ? series : periods.map(() => series));
 const isDistribution = (demand) => demand?.distribution != null;
+const entryOf = (byProduct, { id }) => (byProduct && Object.hasOwn(byProduct, id) ? byProduct[id] : undefined);
 
 /** The value in each period, in the request's units; null where it has none. */
 export function currentValues(value, item, plant, plan) {
   if (value.key !== "demand") return expand(item[value.key] ?? (value.optional ? null : 0), plant.periods);
   const stated = isDistribution(item.demand) ? item.demand.mean : item.demand;
-  if (stated != null && !plant.scenarios?.explicit) return expand(stated, plant.periods);
+  const isOverridden = plant.scenarios?.explicit || entryOf(plant.scenarios?.history, item);
+  if (stated != null && !isOverridden) return expand(stated, plant.periods);
   return plan.stock.filter((entry) => entry.product === item.id).map((entry) => entry.demand.mean);
 }
 
@@ -40,17 +42,18 @@ function changeDemand(plant, product, before, after) {
   const moved = (series, fromZero = after) => expand(series, plant.periods)
     .map((units, t) => (before[t] ? units * (after[t] / before[t]) : after[t] ? fromZero[t] : units));
   for (const { demand } of plant.scenarios?.explicit ?? []) {
-    if (demand && Object.hasOwn(demand, product.id)) demand[product.id] = moved(demand[product.id]);
+    if (entryOf(demand, product) !== undefined) demand[product.id] = moved(demand[product.id]);
   }
   const { demand } = product;
-  if (!isDistribution(demand)) {
-    if (demand != null) product.demand = moved(demand);
-  } else if (demand.values) {
+  const pastValues = entryOf(plant.scenarios?.history, product) ?? (isDistribution(demand) && demand.values);
+  if (pastValues) {
     const factors = moved(1);
     if (factors.some((factor) => Math.abs(factor - factors[0]) > 1e-9) || before.some((units, t) => !units && after[t])) {
       throw new Error(`The demand of ${product.id} is drawn from past values. Change it by a percentage, for all periods.`);
     }
-    demand.values = demand.values.map((units) => units * factors[0]);
+    for (const index of pastValues.keys()) pastValues[index] *= factors[0];
+  } else if (!isDistribution(demand)) {
+    if (demand != null) product.demand = moved(demand);
   } else {
     for (const name of PARAMETERS_IN_UNITS.filter((parameter) => parameter in demand)) {
       demand[name] = moved(demand[name], name === "std" ? after.map(() => 0) : after);
@@ -65,6 +68,9 @@ function applyEdit(plant, { value, id, period, isRelative, amount }, valuesOf) {
     if (isRelative && before[0] === null) {
       if (id) throw new Error(`${value.label} is not set for ${id}, so it cannot change by a percentage.`);
       continue;
+    }
+    if (period && before[0] === null && item.max_overtime_ratio > 0) {
+      throw new Error(`${item.id} has no limit on overtime hours yet. Set one for all periods, then add this change.`);
     }
     const after = before.map((old, t) => {
       if (period && plant.periods[t] !== period) return old ?? 0;

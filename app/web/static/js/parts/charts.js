@@ -52,7 +52,7 @@ function fullLayout({ xaxis, yaxis, ...layout }) {
   return {
     margin: { l: 10, r: 16, t: 10, b: 10 },
     font: { family: "system-ui, sans-serif", size: 13, color: "#1d2935" },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
     hovermode: "closest",
     // Leaves a swipe to scroll the page on a tablet.
     dragmode: false,

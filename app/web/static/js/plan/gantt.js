@@ -64,6 +64,10 @@ function traces(lots, colorOf) {
   }];
 }
 
+const legendEntry = (product, color) => ({
+  name: plain(product), x: [null], y: [null], mode: "markers", marker: { symbol: "square", size: 13, color },
+});
+
 const COLUMNS = [
   textColumn("Machine", (lot) => lot.machine),
   textColumn("Period", (lot) => lot.period),
@@ -81,7 +85,9 @@ export function ganttCard(plan) {
   const lots = placeLots(plan);
   const busiest = Math.max(...Object.values(plan.schedule).map((sequences) => sum(sequences, (s) => s.length)));
   const lotsInView = Math.min(innerWidth, WIDEST_CHART) / LOT_PIXELS;
-  const readable = Math.min(periods.length, Math.ceil((periods.length * lotsInView) / busiest));
+  // With a colour for each product, the legend names the lots that are too narrow for a label.
+  const hasLegend = products.length <= PRODUCT_COLORS.length;
+  const readable = Math.min(periods.length, Math.ceil((periods.length * lotsInView * (hasLegend ? 2 : 1)) / busiest));
   const first = select([...periods.entries()]);
   const last = select([...periods.entries()], readable - 1);
   const marked = select([["", "None"], ...products]);
@@ -95,8 +101,8 @@ export function ganttCard(plan) {
     const borders = Array.from({ length: to - from + 2 }, (_, index) => from + index - 0.5);
     return {
       title: `Lots and changeovers, ${span(periods.slice(from, to + 1))}`,
-      height: 80 + machines.length * (machines.length > 8 ? 48 : 92),
-      traces: traces(shown, colorOf),
+      height: 110 + machines.length * (machines.length > 8 ? 48 : 92),
+      traces: [...traces(shown, colorOf), ...(hasLegend ? products : []).map((id) => legendEntry(id, colorOf(id)))],
       layout: {
         barmode: "overlay",
         uniformtext: { mode: "hide", minsize: 10 },

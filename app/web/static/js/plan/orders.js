@@ -30,7 +30,7 @@ export function ordersCard({ production_orders: all }) {
   const machines = [...new Set(orders.map((order) => order.machine))];
   const dates = all[0].period_start && ` (${day(all[0].period_start)} to ${day(all.at(-1).period_end)})`;
   const machine = select([["", "All machines"], ...machines]);
-  const area = el("div", { class: "orders" });
+  const area = el("div");
   const show = () => fill(area, ordersTable(
     orders.filter((order) => !machine.value || order.machine === machine.value), periods.length > 1));
   machine.addEventListener("change", show);

@@ -19,7 +19,7 @@ export const planName = (job) => job.name ?? "Unnamed plan";
 function quality(plan) {
   if (plan.status === "optimal") return "Proven best schedule";
   const ending = plan.stop_reason === "canceled" ? "Stopped early" : "Best schedule found";
-  return `${ending}; a better one could save at most ${percent(plan.gap, plan.gap < 0.01 ? 2 : 0)}`;
+  return `${ending}; a better one could save at most ${percent(plan.gap, plan.gap < 0.01 ? 2 : 1)}`;
 }
 
 function toolbar(job, from) {

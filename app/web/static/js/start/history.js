@@ -6,8 +6,11 @@ import { count } from "../parts/format.js";
 import { checkbox, dropZone, field, form, nameInput, select, tick } from "../parts/forms.js";
 import { alertArea, attempt, infoMessage, warningMessage } from "../parts/messages.js";
 import { proposalChart, proposalTable } from "./proposal.js";
+import { spellingChoice } from "./spelling.js";
 
 const DAY_MILLISECONDS = 86_400_000;
+const LENGTHS = [["day", 1, 1], ["week", 7, 7], ["month", 28, 31]];
+const IRREGULAR = "irregular";
 const NAMED_PRODUCTS = 10;
 // Query parameter, its name in the answer's `columns`, and label.
 const COLUMNS = [
@@ -18,12 +21,14 @@ const COLUMNS = [
 ];
 
 /** The length of the periods, if their labels are dates. */
-function periodLength([first, second = first]) {
-  if (/^\d{4}-\d\d$/.test(first)) return "month";
-  if (/^\d{4}-W\d\d$/.test(first)) return "week";
-  if (!/^\d{4}-\d\d-\d\d$/.test(first)) return null;
-  const days = (new Date(second) - new Date(first)) / DAY_MILLISECONDS;
-  return days >= 28 ? "month" : days >= 7 ? "week" : "day";
+function periodLength(periods) {
+  const areAll = (pattern) => periods.every((label) => pattern.test(label));
+  if (areAll(/^\d{4}-W\d\d$/)) return "week";
+  if (!areAll(/^\d{4}-\d\d(-\d\d)?$/)) return null;
+  if (periods.length === 1) return areAll(/^\d{4}-\d\d$/) ? "month" : "day";
+  const steps = periods.slice(1).map((label, index) => (new Date(label) - new Date(periods[index])) / DAY_MILLISECONDS);
+  const fitting = LENGTHS.find(([, least, most]) => steps.every((days) => days >= least && days <= most));
+  return fitting?.[0] ?? IRREGULAR;
 }
 
 function someOf(products) {
@@ -34,10 +39,13 @@ function someOf(products) {
 
 function withDemand(plant, chosen, correlation) {
   const demands = new Map(chosen.map(({ id, demand }) => [id, demand]));
+  // A product in `scenarios.history` would ignore its new demand.
+  const resampled = Object.entries(plant.scenarios?.history ?? {}).filter(([id]) => !demands.has(id));
+  const history = resampled.length ? Object.fromEntries(resampled) : undefined;
   return {
     ...plant,
     products: plant.products.map((product) => ({ ...product, demand: demands.get(product.id) ?? product.demand })),
-    scenarios: { ...plant.scenarios, ...(correlation && { correlation }) },
+    scenarios: { ...plant.scenarios, history, ...(correlation && { correlation }) },
   };
 }
 
@@ -74,7 +82,9 @@ export function historyPanel(currentPlant, onUse) {
   const { periods, scenarios } = currentPlant();
   if (scenarios?.explicit) return note("This plant lists its own scenarios. Remove them from the file to use a history.");
   const datedLength = periodLength(periods);
+  if (datedLength === IRREGULAR) return note("To use a history here, your periods must be consecutive days, weeks or months.");
   const length = select([["month", "Month"], ["week", "Week"], ["day", "Day"]], datedLength);
+  const spelling = spellingChoice();
   const names = COLUMNS.map(() => nameInput());
   const [alerts, fileNames, result] = [alertArea(), note(), stack()];
   let chosenFiles;
@@ -84,6 +94,7 @@ export function historyPanel(currentPlant, onUse) {
     fill(result);
     fill(alerts);
     const proposal = await api.history(chosenFiles, {
+      ...spelling.read(),
       period: length.value,
       horizon: periods.length,
       first_period: datedLength && periods[0],
@@ -103,9 +114,10 @@ export function historyPanel(currentPlant, onUse) {
     fileNames.textContent = `History: ${files.map((file) => file.name).join(", ")}`;
     readAgain();
   });
-  const mapping = disclosure("Name the columns yourself", form("Read again", read,
-    note("Type the headings as they are in your file. Those left blank are found by their usual names."),
-    row(COLUMNS.map(([, , label], index) => field(label, names[index])))));
+  const mapping = disclosure("Columns, numbers and dates in the history", form("Read again", read,
+    note("Type each column's heading or letter. Those left blank are found by their usual names."),
+    row(COLUMNS.map(([, , label], index) => field(label, names[index]))),
+    spelling.fields));
   length.addEventListener("change", () => chosenFiles && readAgain());
   return stack(!datedLength && row(field("One of your periods is a", length)), zone, fileNames, alerts, mapping, result);
 }

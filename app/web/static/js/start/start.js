@@ -1,8 +1,9 @@
 import { api } from "../api.js";
-import { announce, card, columns, disclosure, el, fill, heading, note, row, stack } from "../parts/dom.js";
-import { actionButton, dropZone, field, select } from "../parts/forms.js";
+import { announce, card, columns, disclosure, el, fill, heading, note, stack } from "../parts/dom.js";
+import { actionButton, dropZone } from "../parts/forms.js";
 import { alertArea, attempt } from "../parts/messages.js";
 import { reviewCards } from "./review.js";
+import { spellingChoice } from "./spelling.js";
 
 const EXAMPLES = [
   ["brake", "Brake actuators", "3 products on one line, 12 months"],
@@ -14,9 +15,7 @@ let draft;
 export function startView() {
   const alerts = alertArea();
   const review = stack(draft && reviewCards(draft));
-  const decimal = select([["", "Work it out"], [".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]]);
-  const dateOrder = select([["", "Work it out"], ["dmy", "Day first: 31/01"], ["mdy", "Month first: 01/31"]]);
-  const spelling = () => ({ decimal: decimal.value, date_order: dateOrder.value });
+  const spelling = spellingChoice();
   let chosenFiles;
 
   async function load(source, reading) {
@@ -33,11 +32,11 @@ export function startView() {
   function readFiles(files) {
     chosenFiles = files;
     const source = files.map((file) => file.name).join(", ");
-    attempt(zone, alerts, () => load(source, api.convert(files, spelling())));
+    attempt(zone, alerts, () => load(source, api.convert(files, spelling.read())));
   }
 
   const zone = dropZone("Drop your workbook or CSV files here, or choose them", ".xlsx,.csv,.zip,.json", readFiles);
-  for (const control of [decimal, dateOrder]) control.addEventListener("change", () => chosenFiles && readFiles(chosenFiles));
+  spelling.fields.addEventListener("change", () => chosenFiles && readFiles(chosenFiles));
 
   return [
     heading("New plan", "What to make, on which machine and in what order, when demand is uncertain."),
@@ -46,7 +45,7 @@ export function startView() {
         note("The template is an Excel workbook, filled with an example. Replace its products, machines and demand with yours."),
         actionButton("Download the template", alerts, api.saveTemplate),
         zone,
-        disclosure("Numbers and dates in my files", row(field("Decimal mark", decimal), field("Dates", dateOrder)))),
+        disclosure("Numbers and dates in my files", spelling.fields)),
       card("Or try an example", EXAMPLES.map(([file, name, size]) =>
         el("div", { class: "choice" },
           actionButton(name, alerts, () => load("the example", api.example(file))),

@@ -1,0 +1,52 @@
+"""One service for all the page's tests, and a page that fails a test if it misbehaves."""
+
+import re
+from collections.abc import Iterator
+
+import pytest
+from playwright.sync_api import ConsoleMessage, Page, expect
+
+from tests.end_to_end.client import Service
+from tests.support.commands import Sandbox
+from tests.web.planner import Planner, small_plant
+
+# Chromium logs every refusal by the API, which the page shows to the user.
+REFUSAL = re.compile(r"Failed to load resource: .* status of (404|422)")
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="package")
+def service(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Service]:
+    sandbox = Sandbox(tmp_path_factory.mktemp("web"))
+    try:
+        yield Service(sandbox)
+    finally:
+        sandbox.close()
+
+
+@pytest.fixture(scope="package")
+def small_plan(service: Service) -> str:
+    """The path of a finished job."""
+    job = service.submit(small_plant())
+    service.final_result(job)
+    return job
+
+
+@pytest.fixture
+def planner(browser_page: Page, service: Service) -> Iterator[Planner]:
+    planner, faults = Planner(browser_page, service), []
+
+    def note_error(message: ConsoleMessage) -> None:
+        is_refusal = REFUSAL.match(message.text) and "/v1/" in message.location["url"]
+        if message.type == "error" and not is_refusal:
+            faults.append(message.text)
+
+    def note_foreign(url: str) -> None:
+        if not url.removeprefix("blob:").startswith(f"{planner.origin}/"):
+            faults.append(f"request to {url}")
+
+    browser_page.on("console", note_error)
+    browser_page.on("pageerror", lambda error: faults.append(str(error)))
+    browser_page.on("request", lambda request: note_foreign(request.url))
+    yield planner
+    assert faults == []
