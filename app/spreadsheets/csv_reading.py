@@ -30,7 +30,7 @@ def read_csv(content: bytes, name: str, budget: Budget, encoding: str | None) ->
     else:
         delimiter = max(_DELIMITERS, key=lambda option: _fit(text[:_SAMPLE_CHARACTERS], option))
     # Before parsing, because one endless line would be split in full.
-    Budget().add_row(name, 1, text.count(delimiter))
+    budget.expect_cells(name, text.count(delimiter))
     sheet, number = Sheet(name, []), 0
     lines = io.StringIO(text, newline="")
     try:
@@ -42,18 +42,25 @@ def read_csv(content: bytes, name: str, budget: Budget, encoding: str | None) ->
             add_row(sheet, cells)
     except csv.Error:
         raise Cell(name, number + 1, 1).error("is too long, or has an unclosed quote") from None
+    if not sheet.rows:
+        # A failed export must not pass for "no changeovers".
+        raise InvalidRequest.at(shown(name), "is an empty file; export it again, or leave it out")
     return sheet
 
 
-def _fit(sample: str, delimiter: str) -> int:
-    """High if the delimiter splits many rows, and into the same number of fields."""
-    rows = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _fit(sample: str, delimiter: str) -> tuple[int, bool]:
+    """High if the delimiter splits many rows equally; on a tie, if it also fits the quotes."""
+    widths = _widths(sample, delimiter, strict=False)
+    return widths.total() + max(widths.values(), default=0), bool(_widths(sample, delimiter, True))
+
+
+def _widths(sample: str, delimiter: str, strict: bool) -> Counter[int]:
+    lines = io.StringIO(sample, newline="")
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
-        widths = Counter(len(row) for row in islice(filter(None, rows), _SAMPLE_ROWS))
+        return Counter(len(row) for row in islice(filter(None, rows), _SAMPLE_ROWS) if len(row) > 1)
     except csv.Error:
-        return 0
-    del widths[1]
-    return widths.total() + max(widths.values(), default=0)
+        return Counter()
 
 
 def _refuse_swallowed_rows(cells: list[Cell], delimiter: str) -> None:

@@ -37,6 +37,10 @@ class Budget:
         if self._sheets > MAX_SHEETS:
             raise InvalidRequest.at(name, f"there are more than {MAX_SHEETS} sheets or files")
 
+    def expect_cells(self, name: str, count: int) -> None:
+        if self._cells + count > MAX_CELLS:
+            raise InvalidRequest.at(name, f"takes the upload past {MAX_CELLS:,} cells")
+
     def add_row(self, sheet: str, number: int, width: int) -> None:
         if number > MAX_ROWS:
             raise InvalidRequest.at(sheet, f"has more than {MAX_ROWS:,} rows")

@@ -3,10 +3,12 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel
 
 from app.api.dependencies import UsesServices
 from app.api.jobs import service
 from app.api.jobs.endpoints import JobId
+from app.api.jobs.schemas import Job
 from app.api.openapi import problem_responses
 from app.api.problems import BodyTooLarge, InvalidInput, JobNotFound, NoResult, Unavailable
 from app.api.spreadsheets.documents import RequestDocument, any_request_body
@@ -15,7 +17,7 @@ from app.api.spreadsheets.uploads import UPLOAD_BODY
 from app.resources import examples_dir
 from app.spreadsheets.csv_writing import write_csv
 from app.spreadsheets.results import ResultTable, finding_page, result_pages, result_table
-from app.store.jobs import PLAN_KIND
+from app.store.jobs import PLAN_KIND, JobStore
 from models.analysis.catalog import KINDS
 from models.schema import Result, load_json, parse_request
 
@@ -76,8 +78,7 @@ def get_result_workbook(job_id: JobId, services: UsesServices) -> Response:
     from app.spreadsheets.xlsx_writing import write_xlsx
 
     job = service.find(services.jobs, job_id)
-    model = Result if job.kind == PLAN_KIND else KINDS[job.kind].finding
-    result = model.model_validate_json(service.result_document(services.jobs, job_id))
+    result = _result(services.jobs, job)
     pages = result_pages(result) if isinstance(result, Result) else [finding_page(result)]
     return download(write_xlsx(pages), XLSX, job.name, f"-{job.kind}.xlsx")
 
@@ -96,7 +97,13 @@ def get_result_csv(
 ) -> Response:
     """Return UTF-8 with commas. Text that a spreadsheet would run as a formula starts with `'`."""
     job = service.find(services.jobs, job_id)
-    if job.kind != PLAN_KIND and KINDS[job.kind].finding is not Result:
+    if not isinstance(result := _result(services.jobs, job), Result):
         raise NoResult(f"The job is an analysis ({job.kind}), and not a plan.")
-    result = Result.model_validate_json(service.result_document(services.jobs, job_id))
     return download(write_csv(result_table(result, table)), CSV, job.name, f"-{table}.csv")
+
+
+def _result(jobs: JobStore, job: Job) -> BaseModel:
+    if job.kind != PLAN_KIND and job.kind not in KINDS:
+        raise NoResult("The job is a part of an analysis, and has no result of its own.")
+    model = Result if job.kind == PLAN_KIND else KINDS[job.kind].finding
+    return model.model_validate_json(service.result_document(jobs, job.id))

@@ -22,7 +22,12 @@ _BY_KEY = {
     for table in layout.TABLES
     for key in (name_key(table.name).removesuffix("s"), name_key(table.name))
 }
-_LISTS_OF_IDS = (layout.PERIODS, layout.PRODUCTS, layout.MACHINES, layout.SCENARIOS)
+_LISTS_OF_IDS: tuple[Table, ...] = (
+    layout.PERIODS,
+    layout.PRODUCTS,
+    layout.MACHINES,
+    layout.SCENARIOS,
+)
 _MOST = {
     "period": limits.MAX_PERIODS,
     "product": limits.MAX_PRODUCTS,

@@ -106,4 +106,5 @@ def test_each_csv_table_has_its_figures_and_no_formula(client, planned_job):
 @pytest.mark.parametrize("name", ["result.xlsx", "result.csv"])
 def test_a_job_with_no_plan_has_no_download(client, jobs, name):
     assert client.get(f"/v1/jobs/{add_job(jobs)}/{name}").status_code == 409
+    assert client.get(f"/v1/jobs/{add_job(jobs, kind='chunk')}/{name}").status_code == 409
     assert client.get(f"/v1/jobs/absent/{name}").status_code == 404

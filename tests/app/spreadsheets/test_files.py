@@ -62,6 +62,7 @@ def test_a_zip_is_read_without_its_clutter():
         (zipped([("[Content_Types].xml", "<")]), "damaged"),
         (workbook([1])[:-40], "damaged"),
         (b'id,x\n"A,1\nB,2\n', "never closed"),
+        (b"\r\n", "empty file"),
         (b"<html><table>", "neither"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

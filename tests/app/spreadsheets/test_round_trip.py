@@ -98,6 +98,6 @@ def test_random_plants_survive(seed, products, periods, machines):
 
 @settings(max_examples=15, deadline=None)
 @given(id_pairs, ids, id_pairs, ids)
-@example(["a", "A"], "machine", ["Jan 2027", "2027-01"], "to")
+@example(["a", "A"], "machine", ["Jan 2027", "2027-01"], "a;b")
 def test_any_id_survives(products, machine, periods, family):
     assert_survives(full_plant(*products, machine, *periods, family))
