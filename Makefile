@@ -21,7 +21,7 @@ run: install
 
 test: install $(VENV)/.installed-dev
 	$(BIN)/python -m tests.support.provision
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

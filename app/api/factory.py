@@ -10,12 +10,26 @@ from fastapi_offline import FastAPIOffline
 from app.api.analyses.endpoints import router as analyses_router
 from app.api.dependencies import Services
 from app.api.health.endpoints import router as health_router
+from app.api.history.endpoints import router as history_router
 from app.api.jobs.endpoints import router as jobs_router
 from app.api.openapi import DESCRIPTION, TAGS, complete_openapi
 from app.api.problem_handlers import install_problem_handlers
 from app.api.replanning.endpoints import router as replanning_router
+from app.api.spreadsheets.endpoints import router as spreadsheets_router
 from app.api.validation.endpoints import router as validation_router
 from app.settings import Settings
+from app.web.endpoints import router as web_router
+
+ROUTERS = (
+    jobs_router,
+    replanning_router,
+    analyses_router,
+    validation_router,
+    spreadsheets_router,
+    history_router,
+    health_router,
+    web_router,
+)
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -39,13 +53,7 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.services = services
-    for router in (
-        jobs_router,
-        replanning_router,
-        analyses_router,
-        validation_router,
-        health_router,
-    ):
+    for router in ROUTERS:
         app.include_router(router)
     install_problem_handlers(app)
     complete_openapi(app)

@@ -33,6 +33,13 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
         yield from _capacity(plant, mean, machines)
     yield from _cheap_backorders(plant, mean)
     yield from _profitable_stock(plant)
+    for product in request.products:
+        if product.demand is not None and product.id in (request.scenarios.history or {}):
+            yield PlanWarning(
+                code="demand_unused",
+                product=product.id,
+                message=f"The demand of '{product.id}' is not used: scenarios.history replaces it.",
+            )
     for machine in request.machines:
         if machine.time_factor is not None and request.scenarios.explicit is not None:
             yield PlanWarning(

@@ -93,6 +93,11 @@ def test_a_misshapen_schedule_is_refused(schedule, field):
             ["T2", "T3"],
         ),
         (
+            plant(1, [product("A", 1)], machine("A"), scenarios={"history": {"A": [2, 3]}}),
+            "demand_unused",
+            [],
+        ),
+        (
             plant(1, [product("A", 1)], machine("A", min_utilization=0.5)),
             "min_utilization_forces_stock",
             ["T1"],

@@ -8,8 +8,10 @@ from types import ModuleType
 
 from app.cli.commands import (
     analyze,
+    convert,
     evaluate,
     example,
+    history,
     migrate,
     prepare,
     replan,
@@ -25,6 +27,8 @@ COMMANDS: dict[str, ModuleType] = {
     "analyze": analyze,
     "simulate": simulate,
     "replan": replan,
+    "convert": convert,
+    "history": history,
     "example": example,
     "serve": serve,
     "worker": worker,
