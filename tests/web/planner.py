@@ -33,7 +33,7 @@ def small_plant(first: str = "Bolt", second: str = "Nut", machine: str = "Press"
             }
         ],
         "scenarios": {"count": 10},
-        "options": {"time_limit_seconds": 5},
+        "options": {"time_limit_seconds": 5, "method": "decomposition"},
     }
 
 

@@ -33,7 +33,7 @@ function sweepChart({ parameter, points }, currency) {
       ...hover(points, (point) => [valueLabel(point.value), money(point.change.mean, currency)]),
     }],
     layout: {
-      xaxis: labelAxis(points.map((point) => valueLabel(point.value))),
+      xaxis: labelAxis(points.map((point) => valueLabel(point.value)), { most: Infinity }),
       yaxis: valueAxis(withUnit("Change in cost", currency)),
     },
     columns: [

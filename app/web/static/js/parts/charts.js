@@ -6,7 +6,8 @@ import { table } from "./tables.js";
 export const COLORS = { main: "#1f5f8b", soft: "#8fb8d6", dark: "#2b3640", warm: "#d9922e", risk: "#b5443c" };
 const GRID_COLOR = "#e6eaee";
 const PRINT_WIDTH = 680;
-const MOST_TICKS = 14;
+const PIXELS_PER_TICK = 95;
+const WIDEST_CHART = 1200;
 const drawn = new Set();
 let library;
 
@@ -30,9 +31,12 @@ export const hover = (items, lines) => ({
 export const axisTitle = (text) => ({ text: plain(text), standoff: 10, font: { size: 13 } });
 export const valueAxis = (title, more) => ({ title: axisTitle(title), tickformat: ",~f", ...more });
 
+/** How many things of this width fit across a chart. */
+export const roomFor = (pixels) => Math.min(innerWidth, WIDEST_CHART) / pixels;
+
 /** Labels at 0, 1, 2... Given as categories, plotly would read some as dates or numbers. */
-export function labelAxis(labels, { most = MOST_TICKS, ...more } = {}) {
-  const step = Math.max(1, Math.ceil(labels.length / most));
+export function labelAxis(labels, { inView = labels.length, most = roomFor(PIXELS_PER_TICK), ...more } = {}) {
+  const step = Math.max(1, Math.ceil(inView / most));
   const tickvals = [...labels.keys()].filter((index) => index % step === 0);
   return { tickvals, ticktext: tickvals.map((index) => plain(labels[index])), showgrid: false, zeroline: false, ...more };
 }

@@ -1,4 +1,4 @@
-import { COLORS, chart, hover, labelAxis, plain, rowAxis } from "../parts/charts.js";
+import { COLORS, chart, hover, labelAxis, plain, roomFor, rowAxis } from "../parts/charts.js";
 import { card, el, note } from "../parts/dom.js";
 import { amount, duration, range, span, sum } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
@@ -11,7 +11,6 @@ const PRODUCT_COLORS = [
 const DIMMED = "#e3e7ea";
 // With less room than this for the average lot, few names fit.
 const LOT_PIXELS = 36;
-const WIDEST_CHART = 1200;
 
 /** Places each lot on an axis where a period is 1 wide and stands for its regular hours. */
 function placeLots(plan) {
@@ -84,7 +83,7 @@ export function ganttCard(plan) {
   const products = [...new Set(plan.stock.map((entry) => entry.product))];
   const lots = placeLots(plan);
   const busiest = Math.max(...Object.values(plan.schedule).map((sequences) => sum(sequences, (s) => s.length)));
-  const lotsInView = Math.min(innerWidth, WIDEST_CHART) / LOT_PIXELS;
+  const lotsInView = roomFor(LOT_PIXELS);
   // With a colour for each product, the legend names the lots that are too narrow for a label.
   const hasLegend = products.length <= PRODUCT_COLORS.length;
   const readable = Math.min(periods.length, Math.ceil((periods.length * lotsInView * (hasLegend ? 2 : 1)) / busiest));
@@ -106,7 +105,7 @@ export function ganttCard(plan) {
       layout: {
         barmode: "overlay",
         uniformtext: { mode: "hide", minsize: 10 },
-        xaxis: labelAxis(periods, { most: (13 * periods.length) / (to - from + 1), range: [from - 0.5, to + 0.5] }),
+        xaxis: labelAxis(periods, { inView: to - from + 1, range: [from - 0.5, to + 0.5] }),
         yaxis: rowAxis(machines),
         shapes: borders.map((x) => ({
           type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: "#b9c3cb", width: 1 },

@@ -43,7 +43,7 @@ export function proposalChart(proposal, products) {
         marker: { color: COLORS.main },
         ...hover(coming, ({ period, mean }) => [period, `${amount(mean)} units`]),
       }],
-      layout: { xaxis: labelAxis(items.map(({ period }) => period), { most: 8 }), yaxis: valueAxis("Units") },
+      layout: { xaxis: labelAxis(items.map(({ period }) => period)), yaxis: valueAxis("Units") },
       columns: [
         textColumn("Period", (item) => item.period),
         numberColumn("Sold", (item) => amount(item.sold)),
