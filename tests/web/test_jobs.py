@@ -29,8 +29,8 @@ def test_each_analysis_shows_its_summary_and_charts(planner, small_plan):
 
 def test_an_analysis_shows_progress_and_is_canceled(planner, small_plan):
     planner.open(f"{small_plan}/analyze")
-    planner.field("Batches").fill("1000")
-    planner.field("Scenarios in each").fill("2000")
+    planner.field("Batches").fill("60")
+    planner.field("Scenarios in each").fill("20000")
     planner.press("Run the gap analysis")
     expect(planner.card("Working")).to_contain_text("steps done")
     planner.press("Cancel")
