@@ -16,7 +16,14 @@ EMBEDDED_BROKER_URL = "filesystem://localhost"
 
 _BROKER_SCHEMES = ("redis", "rediss")
 _POSTGRES_DRIVER = "postgresql+psycopg"
-_COUNTS = ("worker_concurrency", "threads", "max_attempts")
+_COUNTS = (
+    "worker_concurrency",
+    "threads",
+    "max_attempts",
+    "max_queued_jobs",
+    "memory_limit_mb",
+    "retention_days",
+)
 _DURATIONS = ("lease_seconds", "sweep_seconds", "resend_seconds", "overrun_seconds")
 _LONGEST_DURATION = 86_400
 
@@ -40,6 +47,9 @@ class Settings:
     sweep_seconds: float = 2.0
     resend_seconds: float = 10.0
     overrun_seconds: float = 5.0
+    max_queued_jobs: int = 1000
+    memory_limit_mb: int = 8192
+    retention_days: int | None = None
 
     @property
     def embedded(self) -> bool:

@@ -14,6 +14,8 @@ from app.store.tables import AWAITS_WORKER, JobRow
 logger = logging.getLogger(__name__)
 
 _BATCH = 500
+# More would only delay the next job after a cancel, while workers discard them.
+_CHUNK_MESSAGES = 32
 
 
 class Dispatcher:
@@ -52,9 +54,16 @@ class Dispatcher:
         oldest = waiting.order_by(JobRow.priority, JobRow.created_at).limit(_BATCH)
         with self._database.transaction() as session:
             long_ago = current_time(session) - self._resend_after
-            unsent = session.scalars(oldest.where(JobRow.sent_at.is_(None))).all()
-            overdue = session.scalars(oldest.where(JobRow.sent_at < long_ago)).all()
+            new, is_chunk = oldest.where(JobRow.sent_at.is_(None)), JobRow.priority > 0
             count_sent = select(func.count(JobRow.sent_at)).where(AWAITS_WORKER)
+            room = max(
+                0, _CHUNK_MESSAGES - session.execute(count_sent.where(is_chunk)).scalar_one()
+            )
+            unsent = [
+                *session.scalars(new.where(~is_chunk)),
+                *session.scalars(new.where(is_chunk).limit(room)),
+            ]
+            overdue = session.scalars(oldest.where(JobRow.sent_at < long_ago)).all()
             expected = session.execute(count_sent).scalar_one()
         shortfall = max(0, expected - self._queue.depth()) if overdue else 0
         job_ids = [*overdue[:shortfall], *unsent]

@@ -105,6 +105,9 @@ def build_recourse(
     most_backlog += np.abs(numbers.opening_stock[:, None])
     most_stock = plant.sum_by_product(most).cumsum(1) + most_backlog
     unit = _positive(most_backlog[:, -1] / periods, _positive(most_stock[:, -1] / periods, 1.0))
+    # A unit far from the size of a lot would put capacity beyond the solver's tolerance.
+    largest_lot = plant.sum_by_product(most).max(axis=1)
+    unit = np.where(largest_lot > 0, np.clip(unit, 1e-6 * largest_lot, largest_lot), unit)
     minute = _positive(numbers.capacity.mean(axis=1), 1.0)
 
     lp = _Builder(periods)

@@ -10,6 +10,8 @@ from tests.support.commands import Sandbox
 from tests.support.servers import free_port
 from tests.support.waiting import wait_for
 
+_NO_KEEP_ALIVE = httpx.Limits(max_keepalive_connections=0)
+
 
 class Service:
     """A ``lotwise serve`` process on a free loopback port, ready for requests."""
@@ -24,11 +26,12 @@ class Service:
         self.process: subprocess.Popen[bytes] = sandbox.start(
             [*command, "--port", str(self.port)], f"serve-{self.port}", settings
         )
+        self._http = httpx.Client(timeout=30, trust_env=False, limits=_NO_KEEP_ALIVE)
         wait_for(self._is_ready, "the API to be ready")
 
     def request(self, method: str, path: str, **arguments) -> httpx.Response:
         url = f"http://127.0.0.1:{self.port}{path}"
-        return httpx.request(method, url, timeout=30, trust_env=False, **arguments)
+        return self._http.request(method, url, **arguments)
 
     def submit(self, request: dict) -> str:
         """Post a job and return its path."""

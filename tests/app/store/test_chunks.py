@@ -74,3 +74,10 @@ def test_a_plan_and_a_new_analysis_go_before_a_long_one(jobs, leases, database):
     plan = add_job(jobs)
     assert leases.more_urgent_than(third) == plan
     assert leases.more_urgent_than(plan) is None
+
+
+def test_a_long_analysis_does_not_flood_the_broker(jobs, queue, dispatcher):
+    add_analysis(jobs, chunks=200)
+    for _ in range(2):
+        dispatcher.send_chunks()
+    assert queue.depth() == 32
