@@ -1,18 +1,19 @@
 """`python -P -m worker`: run jobs until told to stop."""
 
-import logging
 import sys
 
+from app.logs import configure_logging
 from app.settings import Settings, SettingsError
 from worker.service import run_worker
+from worker.sweep import enforcing_retention
 
 
 def main() -> int:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    # Celery would log each job again, and as "succeeded" whatever became of it.
-    logging.getLogger("celery").setLevel(logging.WARNING)
     try:
-        return run_worker(Settings.from_env())
+        configure_logging()
+        settings = Settings.from_env()
+        with enforcing_retention(settings):
+            return run_worker(settings)
     except SettingsError as error:
         print(error, file=sys.stderr)
         return 2

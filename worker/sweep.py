@@ -1,14 +1,24 @@
-"""Finds jobs whose worker or message was lost. Every worker sweeps; overlap does no harm."""
+"""Finds jobs that were lost or have expired. Every worker sweeps; overlap does no harm."""
 
 import logging
 import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 from app.queue.client import BrokerUnavailable
 from app.queue.dispatch import Dispatcher
-from app.store.database import DatabaseUnavailable
+from app.settings import Settings
+from app.store.database import Database, DatabaseUnavailable
 from app.store.leases import LeaseStore
+from app.store.retention import delete_expired
 
 logger = logging.getLogger(__name__)
+
+# Small batches with pauses, because SQLite lets nobody else write during one.
+_RETENTION_BATCH = 100
+_BETWEEN_BATCHES_SECONDS = 1.0
+_BETWEEN_LOOKS_SECONDS = 600.0
+_EXIT_PATIENCE_SECONDS = 1.0
 
 
 def sweep(leases: LeaseStore, dispatcher: Dispatcher) -> None:
@@ -34,3 +44,41 @@ def sweep_until(
             # If this thread died, lost jobs would stay lost while the worker looked healthy.
             logger.exception("The sweep failed")
         stopping.wait(interval_seconds)
+
+
+def sweep_expired(database: Database, days: int) -> float:
+    """Delete one batch, and return the seconds to wait before the next."""
+    deleted = delete_expired(database, days, _RETENTION_BATCH)
+    for job_id in deleted:
+        logger.info("Job %s was deleted: it ended over %d days ago", job_id, days)
+    return _BETWEEN_BATCHES_SECONDS if len(deleted) == _RETENTION_BATCH else _BETWEEN_LOOKS_SECONDS
+
+
+@contextmanager
+def enforcing_retention(settings: Settings) -> Iterator[None]:
+    """Delete expired jobs during the block. A thread of its own cannot delay a job's recovery."""
+    if settings.retention_days is None:
+        yield
+        return
+    stopping = threading.Event()
+    arguments = (stopping, settings.database_url, settings.retention_days)
+    thread = threading.Thread(target=_sweep_expired_until, args=arguments, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join(_EXIT_PATIENCE_SECONDS)
+
+
+def _sweep_expired_until(stopping: threading.Event, database_url: str, days: int) -> None:
+    with closing(Database(database_url)) as database:
+        while not stopping.is_set():
+            pause = _BETWEEN_LOOKS_SECONDS
+            try:
+                pause = sweep_expired(database, days)
+            except DatabaseUnavailable as error:
+                logger.warning("Expired jobs will be deleted later: %s", error)
+            except Exception:
+                logger.exception("Expired jobs could not be deleted")
+            stopping.wait(pause)
