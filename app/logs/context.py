@@ -24,8 +24,10 @@ def job_context(job_id: str | None) -> Iterator[None]:
 
 
 def job_of(record: logging.LogRecord) -> str | None:
-    """A message that starts with `Job %s` names its own job, whatever the context."""
+    """Outside any context, a message that starts with `Job %s` names its own job."""
+    error = record.exc_info[1] if record.exc_info else None
+    if job_id := getattr(error, _MARK, None) or _current_job.get():
+        return job_id
     if str(record.msg).startswith("Job %s") and isinstance(record.args, tuple) and record.args:
         return str(record.args[0])
-    error = record.exc_info[1] if record.exc_info else None
-    return getattr(error, _MARK, None) or _current_job.get()
+    return None

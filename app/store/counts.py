@@ -7,7 +7,6 @@ from datetime import timedelta
 
 from sqlalchemy import func, select
 
-from app.store.chunks import CHUNK_KIND, GATHER_KIND
 from app.store.database import Database, current_time
 from app.store.tables import JobRow, JobStatus
 
@@ -16,8 +15,7 @@ FINAL_STATUSES = (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELED)
 
 _RECENT_PERIOD = timedelta(hours=1)
 _RECENT_JOBS = 1000
-# Asked for `parent_id IS NULL`, SQLite would walk that index, and not the one on the status.
-_IS_VISIBLE = JobRow.kind.not_in((CHUNK_KIND, GATHER_KIND))
+_IS_VISIBLE = JobRow.parent_id.is_(None)
 
 JobCounts = Counter[tuple[JobStatus, str]]
 
@@ -44,7 +42,7 @@ def oldest_waiting_seconds(database: Database) -> float:
     """The age of the oldest queued job, or 0 if there is none."""
     query = select(JobRow.created_at).where(JobRow.status == JobStatus.QUEUED, _IS_VISIBLE)
     with database.transaction() as session:
-        oldest = session.scalar(query.order_by(JobRow.created_at).limit(1))
+        oldest = session.scalar(query.order_by(JobRow.parent_id, JobRow.created_at).limit(1))
         return max(0.0, (current_time(session) - oldest).total_seconds()) if oldest else 0.0
 
 
@@ -59,8 +57,9 @@ def recent_work(database: Database) -> RecentWork:
             JobRow.started_at,
             JobRow.finished_at,
         )
-        .where(JobRow.parent_id.is_(None), JobRow.attempts > 0)
-        .order_by(JobRow.created_at.desc(), JobRow.id.desc())
+        .where(_IS_VISIBLE, JobRow.attempts > 0)
+        # Postgres takes the order from the index only if it starts as the index does.
+        .order_by(JobRow.parent_id.desc(), JobRow.created_at.desc())
         .limit(_RECENT_JOBS)
     )
     with database.transaction() as session:

@@ -24,7 +24,6 @@ def delete_expired(database: Database, days: int, limit: int) -> list[str]:
             .where(JobRow.parent_id.is_(None), JobRow.status.in_(FINAL_STATUSES))
             # The second condition implies the first, but only the first has an index.
             .where(JobRow.created_at < cutoff, JobRow.finished_at < cutoff)
-            .order_by(JobRow.created_at)
             .limit(limit)
         )
         batch = session.scalars(expired.with_for_update(skip_locked=True)).all()

@@ -4,6 +4,7 @@ import logging
 import re
 import time
 import uuid
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
@@ -46,19 +47,21 @@ class _Observer:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        answer = _Answer()
+        answer, contexts = _Answer(), ExitStack()
 
         async def send_and_observe(message: Message) -> None:
             if message["type"] == "http.response.start":
                 answer.status = int(message["status"])
                 if answer.status == HTTPStatus.ACCEPTED:
                     answer.location = Headers(raw=message["headers"]).get("location")
+                    # What follows is about the new job, also after the re-plan of an earlier one.
+                    contexts.enter_context(job_context(_job_in(answer.location or "")))
             elif not message.get("more_body"):
                 # Background tasks run after this, and the client does not wait for them.
                 self._record(scope, answer)
             await send(message)
 
-        with job_context(_job_in(scope["path"])):
+        with job_context(_job_in(scope["path"])), contexts:
             try:
                 await self._app(scope, receive, send_and_observe)
             finally:
