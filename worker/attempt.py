@@ -14,6 +14,7 @@ from app.store.endings import Ending, failure
 from app.store.leases import Lease, LeaseLost, LeaseStore
 from app.store.tables import JobStatus
 from models.schema import Progress
+from worker.child.memory import MemoryWatch
 from worker.child.pool import ChildPool
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment, Topic
@@ -40,17 +41,28 @@ class Attempt:
         self._clock_start = time.monotonic()
         self._canceled_at = math.inf
         self._database_is_down = False
+        self._outgrew_memory = False
 
     def run(self, handler: str, children: ChildPool) -> None:
         assignment = Assignment(handler, self._lease.document, self._settings.threads)
         try:
-            with children.running(assignment, keep=self._lease.kind == CHUNK_KIND) as child:
-                self._watch(child)
-                exit_description = "" if child.is_idle else child.kill()
-                self._collect(child)
+            exit_description = self._solve(assignment, children)
             self._persist(lambda: self._conclude(exit_description))
         except LeaseLost:
-            logger.info("Job %s was deleted, canceled or taken over", self._lease.job_id)
+            logger.info("%s was deleted, canceled or taken over", self._lease.label)
+
+    def _solve(self, assignment: Assignment, children: ChildPool) -> str:
+        """Collect the child's reports, and say how it ended if it gave no result."""
+        try:
+            with children.running(assignment, keep=self._lease.kind == CHUNK_KIND) as child:
+                with MemoryWatch(child, self._settings.memory_limit_mb) as memory:
+                    self._watch(child)
+                self._outgrew_memory = memory.exceeded
+                exit_description = "" if child.is_idle else child.kill()
+                self._collect(child)
+        except OSError as error:
+            return f"the solver process could not be started ({error.strerror})"
+        return exit_description
 
     def _watch(self, child: ChildProcess) -> None:
         while not child.wait(_TICK_SECONDS):
@@ -78,7 +90,7 @@ class Attempt:
             )
         except DatabaseUnavailable as error:
             if not self._database_is_down:
-                logger.warning("Job %s cannot renew its lease: %s", self._lease.job_id, error)
+                logger.warning("%s cannot renew its lease: %s", self._lease.label, error)
             self._database_is_down = True
             return False
         self._database_is_down = False
@@ -88,16 +100,16 @@ class Attempt:
     def _conclude(self, exit_description: str) -> None:
         if self._unstored_plan is not None and Topic.RESULT not in self._reports:
             self._leases.renew(self._lease, best_so_far=self._unstored_plan)
-        job_id = self._lease.job_id
+        label = self._lease.label
         if ending := self._ending():
             self._leases.finish(self._lease, ending, self._progress())
-            logger.info("Job %s %s", job_id, ending.status)
+            logger.info("%s %s", label, ending.status)
         elif self._stopping.is_set():
             self._leases.hand_back(self._lease)
-            logger.info("Job %s was handed back to the queue", job_id)
+            logger.info("%s was handed back to the queue", label)
         else:
             self._leases.abandon(self._lease, exit_description)
-            logger.warning("Job %s lost an attempt: %s", job_id, exit_description)
+            logger.warning("%s lost an attempt: %s", label, exit_description)
 
     def _ending(self) -> Ending | None:
         """How the job ends, or None if this attempt was cut short."""
@@ -108,6 +120,12 @@ class Attempt:
             return Ending(JobStatus.SUCCEEDED, result)
         if Topic.ERROR in self._reports:
             return failure(**json.loads(self._reports[Topic.ERROR]))
+        if self._outgrew_memory:
+            return failure(
+                "out_of_memory",
+                f"The solver needed more than its {self._settings.memory_limit_mb} MB of memory. "
+                "Use fewer scenarios, products or periods, or raise LOTWISE_MEMORY_LIMIT_MB.",
+            )
         if not self._is_overdue():
             return None
         if Topic.BEST_SO_FAR in self._reports:
@@ -119,13 +137,12 @@ class Attempt:
         )
 
     def _persist(self, write: Callable[[], None]) -> None:
-        """Retry through a short outage, so that a database restart does not waste a solve."""
-        give_up_at = time.monotonic() + self._settings.lease_seconds
+        """Retry through an outage, so that it wastes no solve. No other job could start anyway."""
         while True:
             try:
                 return write()
             except DatabaseUnavailable:
-                if time.monotonic() > give_up_at or self._stopping.wait(_TICK_SECONDS):
+                if self._stopping.wait(_TICK_SECONDS):
                     raise
 
     def _progress(self) -> Progress | None:

@@ -1,4 +1,4 @@
-"""Puts a worker together: Celery's consumer, the sweep and the warm-up."""
+"""Puts a worker together: Celery's consumer, the polling, the sweep and the warm-up."""
 
 import logging
 import signal
@@ -14,6 +14,7 @@ from app.queue.dispatch import Dispatcher
 from app.settings import Settings
 from app.store.database import Database
 from app.store.leases import LeaseStore
+from worker.polling import poll_until
 from worker.runner import JobRunner
 from worker.sweep import sweep_until
 from worker.warmup import warm_up
@@ -32,8 +33,12 @@ def run_worker(settings: Settings) -> int:
         dispatcher = Dispatcher(database, queue, settings)
         runner = JobRunner(leases, dispatcher, settings, stopping)
         consumer = _create_consumer(queue.celery, runner, settings)
-        warming = threading.Thread(target=warm_up, args=(stopping,))
-        warming.start()
+        threads = [threading.Thread(target=warm_up, args=(stopping,))] + [
+            threading.Thread(target=poll_until, args=(stopping, runner, settings.sweep_seconds))
+            for _ in range(settings.worker_concurrency)
+        ]
+        for thread in threads:
+            thread.start()
         threading.Thread(
             target=sweep_until,
             args=(stopping, leases, dispatcher, settings.sweep_seconds),
@@ -45,7 +50,8 @@ def run_worker(settings: Settings) -> int:
             return 0 if stopping.is_set() else 1
         finally:
             stopping.set()
-            warming.join()
+            for thread in threads:
+                thread.join()
             runner.close()
 
 

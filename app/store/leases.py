@@ -1,15 +1,16 @@
 """Jobs as a worker sees them. It may write to a job only while it holds the job's lease."""
 
+import time
 import uuid
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, and_, select, update
+from sqlalchemy import ColumnElement, and_, select, true, update
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
 from app.store import chunks, results
-from app.store.database import Database, current_time
+from app.store.database import Database, DatabaseUnavailable, current_time
 from app.store.endings import CANCELED, Ending, end_job, failure
 from app.store.tables import AWAITS_WORKER, JobRow, JobStatus, RequestRow
 from models.schema import Progress
@@ -30,6 +31,12 @@ class Lease:
     kind: str
     document: str
     time_limit_seconds: float
+    parent_id: str | None = None
+
+    @property
+    def label(self) -> str:
+        """Its name in the log."""
+        return f"{'Job' if self.parent_id is None else self.kind.capitalize()} {self.job_id}"
 
 
 class LeaseStore:
@@ -37,6 +44,23 @@ class LeaseStore:
         self._database = database
         self._duration = timedelta(seconds=settings.lease_seconds)
         self._max_attempts = settings.max_attempts
+        # A worker that dies takes an attempt from every job that it runs, guilty or not. So a job
+        # that has lost attempts takes its last one alone, and cannot fail for another's fault.
+        self._needs_own_worker = JobRow.attempts >= max(1, settings.max_attempts - 1)
+        self._in_outage = False
+        self._no_recovery_until = 0.0
+
+    def most_urgent(self) -> str | None:
+        """The waiting job that should run next."""
+        waiting = select(JobRow.id).where(AWAITS_WORKER)
+        with self._database.transaction() as session:
+            return session.scalar(waiting.order_by(JobRow.priority, JobRow.created_at).limit(1))
+
+    def awaits_own_worker(self, job_id: str) -> bool:
+        """Whether the job is waiting, and may only be claimed by a worker that runs no other."""
+        query = select(JobRow.id).where(JobRow.id == job_id, AWAITS_WORKER, self._needs_own_worker)
+        with self._database.transaction() as session:
+            return session.scalar(query) is not None
 
     def more_urgent_than(self, job_id: str) -> str | None:
         """A waiting job that should run before this waiting one."""
@@ -47,14 +71,15 @@ class LeaseStore:
             urgent = select(JobRow.id).where(AWAITS_WORKER, JobRow.priority < own)
             return session.scalar(urgent.order_by(JobRow.priority, JobRow.created_at).limit(1))
 
-    def claim(self, job_id: str) -> Lease | None:
-        """Start an attempt, or return None if the job is not queued."""
+    def claim(self, job_id: str, *, shared: bool = False) -> Lease | None:
+        """Start an attempt. Return None if the job is not queued, or cannot share its worker."""
         token = uuid.uuid4().hex
         with self._database.transaction() as session:
             parent, now = chunks.lock_parent(session, job_id), current_time(session)
             job = session.scalar(
                 update(JobRow)
                 .where(JobRow.id == job_id, AWAITS_WORKER)
+                .where(~self._needs_own_worker if shared else true())
                 .values(
                     status=JobStatus.RUNNING,
                     attempts=JobRow.attempts + 1,
@@ -70,7 +95,7 @@ class LeaseStore:
                 document = session.get_one(RequestRow, job_id).document
             else:
                 document = chunks.begin(session, parent, job)
-        return Lease(job_id, token, job.kind, document, job.time_limit_seconds)
+        return Lease(job_id, token, job.kind, document, job.time_limit_seconds, job.parent_id)
 
     def renew(
         self, lease: Lease, progress: Progress | None = None, best_so_far: str | None = None
@@ -103,26 +128,39 @@ class LeaseStore:
             self._retry_or_end(session, self._hold(session, lease), cause)
 
     def recover_lapsed(self) -> list[str]:
-        """Give up the attempts whose workers have gone silent, and return those jobs' ids."""
+        """Give up the attempts whose workers have gone silent, and return those jobs' ids.
+
+        No worker can renew while the database is down, so after an outage all get one more lease.
+        """
+        try:
+            lapsed = self._find_lapsed()
+            if self._in_outage:
+                self._in_outage = False
+                self._no_recovery_until = time.monotonic() + self._duration.total_seconds()
+            if time.monotonic() < self._no_recovery_until:
+                return []
+            return [job_id for job_id in lapsed if self._recover(job_id)]
+        except DatabaseUnavailable:
+            self._in_outage = True
+            raise
+
+    def _find_lapsed(self) -> list[str]:
         with self._database.transaction() as session:
-            has_lapsed = and_(
-                JobRow.status == JobStatus.RUNNING, JobRow.lease_expires_at < current_time(session)
+            return list(session.scalars(select(JobRow.id).where(_has_lapsed(session))))
+
+    def _recover(self, job_id: str) -> bool:
+        with self._database.transaction() as session:
+            has_lapsed = _has_lapsed(session)
+            chunks.lock_parent(session, job_id)
+            job = session.scalar(
+                update(JobRow)
+                .where(JobRow.id == job_id, has_lapsed)
+                .values(lease_token=None)
+                .returning(JobRow)
             )
-            candidates = session.scalars(select(JobRow.id).where(has_lapsed)).all()
-        recovered = []
-        for job_id in candidates:
-            with self._database.transaction() as session:
-                chunks.lock_parent(session, job_id)
-                job = session.scalar(
-                    update(JobRow)
-                    .where(JobRow.id == job_id, has_lapsed)
-                    .values(lease_token=None)
-                    .returning(JobRow)
-                )
-                if job is not None:
-                    self._retry_or_end(session, job, cause="its worker stopped responding")
-                    recovered.append(job_id)
-        return recovered
+            if job is not None:
+                self._retry_or_end(session, job, cause="its worker stopped responding")
+        return job is not None
 
     def _hold(self, session: Session, lease: Lease, progress: Progress | None = None) -> JobRow:
         """Extend the lease, which also locks the job's row until the transaction ends."""
@@ -151,3 +189,7 @@ class LeaseStore:
 
 def _is_held(lease: Lease) -> ColumnElement[bool]:
     return JobRow.lease_token == lease.token
+
+
+def _has_lapsed(session: Session) -> ColumnElement[bool]:
+    return and_(JobRow.status == JobStatus.RUNNING, JobRow.lease_expires_at < current_time(session))

@@ -1,6 +1,7 @@
 """Handlers for a real child process, each with a fault that a solver could have."""
 
 import json
+import mmap
 import os
 import signal
 import subprocess
@@ -32,6 +33,26 @@ def hang(assignment, link):
 
 def hang_without_plan(assignment, link):
     time.sleep(120)
+
+
+def hoard(assignment, link):
+    link.report(Topic.BEST_SO_FAR, assignment.document)
+    kept = b"x" * 400 * 2**20
+    return sum(range(10**11), len(kept))
+
+
+def hoard_in_two_descendants(assignment, link):
+    """Each stays within a limit of 300 MB."""
+    for _ in range(2):
+        program = "import time; kept = b'x' * 200 * 2**20; time.sleep(120)"
+        subprocess.Popen([sys.executable, "-c", program])
+    time.sleep(120)
+
+
+def reserve_without_using(assignment, link):
+    with mmap.mmap(-1, 2**30):
+        time.sleep(0.5)
+    return assignment.document
 
 
 def crash(assignment, link):

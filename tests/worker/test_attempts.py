@@ -42,7 +42,7 @@ def start(jobs, leases, dispatcher, settings, stopping):
         runner = JobRunner(
             leases,
             dispatcher,
-            replace(settings, overrun_seconds=overrun_seconds),
+            replace(settings, overrun_seconds=overrun_seconds, memory_limit_mb=300),
             stopping,
             {"plan": f"tests.worker.misbehaving:{handler}"},
         )
@@ -116,6 +116,43 @@ class TestOneAttempt:
         job = jobs.get(job_id)
         assert (job.status, job.error_code, job.attempts) == ("failed", code, 1)
         assert words in job.error_message
+
+    @pytest.mark.parametrize("handler", ["hoard", "hoard_in_two_descendants"])
+    def test_a_solve_past_the_memory_limit_fails_at_once(self, start, jobs, handler):
+        job_id, attempt = start(handler)
+        attempt.result(60)
+        job = jobs.get(job_id)
+        assert (job.status, job.error_code, job.attempts) == ("failed", "out_of_memory", 1)
+        assert "300 MB" in job.error_message
+        assert jobs.result(job_id) is None
+
+    def test_memory_that_is_only_reserved_does_not_count(self, start, jobs):
+        job_id, attempt = start("reserve_without_using")
+        attempt.result(60)
+        assert jobs.get(job_id).status == "succeeded"
+
+    def test_the_memory_limit_spares_a_neighbour(
+        self, jobs, leases, dispatcher, settings, stopping
+    ):
+        handlers = {name: f"tests.worker.misbehaving:{name}" for name in ("obey", "hoard")}
+        limited = replace(settings, memory_limit_mb=300)
+        runner = JobRunner(leases, dispatcher, limited, stopping, handlers)
+        modest, greedy = (add_job(jobs, kind=kind, document=plan_document(20)) for kind in handlers)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(runner.run, modest)
+            try:
+                wait_for(lambda: jobs.result(modest), "a first plan")
+                runner.run(greedy)
+            finally:
+                jobs.request_cancel(modest)
+        assert jobs.get(greedy).error_code == "out_of_memory"
+        assert outcome(jobs, modest) == ("canceled", "asked")
+
+    def test_a_solver_that_cannot_start_loses_an_attempt(self, start, jobs, monkeypatch):
+        monkeypatch.setattr(sys, "executable", "/no/such/python")
+        job_id, attempt = start("chatter")
+        attempt.result(60)
+        assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 1)
 
     def test_a_crash_queues_the_job_again(self, start, jobs, dispatcher):
         job_id, attempt = start("crash")

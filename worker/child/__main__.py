@@ -5,18 +5,27 @@ import os
 import pkgutil
 import sys
 import traceback
+from contextlib import suppress
+from pathlib import Path
 
 from models.schema import PlanningError
 from worker.child.protocol import Assignment, ParentLink, Topic
 
 
 def main() -> None:
+    _volunteer_for_the_oom_killer()
     report_descriptor, stop_descriptor = map(int, sys.argv[1:])
     for descriptor in (report_descriptor, stop_descriptor):
         os.set_inheritable(descriptor, False)
     link = ParentLink(os.fdopen(report_descriptor, "wb"), stop_descriptor)
     for line in sys.stdin.buffer:
         _run(Assignment(**json.loads(line)), link)
+
+
+def _volunteer_for_the_oom_killer() -> None:
+    """If the machine runs out of memory, Linux should kill a solver and spare the worker."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def _run(assignment: Assignment, link: ParentLink) -> None:

@@ -58,6 +58,11 @@ class ChildProcess:
         threading.Thread(target=self._write, args=(assignment,), daemon=True).start()
 
     @property
+    def group_id(self) -> int:
+        """The process group of the child and of all that it starts."""
+        return self._guard.pid
+
+    @property
     def is_idle(self) -> bool:
         """Whether it has delivered a result and can take more work."""
         return self._succeeded and not self._stop.closed and self._process.poll() is None
@@ -82,6 +87,8 @@ class ChildProcess:
             os.killpg(self._guard.pid, signal.SIGKILL)
         code = self._process.wait()
         self._reader.join()
+        if code == -signal.SIGKILL:
+            return "the solver process was killed by signal 9, as when the machine is out of memory"
         if code < 0:
             return f"the solver process was killed by signal {-code}"
         return f"the solver process exited with code {code}"
