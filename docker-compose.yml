@@ -1,4 +1,4 @@
-# POSTGRES_PASSWORD=... docker compose up --build. See docs/deployment.md.
+# Needs POSTGRES_PASSWORD and an API key. See docs/deployment.md for the three commands.
 name: lotwise
 
 x-password: &password ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to a secret of your own}

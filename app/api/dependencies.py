@@ -11,6 +11,7 @@ from app.queue.dispatch import Dispatcher
 from app.settings import Settings
 from app.store.database import Database
 from app.store.jobs import JobStore
+from app.store.keys import KeyStore
 from models.schema import MAX_BODY_BYTES
 
 
@@ -20,7 +21,8 @@ class Services:
     def __init__(self, settings: Settings) -> None:
         self.database = Database(settings.database_url)
         self.queue = JobQueue(settings)
-        self.jobs = JobStore(self.database)
+        self.jobs = JobStore(self.database, settings.max_queued_jobs)
+        self.keys = KeyStore(self.database)
         self.dispatcher = Dispatcher(self.database, self.queue, settings)
 
     def close(self) -> None:
@@ -37,7 +39,8 @@ async def _limited_body(request: Request) -> bytes:
     """Read the body, and stop as soon as it is known to be too large."""
     too_large = BodyTooLarge(f"The body may have at most {MAX_BODY_BYTES:,} bytes.")
     declared = request.headers.get("content-length", "")
-    if declared.isdecimal() and int(declared) > MAX_BODY_BYTES:
+    # int() would raise on thousands of digits.
+    if declared.isdecimal() and float(declared) > MAX_BODY_BYTES:
         raise too_large
     body = bytearray()
     try:

@@ -7,11 +7,16 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from app.api.access.endpoints import router as access_router
+from app.api.access.gate import AccessGate
+from app.api.access.keyring import Keyring
 from app.api.analyses.endpoints import router as analyses_router
 from app.api.dependencies import Services
 from app.api.health.endpoints import router as health_router
 from app.api.history.endpoints import router as history_router
 from app.api.jobs.endpoints import router as jobs_router
+from app.api.metrics.endpoints import router as metrics_router
+from app.api.metrics.middleware import install as install_metrics
 from app.api.openapi import DESCRIPTION, TAGS, complete_openapi
 from app.api.problem_handlers import install_problem_handlers
 from app.api.replanning.endpoints import router as replanning_router
@@ -27,6 +32,8 @@ ROUTERS = (
     validation_router,
     spreadsheets_router,
     history_router,
+    access_router,
+    metrics_router,
     health_router,
     web_router,
 )
@@ -55,6 +62,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.services = services
     for router in ROUTERS:
         app.include_router(router)
+    app.add_middleware(AccessGate, keyring=Keyring(services.keys))
+    install_metrics(app)
     install_problem_handlers(app)
     complete_openapi(app)
     return app

@@ -1,7 +1,8 @@
 """The parts of the OpenAPI document that FastAPI cannot infer.
 
 Endpoints parse the planning request themselves, to limit its size and report all its faults, and
-errors do not pass through a response model. So both schemas are added here.
+errors do not pass through a response model. So both schemas are added here, with the keys and
+refusals of the access gate, which stands before the routes.
 """
 
 import json
@@ -12,7 +13,17 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app.api.problems import PROBLEM_MEDIA_TYPE, ApiError, Problem
+from app.api.access import policy
+from app.api.problems import (
+    PROBLEM_MEDIA_TYPE,
+    ApiError,
+    InvalidKey,
+    KeyRequired,
+    LocalOnly,
+    Problem,
+    ReadOnlyKey,
+    Unavailable,
+)
 from app.resources import examples_dir
 from models.schema import Request
 from models.schema.analyses import Analysis
@@ -24,6 +35,8 @@ Lot sizing and scheduling under uncertain demand and workforce speed.
 2. Poll `GET /v1/jobs/{job_id}` until `status` is `succeeded`, `failed` or `canceled`.
 3. Fetch `GET /v1/jobs/{job_id}/result`.
 
+Once the service has an API key, enter one under **Authorize**.
+
 Times are in minutes unless a name says seconds. A *series* is one number for all periods, or a
 list with one number for each period.
 """
@@ -33,6 +46,7 @@ TAGS = [
     {"name": "validation", "description": "Check a request without solving it."},
     {"name": "spreadsheets", "description": "Requests and plans as workbooks and CSV files."},
     {"name": "history", "description": "Turn past sales or orders into demand."},
+    {"name": "access", "description": "What an API key may do."},
     {"name": "health", "description": "Probes for load balancers and orchestrators."},
 ]
 
@@ -56,10 +70,15 @@ def problem_responses(*errors: type[ApiError]) -> dict[int | str, dict[str, Any]
     # Declaring a default also keeps FastAPI from documenting its own form of 422.
     descriptions["default"] = ["Any other error."]
     content = {PROBLEM_MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}
-    return {
+    responses: dict[int | str, dict[str, Any]] = {
         status: {"description": "\n\n".join(lines), "content": content}
         for status, lines in descriptions.items()
     }
+    for error in errors:
+        for name in error.headers:
+            headers = responses[error.status.value].setdefault("headers", {})
+            headers[name] = {"required": True, "schema": {"type": "string"}}
+    return responses
 
 
 def complete_openapi(app: FastAPI) -> None:
@@ -75,10 +94,26 @@ def complete_openapi(app: FastAPI) -> None:
         )
         schemas = extra["$defs"] | inferred["components"]["schemas"]
         inferred["components"]["schemas"] = dict(sorted(schemas.items()))
+        _add_access(inferred)
         _add_example(inferred)
         return inferred
 
     app.openapi = document  # type: ignore[method-assign]
+
+
+def _add_access(document: dict[str, Any]) -> None:
+    scheme = {"type": "http", "scheme": "bearer", "description": "From `lotwise keys create NAME`."}
+    document["components"]["securitySchemes"] = {"ApiKey": scheme}
+    for path, operations in document["paths"].items():
+        if policy.is_open(path):
+            continue
+        for method, operation in operations.items():
+            errors = [KeyRequired, InvalidKey, LocalOnly, Unavailable]
+            if not policy.only_reads(method.upper(), path):
+                errors.append(ReadOnlyKey)
+            refusals = {str(status): form for status, form in problem_responses(*errors).items()}
+            operation["responses"] = dict(sorted((refusals | operation["responses"]).items()))
+            operation["security"] = [{"ApiKey": []}]
 
 
 def _add_example(document: dict[str, Any]) -> None:

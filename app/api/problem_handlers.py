@@ -23,7 +23,6 @@ from models.schema import FieldError, InvalidRequest, PlanningError
 
 logger = logging.getLogger(__name__)
 
-_RETRY_AFTER = {"Retry-After": "2"}
 _ROUTING_DETAILS = {
     HTTPStatus.NOT_FOUND: "There is no such route. See /docs.",
     HTTPStatus.METHOD_NOT_ALLOWED: "This route does not take this method. See /docs.",
@@ -52,9 +51,12 @@ def _is_routed(request: Request, method: str) -> bool:
 
 
 async def _handle_error(_request: Request, exception: Exception) -> Response:
+    return problem_response(exception)
+
+
+def problem_response(exception: Exception) -> Response:
     error = _as_api_error(exception)
-    headers = _RETRY_AFTER if isinstance(error, Unavailable) else None
-    return _respond(error.status, error.code, str(error), error.errors, headers)
+    return _respond(error.status, error.code, str(error), error.errors, error.headers)
 
 
 def _as_api_error(error: Exception) -> ApiError:

@@ -1,6 +1,6 @@
 """The API's errors, as RFC 9457 problem documents. Each class carries its status and code."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import ClassVar
 
@@ -27,6 +27,7 @@ class ApiError(Exception):
 
     status: ClassVar[HTTPStatus]
     code: ClassVar[str]
+    headers: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, detail: str, errors: Sequence[FieldError] = ()) -> None:
         super().__init__(detail)
@@ -38,6 +39,36 @@ class IncompleteBody(ApiError):
 
     status = HTTPStatus.BAD_REQUEST
     code = "incomplete_body"
+
+
+class KeyRequired(ApiError):
+    """No API key was sent."""
+
+    status = HTTPStatus.UNAUTHORIZED
+    code = "key_required"
+    headers: ClassVar = {"WWW-Authenticate": 'Bearer realm="Lotwise"'}
+
+
+class InvalidKey(ApiError):
+    """The API key is unknown or revoked."""
+
+    status = HTTPStatus.UNAUTHORIZED
+    code = "invalid_key"
+    headers: ClassVar = {"WWW-Authenticate": 'Bearer realm="Lotwise", error="invalid_token"'}
+
+
+class ReadOnlyKey(ApiError):
+    """The API key may only read."""
+
+    status = HTTPStatus.FORBIDDEN
+    code = "read_only_key"
+
+
+class LocalOnly(ApiError):
+    """The service has no API key yet, and the request is not from its own machine."""
+
+    status = HTTPStatus.FORBIDDEN
+    code = "local_only"
 
 
 class JobNotFound(ApiError):
@@ -86,6 +117,14 @@ class KeyReused(ApiError):
         super().__init__(message, [FieldError(field="Idempotency-Key", message=message)])
 
 
+class QueueFull(ApiError):
+    """Too many jobs are waiting. Try again after `Retry-After` seconds."""
+
+    status = HTTPStatus.TOO_MANY_REQUESTS
+    code = "queue_full"
+    headers: ClassVar = {"Retry-After": "30"}
+
+
 class InternalError(ApiError):
     """A defect in the service."""
 
@@ -98,3 +137,4 @@ class Unavailable(ApiError):
 
     status = HTTPStatus.SERVICE_UNAVAILABLE
     code = "unavailable"
+    headers: ClassVar = {"Retry-After": "2"}

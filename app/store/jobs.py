@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import delete, select, tuple_, update
+from sqlalchemy import delete, func, select, tuple_, update
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from app.store import chunks
 from app.store.database import Database, current_time
@@ -14,6 +15,12 @@ from app.store.endings import CANCELED, end_job
 from app.store.tables import JobRow, JobStatus, RequestRow, ResultRow
 
 PLAN_KIND = "plan"
+
+_ADMISSION_LOCK_KEY = int.from_bytes(b"lw-admit")
+
+
+class TooManyWaiting(Exception):
+    """The queue has no room for another job."""
 
 
 class IdempotencyKeyReused(Exception):
@@ -40,8 +47,9 @@ class NewJob:
 
 
 class JobStore:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, max_queued_jobs: int | None = None) -> None:
         self._database = database
+        self._max_queued_jobs = max_queued_jobs
 
     def create(self, new: NewJob) -> tuple[JobRow, bool]:
         """Return the job, and whether it is new rather than the earlier one with the same key."""
@@ -69,8 +77,9 @@ class JobStore:
         before: tuple[datetime, str] | None = None,
     ) -> list[JobRow]:
         """The newest jobs whose (created_at, id) is below `before`."""
-        query = select(JobRow).order_by(JobRow.created_at.desc(), JobRow.id.desc()).limit(limit)
-        query = query.where(JobRow.parent_id.is_(None))
+        # Postgres takes the order from the index only if it starts with parent_id, null as that is.
+        order = JobRow.parent_id.desc(), JobRow.created_at.desc(), JobRow.id.desc()
+        query = select(JobRow).where(JobRow.parent_id.is_(None)).order_by(*order).limit(limit)
         if status is not None:
             query = query.where(JobRow.status == status)
         if before is not None:
@@ -133,6 +142,11 @@ class JobStore:
             )
             session.add(job)
             session.flush()
+            if (
+                self._max_queued_jobs is not None
+                and _count_waiting(session) > self._max_queued_jobs
+            ):
+                raise TooManyWaiting
             session.add(RequestRow(job_id=job.id, document=new.document))
             chunks.add_chunks(session, job, new.chunk_seconds)
         return job
@@ -143,3 +157,11 @@ class JobStore:
         if job is not None and job.request_digest != idempotency.digest:
             raise IdempotencyKeyReused
         return job
+
+
+def _count_waiting(session: Session) -> int:
+    """Submitters count in turn, each after its own insert, which on SQLite is the lock."""
+    if session.get_bind().dialect.name != "sqlite":
+        session.execute(select(func.pg_advisory_xact_lock(_ADMISSION_LOCK_KEY)))
+    is_waiting = JobRow.parent_id.is_(None) & (JobRow.status == JobStatus.QUEUED)
+    return session.execute(select(func.count()).where(is_waiting)).scalar_one()

@@ -14,6 +14,7 @@ from sqlalchemy import (
     String,
     Text,
     TypeDecorator,
+    text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
@@ -71,6 +72,7 @@ class JobRow(Base):
     __table_args__ = (
         Index("ix_jobs_by_status", "status", "created_at", "id"),
         Index("ix_jobs_by_parent", "parent_id", "created_at", "id"),
+        Index("ix_jobs_by_parent_and_status", "parent_id", "status", "created_at", "id"),
     )
 
     id: Mapped[str] = mapped_column(String(36), primary_key=True)
@@ -161,3 +163,25 @@ class KpiRow(_PartOfJob, Base):
     product: Mapped[str | None]
     period: Mapped[str | None]
     value: Mapped[float]
+
+
+class KeyRow(Base):
+    """An API key. Only its SHA-256 digest and its first characters are stored."""
+
+    __tablename__ = "api_keys"
+    __table_args__ = (
+        Index(
+            "ix_api_keys_by_name",
+            "name",
+            unique=True,
+            sqlite_where=text("revoked_at IS NULL"),
+            postgresql_where=text("revoked_at IS NULL"),
+        ),
+    )
+
+    digest: Mapped[str] = mapped_column(String(64), primary_key=True)
+    name: Mapped[str]
+    prefix: Mapped[str]
+    read_only: Mapped[bool]
+    created_at: Mapped[datetime]
+    revoked_at: Mapped[datetime | None]

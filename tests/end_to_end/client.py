@@ -21,12 +21,16 @@ class Service:
         sandbox: Sandbox,
         command: Sequence[str] = ("lotwise", "serve"),
         settings: Mapping[str, str] | None = None,
+        key: str | None = None,
     ) -> None:
         self.port = free_port()
         self.process: subprocess.Popen[bytes] = sandbox.start(
             [*command, "--port", str(self.port)], f"serve-{self.port}", settings
         )
-        self._http = httpx.Client(timeout=30, trust_env=False, limits=_NO_KEEP_ALIVE)
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self._http = httpx.Client(
+            headers=headers, timeout=30, trust_env=False, limits=_NO_KEEP_ALIVE
+        )
         wait_for(self._is_ready, "the API to be ready")
 
     def request(self, method: str, path: str, **arguments) -> httpx.Response:

@@ -33,13 +33,20 @@ def test_two_workers_share_the_jobs(sandbox, services, postgres_server, redis_se
 
     migration = sandbox.run(*services["migrate"]["command"], settings=settings_of("migrate"))
     assert migration.returncode == 0, migration.stderr
+    refusal = sandbox.run(*services["api"]["command"], "--port", "0", settings=settings_of("api"))
+    assert refusal.returncode == 1
+    assert "lotwise keys create" in refusal.stderr
+    key = sandbox.run(
+        "lotwise", "keys", "create", "erp", settings=settings_of("api")
+    ).stdout.strip()
     workers = [
         sandbox.start(services["worker"]["command"], f"worker-{number}", settings_of("worker"))
         for number in (1, 2)
     ]
     # The last --host and --port win. They stand in for the file's port mapping.
     api_command = [*services["api"]["command"], "--host", "127.0.0.1"]
-    api = Service(sandbox, api_command, settings_of("api"))
+    api = Service(sandbox, api_command, settings_of("api"), key)
+    assert api.request("GET", "/v1/jobs", headers={"Authorization": ""}).status_code == 401
     for name in ("api", "worker"):
         _, *check = services[name]["healthcheck"]["test"]
         check = [part.replace(":8000", f":{api.port}") for part in check]

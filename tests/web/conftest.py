@@ -11,7 +11,7 @@ from tests.support.commands import Sandbox
 from tests.web.planner import Planner, small_plant
 
 # Chromium logs every refusal by the API, which the page shows to the user.
-REFUSAL = re.compile(r"Failed to load resource: .* status of (404|422)")
+REFUSAL = re.compile(r"Failed to load resource: .* status of (401|403|404|422)")
 expect.set_options(timeout=60_000)
 
 

@@ -10,8 +10,8 @@ from fastapi import BackgroundTasks, Depends, Header, Request, Response
 from app.api.dependencies import UsesServices
 from app.api.jobs.schemas import Job
 from app.api.openapi import problem_responses
-from app.api.problems import BodyTooLarge, InvalidInput, KeyReused
-from app.store.jobs import PLAN_KIND, Idempotency, IdempotencyKeyReused, NewJob
+from app.api.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
+from app.store.jobs import PLAN_KIND, Idempotency, IdempotencyKeyReused, NewJob, TooManyWaiting
 from models import schema
 
 IdempotencyKey = Annotated[
@@ -28,7 +28,7 @@ SUBMISSION_RESPONSES: dict[int | str, dict[str, Any]] = {
         "description": "The job is stored, and will run.",
         "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
     },
-    **problem_responses(BodyTooLarge, InvalidInput, KeyReused),
+    **problem_responses(BodyTooLarge, InvalidInput, KeyReused, QueueFull),
 }
 
 
@@ -58,16 +58,18 @@ class Submission:
             row, is_new = self.services.jobs.create(new)
         except IdempotencyKeyReused:
             raise KeyReused from None
+        except TooManyWaiting:
+            raise QueueFull("Too many jobs are waiting. Try later, or cancel some.") from None
         if is_new and new.chunk_seconds:
             self.after_response.add_task(self.services.dispatcher.send_chunks)
         elif is_new:
             self.after_response.add_task(self.services.dispatcher.send_new, row.id)
-        self.response.headers["Location"] = self.request.url_for("get_job", job_id=row.id).path
+        self.response.headers["Location"] = self.request.app.url_path_for("get_job", job_id=row.id)
         return Job.from_row(row)
 
     def _digest(self, body: object) -> str:
         """Equal for bodies to one route that differ only in spacing and in the order of keys."""
-        text = json.dumps([self.request.url.path, body], sort_keys=True)
+        text = json.dumps([self.request.scope["path"], body], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -12,6 +12,7 @@ from app.cli.commands import (
     evaluate,
     example,
     history,
+    keys,
     migrate,
     prepare,
     replan,
@@ -32,6 +33,7 @@ COMMANDS: dict[str, ModuleType] = {
     "example": example,
     "serve": serve,
     "worker": worker,
+    "keys": keys,
     "migrate": migrate,
     "prepare": prepare,
 }

@@ -12,7 +12,11 @@ _REQUEST_GRACE_SECONDS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--host", default="127.0.0.1", help="address to listen on (%(default)s)")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        help="address to listen on (%(default)s); any but loopback needs an API key",
+    )
     parser.add_argument(
         "--port", type=_port, default=8000, help="port (%(default)s); 0 takes any free one"
     )
@@ -27,10 +31,16 @@ def run(arguments: argparse.Namespace) -> ExitCode:
 
 
 def _serve(host: str, port: int) -> None:
-    from app.cli.serving.listener import announce, listen
+    from app.cli.serving.listener import announce, is_public, listen
     from app.cli.serving.supervisor import supervised
+    from app.logs import configure_logging
 
     with service_settings() as settings, ExitStack() as running:
+        configure_logging()
+        if is_public(host):
+            from app.cli.key_store import require_a_key
+
+            require_a_key(settings, host)
         # The port comes first: if it is taken, nothing else should start.
         listener = running.enter_context(listen(host, port))
         if settings.embedded:
@@ -42,7 +52,13 @@ def _serve(host: str, port: int) -> None:
         from app.api import create_app
 
         config = uvicorn.Config(
-            create_app(settings), timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS
+            create_app(settings),
+            timeout_graceful_shutdown=_REQUEST_GRACE_SECONDS,
+            # A header must not be able to change who the client is.
+            proxy_headers=False,
+            # Its loggers go through ours, and the API logs each request itself.
+            log_config=None,
+            access_log=False,
         )
         announce(listener)
         uvicorn.Server(config).run(sockets=[listener])

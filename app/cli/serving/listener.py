@@ -8,6 +8,15 @@ import sys
 from app.cli.errors import CommandError
 
 
+def is_public(host: str) -> bool:
+    """Whether other machines could reach it. A host that has no address is left to `listen`."""
+    try:
+        found = socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        return False
+    return not all(ipaddress.ip_address(address[0]).is_loopback for *_, address in found)
+
+
 def listen(host: str, port: int) -> socket.socket:
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
@@ -29,7 +38,6 @@ def announce(listener: socket.socket) -> None:
     print(f"Lotwise is at {url} (try {url}/docs). Ctrl-C stops it.", file=sys.stderr)
     if not ipaddress.ip_address(host).is_loopback:
         print(
-            "Warning: the API has no authentication. Whoever can reach this address can read "
-            "and delete every job.",
+            "Keys and plans travel unencrypted. Beyond a trusted network, add a TLS proxy.",
             file=sys.stderr,
         )

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.resources import examples_dir
+from app.store.keys import KeyStore
 from tests.app.store.fixtures import on_embedded_only
 from tests.support.commands import Sandbox
 from tests.support.servers import free_port
@@ -56,8 +57,9 @@ def test_every_reference_resolves(openapi):
 
 def test_operations_have_plain_names_and_document_their_errors(openapi):
     operations = {op["operationId"]: op for ops in openapi["paths"].values() for op in ops.values()}
-    assert set(operations["create_job"]["responses"]) == {"202", "413", "422", "503", "default"}
-    assert set(operations["get_job_result"]["responses"]) == {"200", "404", "409", "503", "default"}
+    common = {"401", "403", "503", "default"}
+    assert set(operations["create_job"]["responses"]) == {"202", "413", "422", "429", *common}
+    assert set(operations["get_job_result"]["responses"]) == {"200", "404", "409", *common}
     for operation in operations.values():
         for status, response in operation["responses"].items():
             if not status.startswith("2"):
@@ -85,3 +87,17 @@ def test_the_page_needs_no_internet_and_its_example_gives_a_plan(browser_page, s
     # Proving the plan optimal would take the example's whole time limit on a busy machine.
     assert httpx.post(f"{job_url}/cancel").json()["error"] is None
     assert len(httpx.get(f"{job_url}/result").json()["schedule"]["line"]) == 12
+
+
+def test_authorize_sends_the_key(browser_page, database, service_url):
+    page, key = browser_page, KeyStore(database).create("reader")
+    page.goto(f"{service_url}/docs")
+    page.get_by_role("button", name="Authorize", exact=True).click()
+    page.locator(".modal-ux input").fill(key)
+    page.locator(".modal-ux button.authorize").click()
+    page.locator(".modal-ux button.btn-done").click()
+    operation = page.locator("#operations-access-get_access")
+    operation.locator(".opblock-summary-control").click()
+    with page.expect_response(f"{service_url}/v1/access") as checked:
+        operation.get_by_role("button", name="Execute").click()
+    assert checked.value.json() == {"key_name": "reader", "read_only": False}

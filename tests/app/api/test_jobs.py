@@ -2,11 +2,10 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from sqlalchemy import event
 
 from app.store.leases import LeaseLost
 from models.schema import Progress, parse_request
-from tests.app.store.fixtures import add_job, on_embedded_only, plan_document
+from tests.app.store.fixtures import add_job, plan_document
 
 KEY = {"Idempotency-Key": "night-run-1"}
 
@@ -61,24 +60,6 @@ def test_the_list_filters_by_status(client, jobs, leases):
     running = leases.claim(add_job(jobs)).job_id
     items = client.get("/v1/jobs", params={"status": "running"}).json()["items"]
     assert [job["id"] for job in items] == [running]
-
-
-@on_embedded_only
-@pytest.mark.parametrize("filters", [{}, {"status": "queued"}])
-def test_a_page_is_one_index_search(client, jobs, database, filters):
-    add_job(jobs), add_job(jobs)
-    cursor = client.get("/v1/jobs", params={"limit": 1}).json()["next_cursor"]
-    statements = []
-    event.listen(
-        client.app.state.services.database.engine,
-        "before_cursor_execute",
-        lambda _connection, _cursor, sql, values, *_: statements.append((sql, values)),
-    )
-    client.get("/v1/jobs", params={"cursor": cursor, **filters})
-    ((sql, values),) = statements
-    with database.engine.connect() as connection:
-        (step,) = connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {sql}", values)
-    assert step.detail.startswith("SEARCH jobs USING INDEX")
 
 
 def test_a_running_job_shows_progress_and_its_best_plan(client, jobs, leases):

@@ -88,7 +88,9 @@ def test_a_large_body_is_refused_without_being_read(client, headers, most_read):
 
     async def post():
         async with httpx.AsyncClient(transport=httpx.ASGITransport(client.app)) as streaming:
-            return await streaming.post("http://api/v1/jobs", content=chunks(), headers=headers)
+            return await streaming.post(
+                "http://localhost/v1/jobs", content=chunks(), headers=headers
+            )
 
     assert problem_of(asyncio.run(post()), 413)["code"] == "body_too_large"
     assert read <= most_read

@@ -1,5 +1,9 @@
 // Every call to the service goes through `send`.
 
+import { storedKey } from "./key.js";
+
+const ACCESS_PATH = "/v1/access";
+
 export class Problem extends Error {
   constructor(message, { status = 0, errors = [] } = {}) {
     super(message);
@@ -12,8 +16,8 @@ export class Problem extends Error {
   }
 }
 
-async function send(method, path, { json, files, query = {} } = {}) {
-  const headers = {};
+async function send(method, path, { json, files, query = {}, key = storedKey.get() } = {}) {
+  const headers = key ? { Authorization: `Bearer ${key}` } : {};
   let body;
   if (json) {
     headers["Content-Type"] = "application/json";
@@ -29,6 +33,7 @@ async function send(method, path, { json, files, query = {} } = {}) {
       throw new Problem(`The service cannot be reached. Check that it is running.${hint}`);
     });
   if (response.ok) return response;
+  if (response.status === 401 && path !== ACCESS_PATH) dispatchEvent(new Event("keyrefused"));
   const problem = await response.json().catch(() => ({}));
   throw new Problem(problem.detail ?? `The service answered with error ${response.status}.`, {
     status: response.status,
@@ -48,6 +53,7 @@ async function save(answer, filename) {
 }
 
 export const api = {
+  access: async (key) => (await send("GET", ACCESS_PATH, { key })).json(),
   example: (name) => get(`/page/examples/${name}.json`),
   convert: (files, query) => post("/v1/convert", { files, query }),
   history: (files, query) => post("/v1/history", { files, query }),

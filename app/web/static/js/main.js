@@ -1,5 +1,6 @@
 // The router. A view takes {id, query, signal, reload} and returns the page's content.
 
+import { checkAccess, signInView } from "./access.js";
 import { analyzeView } from "./actions/analyze.js";
 import { changeView } from "./actions/change.js";
 import { compareView } from "./actions/compare.js";
@@ -14,6 +15,7 @@ import { startView } from "./start/start.js";
 const ACTIONS = { analyze: analyzeView, change: changeView, compare: compareView, replan: replanView };
 const main = document.querySelector("main");
 let visit;
+let hasAccess = false;
 
 function unknownView() {
   throw new Error("There is no page at this address.");
@@ -36,10 +38,15 @@ async function show() {
   const [section, id, action] = path.split("/");
   let content;
   try {
+    if (!hasAccess) await checkAccess();
+    hasAccess = true;
     const query = new URLSearchParams(search);
     content = await viewFor(section, id, action)({ id, query, signal, reload: show });
   } catch (error) {
-    content = [heading("This page cannot be shown"), errorMessage(error), el("a", { href: "#/jobs" }, "See past jobs")];
+    if (signal.aborted) return;
+    content = error.status === 401
+      ? signInView(show)
+      : [heading("This page cannot be shown"), errorMessage(error), el("a", { href: "#/jobs" }, "See past jobs")];
   }
   if (signal.aborted) return;
   main.replaceChildren(stack(content));
@@ -56,4 +63,9 @@ async function show() {
 // A file dropped beside its target would replace the page.
 for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
 addEventListener("hashchange", show);
+addEventListener("keyrefused", () => {
+  if (!hasAccess) return;
+  hasAccess = false;
+  show();
+});
 show();

@@ -1,0 +1,37 @@
+"""The stored keys, as the commands keys and serve reach them."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from app.cli.errors import CommandError
+from app.cli.service import migrate_database
+from app.settings import Settings
+from app.store.database import Database, DatabaseUnavailable
+from app.store.keys import KeyStore
+from app.store.migrate import is_migrated
+
+
+@contextmanager
+def open_key_store(settings: Settings) -> Iterator[KeyStore]:
+    if settings.embedded:
+        migrate_database(settings)
+    try:
+        with closing(Database(settings.database_url)) as database:
+            if not is_migrated(database):
+                raise CommandError(
+                    "the database is not up to date. Run `lotwise migrate`, and then "
+                    "`lotwise keys create NAME` if there is no key yet."
+                )
+            yield KeyStore(database)
+    except DatabaseUnavailable as error:
+        details = [line.strip() for line in str(error).splitlines()]
+        raise CommandError("cannot read the API keys from the database:", details) from error
+
+
+def require_a_key(settings: Settings, host: str) -> None:
+    with open_key_store(settings) as keys:
+        if not keys.all():
+            raise CommandError(
+                f"will not listen on {host} without an API key, because other "
+                "machines could reach it. Create one with `lotwise keys create NAME`."
+            )

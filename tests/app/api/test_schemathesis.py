@@ -1,0 +1,56 @@
+"""Generated requests, valid and not, against a real server whose database has finished jobs."""
+
+import sys
+
+import httpx
+import pytest
+
+from tests.support.servers import free_port
+from tests.support.waiting import wait_for
+
+# With no worker, so that the generated plants are stored and not solved.
+SERVE = """
+import sys, uvicorn
+from app.api import create_app
+from app.settings import Settings
+uvicorn.run(create_app(Settings.from_env()), port=int(sys.argv[1]), access_log=False)
+"""
+CONFIG = """
+[dictionaries.jobs]
+values = ["{plan}", "{analysis}"]
+
+[[operations]]
+exclude-method = "DELETE"
+parameters = {{ job_id = {{ dictionary = "jobs", probability = 0.8 }} }}
+"""
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_headers_conformance",
+    "response_schema_conformance",
+)
+
+
+@pytest.mark.parametrize(
+    ("environment", "seed"), [("embedded", 1), ("servers", 2)], indirect=["environment"]
+)
+def test_no_request_gives_a_500_or_an_undocumented_answer(
+    sandbox, environment, stored_release, seed
+):
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    sandbox.start([sys.executable, "-c", SERVE, str(port)], "api", environment)
+    wait_for(lambda: "Uvicorn running" in sandbox.read("api.err"), "the API")
+    authorization = f"Bearer {stored_release.key}"
+    assert httpx.get(url + stored_release.plan, headers={"Authorization": authorization}).is_success
+    jobs = {kind: getattr(stored_release, kind).split("/")[-1] for kind in ("plan", "analysis")}
+    (sandbox.directory / "schemathesis.toml").write_text(CONFIG.format(**jobs))
+
+    outcome = sandbox.run(
+        *("schemathesis", "run", f"{url}/openapi.json", f"--header=Authorization: {authorization}"),
+        *(f"--seed={seed}", "--max-examples=5", "--phases=examples,fuzzing", "--mode=all"),
+        *(f"--checks={','.join(CHECKS)}", "--suppress-health-check=all", "--no-shrink"),
+    )
+
+    assert outcome.returncode == 0, outcome.stdout[-6000:] + outcome.stderr
