@@ -10,6 +10,7 @@ import pytest
 
 from app.store.keys import KeyStore
 from tests.app.api.clients import bearer
+from tests.app.store.fixtures import on_embedded_only
 from tests.compatibility.releases import RELEASES
 
 ODD_BYTES = {
@@ -63,6 +64,19 @@ def test_in_a_request(client, plant):
     request = plant | {"name": "A", "external_ref": "B", "scenarios": {"seed": 1}}
     assert_odd_values_are_refused(client, "/v1/jobs", request, {"Idempotency-Key": "k"})
     assert client.get("/v1/jobs").json()["items"] == []
+
+
+@on_embedded_only
+def test_numbers_at_the_edge_of_their_range(client):
+    """Generated plants are seldom valid, so they do not reach the code behind validation."""
+    statuses = set()
+    for variant in with_each_value_replaced(RELEASES[-1].plant()):
+        for edge in ("0", "5e-324", "1e-9", "1e12"):
+            plant = json.dumps(variant).replace(json.dumps(PLACEHOLDER), edge)
+            statuses.add(client.post("/v1/validate", content=plant).status_code)
+            question = f'{{"request": {plant}}}'
+            statuses.add(client.post("/v1/analyses/sensitivity", content=question).status_code)
+    assert statuses == {200, 202, 422}
 
 
 def test_in_an_analysis(client):

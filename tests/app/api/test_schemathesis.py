@@ -16,10 +16,18 @@ from app.settings import Settings
 uvicorn.run(create_app(Settings.from_env()), port=int(sys.argv[1]), access_log=False)
 """
 CONFIG = """
+generation.max-examples = 8
+
 [dictionaries.jobs]
 values = ["{plan}", "{analysis}"]
 
+# Whole plants are slow to generate, and these routes read them as /v1/jobs does.
 [[operations]]
+include-path-regex = "^/v1/(analyses|workbook)"
+generation.max-examples = 2
+
+[[operations]]
+include-path-regex = "job_id"
 exclude-method = "DELETE"
 parameters = {{ job_id = {{ dictionary = "jobs", probability = 0.8 }} }}
 """
@@ -49,7 +57,7 @@ def test_no_request_gives_a_500_or_an_undocumented_answer(
 
     outcome = sandbox.run(
         *("schemathesis", "run", f"{url}/openapi.json", f"--header=Authorization: {authorization}"),
-        *(f"--seed={seed}", "--max-examples=5", "--phases=examples,fuzzing", "--mode=all"),
+        *(f"--seed={seed}", "--phases=examples,fuzzing", "--mode=all"),
         *(f"--checks={','.join(CHECKS)}", "--suppress-health-check=all", "--no-shrink"),
     )
 
