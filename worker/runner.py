@@ -94,3 +94,5 @@ class JobRunner:
             attempt.run(self._handlers[lease.kind], self._children)
         if lease.kind == CHUNK_KIND:
             self._dispatcher.send_chunks()
+        elif lease.kind == GATHER_KIND:
+            self._children.close()  # The analysis that they were kept for has ended.

@@ -1,0 +1,52 @@
+"""Faults in the middle of a batch, under `lotwise serve` with SQLite and its own worker."""
+
+import signal
+
+import pytest
+
+from tests.drills.stack import embedded_stack, send
+from tests.support.waiting import wait_for
+
+
+@pytest.fixture
+def build_stack():
+    return embedded_stack
+
+
+def test_killed_solvers(stack, batch):
+    victim = batch.under_way()
+    stack.kill_solvers()
+    batch.verify()
+    assert stack.job(victim).attempts == 2
+
+
+def test_a_killed_worker(stack, batch):
+    victim = batch.under_way()
+    send(signal.SIGKILL, stack.worker_processes())
+    batch.verify()
+    assert stack.job(victim).attempts == 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM], ids=lambda number: number.name)
+def test_the_server_is_ended_and_restarted_at_once(stack, batch, number):
+    victim = batch.under_way()
+    stack.api.send_signal(number)
+    stack.api.wait(60)
+    stack.start_api()
+    batch.verify()
+    assert stack.audit.history(victim) == ["running", "queued", "running", "succeeded"]
+    assert stack.job(victim).attempts == 1
+
+
+def test_every_process_is_killed_and_the_messages_are_lost(stack, batch):
+    victim = batch.under_way()
+    everything = stack.sandbox.processes()
+    send(signal.SIGSTOP, everything)  # So that none can react to another's death.
+    send(signal.SIGKILL, everything)
+    stack.api.wait()
+    wait_for(lambda: not stack.strays(), "every process to end", 10)
+    for message in (stack.settings.data_dir / "queue").iterdir():
+        message.unlink()
+    stack.start_api()
+    batch.verify()
+    assert stack.job(victim).attempts == 2
