@@ -43,7 +43,7 @@ def _on_workers(body: dict[str, Any], workers: int) -> tuple[float, dict[str, An
         began = time.perf_counter()
         job = service.request("POST", "/v1/analyses/gap", json=body).headers["Location"]
         while service.status(job) in ("queued", "running"):
-            time.sleep(0.25)
+            time.sleep(0.5)
         seconds, result = time.perf_counter() - began, service.final_result(job)
         for log in Path(folder).glob("*.err"):
             log.unlink()

@@ -22,6 +22,7 @@ from worker.child.protocol import Assignment, Topic
 logger = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.25
+_CHUNK_TICK_SECONDS = 1.0
 _CANCEL_GRACE_SECONDS = 0.75
 _OVERRUN_SHARE = 0.1
 # Imports and a first compilation can be slow, and a late plan is better than none.
@@ -65,7 +66,10 @@ class Attempt:
         return exit_description
 
     def _watch(self, child: ChildProcess) -> None:
-        while not child.wait(_TICK_SECONDS):
+        tick = _TICK_SECONDS
+        if self._lease.kind == CHUNK_KIND:  # It has no progress to show and no plan to hand in.
+            tick = max(tick, min(_CHUNK_TICK_SECONDS, self._settings.lease_seconds / 8))
+        while not child.wait(tick):
             self._collect(child)
             if self._stopping.is_set() or self._is_overdue():
                 return
@@ -79,6 +83,8 @@ class Attempt:
         reports = child.take_reports()
         if Topic.STARTED in reports:
             self._clock_start = time.monotonic()
+        if Topic.TRACEBACK in reports:
+            logger.error("%s crashed: %s", self._lease.label, json.loads(reports[Topic.TRACEBACK]))
         self._unstored_plan = reports.get(Topic.BEST_SO_FAR, self._unstored_plan)
         self._reports |= reports
 

@@ -11,9 +11,12 @@ from pathlib import Path
 from models.schema import PlanningError
 from worker.child.protocol import Assignment, ParentLink, Topic
 
+_NICENESS = 5  # so that the API and the database answer while every core solves
+
 
 def main() -> None:
     _volunteer_for_the_oom_killer()
+    os.nice(_NICENESS)
     report_descriptor, stop_descriptor = map(int, sys.argv[1:])
     for descriptor in (report_descriptor, stop_descriptor):
         os.set_inheritable(descriptor, False)
@@ -38,7 +41,7 @@ def _run(assignment: Assignment, link: ParentLink) -> None:
     except MemoryError:
         _report_error(link, "out_of_memory", "The solver ran out of memory. Try fewer scenarios.")
     except Exception as error:
-        traceback.print_exc()
+        link.report(Topic.TRACEBACK, json.dumps(traceback.format_exc()))
         message = f"The solver failed with {type(error).__name__}. The worker's log has details."
         _report_error(link, "internal_error", message)
 

@@ -17,6 +17,7 @@ class Topic(StrEnum):
     PROGRESS = "progress"
     BEST_SO_FAR = "best_so_far"
     RESULT = "result"
+    TRACEBACK = "traceback"
     ERROR = "error"
 
 

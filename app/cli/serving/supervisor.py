@@ -1,15 +1,17 @@
 """Keep the embedded worker running for exactly as long as the server does."""
 
+import logging
 import os
 import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from app.cli.serving import watchdog
+
+logger = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.1
 _FIRST_DELAY_SECONDS = 0.5
@@ -38,7 +40,7 @@ def _keep_running(command: Sequence[str], stopping: threading.Event) -> None:
             return
         if time.monotonic() - started > _LONGEST_DELAY_SECONDS:
             delay = _FIRST_DELAY_SECONDS
-        print(f"The worker exited ({exit_code}). Restarting it in {delay:g} s.", file=sys.stderr)
+        logger.warning("The worker exited (%s). Restarting it in %g s.", exit_code, delay)
         stopping.wait(delay)
         delay = min(2 * delay, _LONGEST_DELAY_SECONDS)
 
