@@ -18,16 +18,22 @@ from app.api.jobs.endpoints import router as jobs_router
 from app.api.metrics.endpoints import router as metrics_router
 from app.api.metrics.middleware import install as install_metrics
 from app.api.openapi import DESCRIPTION, TAGS, complete_openapi
+from app.api.orders.endpoints import router as orders_router
+from app.api.plants.endpoints import router as plants_router
 from app.api.problem_handlers import install_problem_handlers
 from app.api.replanning.endpoints import router as replanning_router
 from app.api.spreadsheets.endpoints import router as spreadsheets_router
 from app.api.validation.endpoints import router as validation_router
+from app.api.webhooks.endpoints import router as webhooks_router
 from app.settings import Settings
 from app.web.endpoints import router as web_router
 
 ROUTERS = (
     jobs_router,
+    orders_router,
     replanning_router,
+    plants_router,
+    webhooks_router,
     analyses_router,
     validation_router,
     spreadsheets_router,

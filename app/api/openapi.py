@@ -42,6 +42,8 @@ list with one number for each period.
 """
 TAGS = [
     {"name": "jobs", "description": "Submit a plant, follow its solve and fetch its plan."},
+    {"name": "plants", "description": "Store a plant, so that jobs send only stock and demand."},
+    {"name": "webhooks", "description": "Be told when a job ends."},
     {"name": "analyses", "description": "Ask more about a plant. Each answer is a job's result."},
     {"name": "validation", "description": "Check a request without solving it."},
     {"name": "spreadsheets", "description": "Requests and plans as workbooks and CSV files."},

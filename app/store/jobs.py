@@ -42,6 +42,8 @@ class NewJob:
     time_limit_seconds: float
     name: str | None = None
     external_ref: str | None = None
+    plant_id: str | None = None
+    plant_revision: int | None = None
     idempotency: Idempotency | None = None
     chunk_seconds: Sequence[float] = ()  # of an analysis: each chunk's solver time
 
@@ -55,15 +57,23 @@ class JobStore:
         """Return the job, and whether it is new rather than the earlier one with the same key."""
         if new.idempotency is None:
             return self._insert(new), True
-        if earlier := self._find_repeat(new.idempotency):
+        if earlier := self.find_repeat(new.idempotency):
             return earlier, False
         try:
             return self._insert(new), True
         except IntegrityError:
             # The unique index settles a race between two requests with one key.
-            if earlier := self._find_repeat(new.idempotency):
+            if earlier := self.find_repeat(new.idempotency):
                 return earlier, False
             return self._insert(new), True
+
+    def find_repeat(self, idempotency: Idempotency) -> JobRow | None:
+        """The job that was made with this key and request, if any."""
+        with self._database.transaction() as session:
+            job = session.scalar(select(JobRow).where(JobRow.idempotency_key == idempotency.key))
+        if job is not None and job.request_digest != idempotency.digest:
+            raise IdempotencyKeyReused
+        return job
 
     def get(self, job_id: str) -> JobRow | None:
         with self._database.transaction() as session:
@@ -74,6 +84,7 @@ class JobStore:
         limit: int,
         *,
         status: JobStatus | None = None,
+        external_ref: str | None = None,
         before: tuple[datetime, str] | None = None,
     ) -> list[JobRow]:
         """The newest jobs whose (created_at, id) is below `before`."""
@@ -82,6 +93,8 @@ class JobStore:
         query = select(JobRow).where(JobRow.parent_id.is_(None)).order_by(*order).limit(limit)
         if status is not None:
             query = query.where(JobRow.status == status)
+        if external_ref is not None:
+            query = query.where(JobRow.external_ref == external_ref)
         if before is not None:
             query = query.where(tuple_(JobRow.created_at, JobRow.id) < before)
         with self._database.transaction() as session:
@@ -132,6 +145,8 @@ class JobStore:
                 status=JobStatus.QUEUED,
                 name=new.name,
                 external_ref=new.external_ref,
+                plant_id=new.plant_id,
+                plant_revision=new.plant_revision,
                 time_limit_seconds=new.time_limit_seconds,
                 idempotency_key=new.idempotency.key if new.idempotency else None,
                 request_digest=new.idempotency.digest if new.idempotency else None,
@@ -149,13 +164,6 @@ class JobStore:
                 raise TooManyWaiting
             session.add(RequestRow(job_id=job.id, document=new.document))
             chunks.add_chunks(session, job, new.chunk_seconds)
-        return job
-
-    def _find_repeat(self, idempotency: Idempotency) -> JobRow | None:
-        with self._database.transaction() as session:
-            job = session.scalar(select(JobRow).where(JobRow.idempotency_key == idempotency.key))
-        if job is not None and job.request_digest != idempotency.digest:
-            raise IdempotencyKeyReused
         return job
 
 

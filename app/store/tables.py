@@ -73,6 +73,7 @@ class JobRow(Base):
         Index("ix_jobs_by_status", "status", "created_at", "id"),
         Index("ix_jobs_by_parent", "parent_id", "created_at", "id"),
         Index("ix_jobs_by_parent_and_status", "parent_id", "status", "created_at", "id"),
+        Index("ix_jobs_by_external_ref", "parent_id", "external_ref", "created_at", "id"),
     )
 
     id: Mapped[str] = mapped_column(String(36), primary_key=True)
@@ -83,6 +84,9 @@ class JobRow(Base):
     time_limit_seconds: Mapped[float]
     idempotency_key: Mapped[str | None] = mapped_column(unique=True)
     request_digest: Mapped[str | None]
+    # No foreign key: a job outlives its plant, and still says where its input came from.
+    plant_id: Mapped[str | None] = mapped_column(String(36))
+    plant_revision: Mapped[int | None]
 
     created_at: Mapped[datetime]
     started_at: Mapped[datetime | None]
@@ -163,6 +167,33 @@ class KpiRow(_PartOfJob, Base):
     product: Mapped[str | None]
     period: Mapped[str | None]
     value: Mapped[float]
+
+
+class PlantRow(Base):
+    """A stored plant, with the number and name of its newest revision."""
+
+    __tablename__ = "plants"
+    __table_args__ = (Index("ix_plants_by_age", "created_at", "id"),)
+
+    id: Mapped[str] = mapped_column(String(36), primary_key=True)
+    revision: Mapped[int]
+    name: Mapped[str | None]
+    created_at: Mapped[datetime]
+    updated_at: Mapped[datetime]
+
+
+class PlantRevisionRow(Base):
+    """A plant as it was once stored, as JSON."""
+
+    __tablename__ = "plant_revisions"
+
+    plant_id: Mapped[str] = mapped_column(
+        ForeignKey("plants.id", ondelete="CASCADE"), primary_key=True
+    )
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str | None]
+    created_at: Mapped[datetime]
+    document: Mapped[str]
 
 
 class KeyRow(Base):

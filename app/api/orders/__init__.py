@@ -1,0 +1,1 @@
+"""The production orders of a finished plan."""

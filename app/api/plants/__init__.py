@@ -1,0 +1,1 @@
+"""Stored plants, their revisions, and jobs that refer to them."""
