@@ -29,6 +29,8 @@ _FORMATS = {
     "extra_hour_worth": _MONEY,
     "period_start": "yyyy-mm-dd",
     "period_end": "yyyy-mm-dd",
+    "start_date": "yyyy-mm-dd",
+    "end_date": "yyyy-mm-dd",
     "start_minute": _COUNT,
     "end_minute": _COUNT,
 }
@@ -46,6 +48,10 @@ def result_table(result: Result, table: ResultTable) -> Page:
         "load": (Load, result.kpis.load),
     }
     return _listing(table.capitalize(), *tables[table])
+
+
+def orders_table(orders: Sequence[ProductionOrder]) -> Page:
+    return _listing("Orders", ProductionOrder, orders)
 
 
 def result_pages(result: Result) -> list[Page]:

@@ -1,5 +1,6 @@
 """The dates that period labels stand for."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -45,6 +46,15 @@ def _after_last(starts: list[date]) -> date:
     if starts[-2].day == 1 and _next_month(starts[-2]) == starts[-1]:
         return _next_month(starts[-1])
     return starts[-1] + (starts[-1] - starts[-2])
+
+
+def days_within(period: tuple[date, date], start: float, end: float) -> tuple[date, date]:
+    """The first and last day of a stretch of a period, whose ends are shares (0 to 1) of it."""
+    days = (period[1] - period[0]).days + 1
+    # Rounded, so that work which ends at midnight does not spill into the next day.
+    first = min(math.floor(round(start * days, 6)), days - 1)
+    last = min(max(math.ceil(round(end * days, 6)) - 1, first), days - 1)
+    return period[0] + first * _DAY, period[0] + last * _DAY
 
 
 def following_labels(labels: Sequence[str], count: int) -> list[str]:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.plant.build import series
 from models.plant.copula import correlated
+from models.plant.firm_orders import firm_orders, mean_of_distribution, mean_of_values
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles, true_mean
 from models.schema import Product, Request, Scenario
@@ -65,7 +65,7 @@ def is_drawn(request: Request) -> bool:
     """Whether the scenarios come from distributions or history, so that fresh ones can be drawn."""
     return request.scenarios.explicit is None and (
         bool(request.scenarios.history)
-        or any(not isinstance(product.demand, float | list) for product in request.products)
+        or any(not isinstance(p.demand, float | list | None) for p in request.products)
         or any(machine.time_factor for machine in request.machines)
     )
 
@@ -112,7 +112,7 @@ def _demand(
     request: Request, count: int, levels: Callable[..., Floats], sampling: Sampling
 ) -> Floats:
     history, correlation = request.scenarios.history or {}, request.scenarios.correlation
-    demand = np.empty((count, len(request.products), len(request.periods)))
+    demand = np.zeros((count, len(request.products), len(request.periods)))
     distributions, resampled = {}, {}
     for number, product in enumerate(request.products):
         if product.id in history:
@@ -129,7 +129,7 @@ def _demand(
         demand[:, number] = quantiles(distribution, own)
     if history:
         demand[:, list(resampled)] = _past_periods(np.array([*resampled.values()]), sources[-1])
-    return demand
+    return np.maximum(demand, firm_orders(request))
 
 
 def _past_periods(past: Floats, levels: Floats) -> Floats:
@@ -156,7 +156,10 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
     if not is_drawn(request):
         return build_scenarios(request, plant).mean()
     count = plant.period_count
-    demand = [_mean_demand(request, product) for product in request.products]
+    demand = [
+        _mean_demand(request, product, firm)
+        for product, firm in zip(request.products, firm_orders(request), strict=True)
+    ]
     factor = [
         true_mean(machine.time_factor, count) if machine.time_factor else np.ones(count)
         for machine in request.machines
@@ -165,14 +168,12 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
     return equally_likely(np.array([demand]), minutes[None])
 
 
-def _mean_demand(request: Request, product: Product) -> Floats:
-    count = len(request.periods)
+def _mean_demand(request: Request, product: Product, firm: Floats) -> Floats:
     if past := (request.scenarios.history or {}).get(product.id):
-        return series(float(np.mean(past)), count)
-    assert product.demand is not None
-    if isinstance(product.demand, float | list):
-        return series(product.demand, count)
-    return true_mean(product.demand, count)
+        return mean_of_values(past, firm)
+    if isinstance(product.demand, float | list | None):
+        return np.maximum(product.demand or 0, firm)
+    return mean_of_distribution(product.demand, firm)
 
 
 def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> ScenarioSet:
@@ -184,11 +185,11 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
     }
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
-            own: Any = product.demand  # validation has made sure that it is certain if it is used
+            own: Any = product.demand or 0  # validation has made sure that it is certain if used
             demand[number, index] = scenario.demand.get(product.id, own)
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():
                 factor[number, route_of[machine, name]] = values
     weight = np.array([1.0 if s.probability is None else s.probability for s in scenarios])
     minutes = factor * plant.numbers.minutes_per_unit[:, None]
-    return ScenarioSet(weight / weight.sum(), demand, minutes)
+    return ScenarioSet(weight / weight.sum(), np.maximum(demand, firm_orders(request)), minutes)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.dates import period_dates
+from models.plant.dates import days_within, period_dates
 from models.plant.schedule import STARTED
 from models.rolling.execution import execute
 from models.rolling.policy import Policy, decide
@@ -44,11 +44,15 @@ def _orders(setting: Setting, period: int, quantity: Floats) -> Iterator[Product
     overrun_chance = (made < quantity * (1 - 1e-9)).mean(axis=0)
     dates = period_dates(plant.periods)
     for machine, by_period in enumerate(setting.sequences):
-        clock, sequence = 0.0, by_period[period]
-        for place, route in enumerate(sequence):
-            changeover = plant.numbers.changeover_minutes[sequence[max(place - 1, 0)], route]
+        sequence = list(by_period[period])
+        changeovers = plant.numbers.changeover_minutes[sequence[:1] + sequence[:-1], sequence]
+        # Overtime lengthens the working days, and adds none.
+        busy = changeovers.sum() + quantity[sequence] @ minutes[sequence]
+        clock, working = 0.0, max(plant.numbers.capacity[machine, period], busy) or 1.0
+        for place, (route, changeover) in enumerate(zip(sequence, changeovers, strict=True)):
             start = clock + changeover
             clock = start + quantity[route] * minutes[route]
+            days = days_within(dates[period], start / working, clock / working) if dates else None
             yield ProductionOrder(
                 machine=plant.machines[machine],
                 period=plant.periods[period],
@@ -63,4 +67,6 @@ def _orders(setting: Setting, period: int, quantity: Floats) -> Iterator[Product
                 overrun_chance=round(overrun_chance[route], 3),
                 period_start=dates[period][0] if dates else None,
                 period_end=dates[period][1] if dates else None,
+                start_date=days[0] if days else None,
+                end_date=days[1] if days else None,
             )

@@ -8,13 +8,11 @@ from pydantic import ValidationError
 from models.plant.build import build_plant
 from models.plant.dates import following_labels
 from models.plant.reading import read_schedule
-from models.schema import FieldError, InvalidRequest, Request, Result, parse_request
-from models.schema.consistency import unknown
+from models.schema import FieldError, InvalidRequest, Request, Result, overrides, parse_request
 from models.schema.document import Node
 from models.schema.parsing import refuse, type_errors
 from models.schema.replanning import Update
 
-_STOCK_FIELDS = ("initial_inventory", "initial_backorder")
 _NOT_SERIES = ("values", "blocked_periods", "pinned_sequences")
 
 
@@ -28,9 +26,9 @@ def next_request(request: Request, result: Result, data: object) -> Request:
     if added is None:
         added = following_labels(request.periods, update.advance)
     periods = [*request.periods[update.advance :], *added]
-    refuse(_errors(request, update, periods))
-
     old = request.model_dump(mode="json", exclude_unset=True)
+    refuse(_errors(request, old, update, periods))
+
     horizon = _Horizon(update.advance, len(added), periods)
     new = {
         "name": update.name or request.name,
@@ -51,7 +49,7 @@ def next_request(request: Request, result: Result, data: object) -> Request:
     try:
         return parse_request({key: value for key, value in new.items() if value is not None})
     except InvalidRequest as invalid:
-        raise InvalidRequest([_in_update(error, request) for error in invalid.errors]) from None
+        raise InvalidRequest([_in_update(error, old) for error in invalid.errors]) from None
 
 
 def read_result(request: Request, data: object) -> Result:
@@ -66,27 +64,18 @@ def read_result(request: Request, data: object) -> Result:
     return result
 
 
-def _ids(request: Request) -> dict[str, list[str]]:
-    return {
-        "products": [product.id for product in request.products],
-        "machines": [machine.id for machine in request.machines],
-    }
-
-
-def _errors(request: Request, update: Update, periods: list[str]) -> Iterator[FieldError]:
+def _errors(
+    request: Request, old: dict[str, Any], update: Update, periods: list[str]
+) -> Iterator[FieldError]:
     root, left = Node(update.model_dump()), len(request.periods) - update.advance
     if left < 0 or not periods:
         yield root["advance"].error(f"leaves nothing of the plan's {len(request.periods)} periods")
     elif update.freeze_periods > left:
         yield root["freeze_periods"].error(f"only {left} of the planned periods are left")
-    for group, ids in _ids(request).items():
-        for name, node in root[group].entries():
-            yield from unknown(node, name, ids, f"a {group[:-1]}")
-            if "id" in node.mapping:
-                yield node["id"].error("cannot be changed")
+    yield from overrides.id_errors(old, root)
     for product in request.products if update.advance else []:
         fields = root["products"][product.id]
-        if not any(field in fields.mapping for field in _STOCK_FIELDS):
+        if not any(field in fields.mapping for field in overrides.STOCK_FIELDS):
             yield fields["initial_inventory"].error("is required: give the actual stock or backlog")
 
 
@@ -114,11 +103,11 @@ class _Horizon:
 
 
 def _product(old: dict[str, Any], update: Update, horizon: _Horizon) -> dict[str, Any]:
-    fields, given = horizon.moved(old), update.products.get(old["id"], {})
-    fields["blocked_periods"] = [p for p in old.get("blocked_periods", []) if p in horizon.periods]
-    if any(field in given for field in _STOCK_FIELDS):
-        fields |= dict.fromkeys(_STOCK_FIELDS, 0)
-    return dict(fields | given)
+    fields = horizon.moved(old)
+    if isinstance(firm := old.get("firm_orders"), list):
+        # A forecast carries on into the added periods, but nobody has ordered for them yet.
+        fields["firm_orders"] = firm[horizon.advance :] + [0] * horizon.added
+    return overrides.merged_product(fields, update.products.get(old["id"], {}), horizon.periods)
 
 
 def _machine(
@@ -127,9 +116,8 @@ def _machine(
     fields, planned = horizon.moved(old), result.schedule[old["id"]]
     if update.advance:
         fields["initial_setup"] = planned[update.advance - 1][-1]
-    pins = old.get("pinned_sequences", {})
-    fields["pinned_sequences"] = {p: pins[p] for p in pins if p in horizon.periods}
-    fields |= update.machines.get(old["id"], {})
+    fields.setdefault("pinned_sequences", {})
+    fields = overrides.merged_machine(fields, update.machines.get(old["id"], {}), horizon.periods)
     frozen = planned[update.advance : update.advance + update.freeze_periods]
     setup = fields.get("initial_setup")
     if frozen and isinstance(setup, str) and setup != frozen[0][0]:
@@ -141,26 +129,13 @@ def _machine(
         fields["pinned_sequences"] = (
             dict(zip(horizon.periods, frozen, strict=False)) | fields["pinned_sequences"]
         )
-    return dict(fields)
+    return fields
 
 
 def _scenarios(old: dict[str, Any], update: Update, horizon: _Horizon) -> dict[str, Any]:
-    if update.scenarios is not None:
-        return update.scenarios
-    if history := old.get("history"):
-        # A new forecast replaces the product's history, which would otherwise override it.
-        renewed = {
-            name for name, fields in update.products.items() if fields.get("demand") is not None
-        }
-        return old | {"history": {name: history[name] for name in history if name not in renewed}}
-    if not old.get("explicit"):
-        return old
-    explicit = [horizon.moved(scenario) for scenario in old["explicit"]]
-    for scenario in explicit:
-        for name, fields in update.products.items():
-            if "demand" in fields:
-                scenario.get("demand", {}).pop(name, None)
-    return {"explicit": explicit}
+    if explicit := old.get("explicit"):
+        old = {"explicit": [horizon.moved(scenario) for scenario in explicit]}
+    return overrides.merged_scenarios(old, update.scenarios, update.products)
 
 
 def _quantities(result: Result) -> dict[str, list[float]]:
@@ -170,13 +145,8 @@ def _quantities(result: Result) -> dict[str, list[float]]:
     return quantities
 
 
-def _in_update(error: FieldError, request: Request) -> FieldError:
-    """The request lists products and machines by place, and the update by id."""
-    field = error.field
-    for group, ids in _ids(request).items():
-        for place, name in enumerate(ids):
-            if field.startswith(prefix := f"{group}[{place}]"):
-                field = f"{group}.{name}{field.removeprefix(prefix)}"
+def _in_update(error: FieldError, old: dict[str, Any]) -> FieldError:
+    field = overrides.field_by_id(error.field, old)
     return FieldError(
         field="new_periods" if field.startswith("periods") else field, message=error.message
     )

@@ -74,19 +74,12 @@ class Consistency:
             yield node["shape"].error(f"must be at least {MIN_WEIBULL_SHAPE}")
 
     def _product(self, product: Node) -> Errors:
-        yield from self._lengths(product["demand"], product["safety_stock"])
+        yield from self._lengths(product["demand"], product["firm_orders"], product["safety_stock"])
         yield from self._distribution(product["demand"])
         yield from self._makers(product)
         for period in product["blocked_periods"].elements():
             yield from unknown(period, period.text, self.periods, "a period")
-        if product.mapping and not (
-            product["demand"].given
-            or self.request["scenarios"]["explicit"].given
-            or product["id"].text in self.history.mapping
-        ):
-            yield product["demand"].error(
-                "is required unless every explicit scenario gives it, or `scenarios.history` does"
-            )
+        yield from self._missing_demand(product)
         if self._any_positive(product["safety_stock"]) and not product["safety_stock_cost"].given:
             yield product["safety_stock_cost"].error("is required with a `safety_stock`")
         # Otherwise it would pay to hold stock and backlog of the same product at once.
@@ -97,6 +90,20 @@ class Consistency:
             yield product["final_inventory_value"].error(
                 "must not exceed holding_cost + backorder_cost + final_backorder_cost: keeping a "
                 "unit would pay better than delivering it. Raise `final_backorder_cost`"
+            )
+
+    def _missing_demand(self, product: Node) -> Errors:
+        name, explicit = product["id"].text, self.request["scenarios"]["explicit"]
+        is_stated = product["demand"].given or product["firm_orders"].given
+        if explicit.given:
+            if name is not None and (product["demand"].mapping or not is_stated):
+                for demand in (scenario["demand"] for scenario in explicit.elements()):
+                    if name not in demand.mapping:
+                        yield demand[name].error("is required: the product has no certain `demand`")
+        elif product.mapping and not is_stated and name not in self.history.mapping:
+            yield product["demand"].error(
+                "is required unless there are `firm_orders`, or every explicit scenario gives it, "
+                "or `scenarios.history` does"
             )
 
     def _makers(self, product: Node) -> Errors:
@@ -212,11 +219,6 @@ class Consistency:
         for name, series in demand.entries():
             yield from unknown(series, name, self.products, "a product")
             yield from self._lengths(series)
-        for name, product in self.products.items():
-            if name not in demand.mapping and (
-                product["demand"].mapping or not product["demand"].given
-            ):
-                yield demand[name].error("is required: the product has no certain `demand`")
 
     @staticmethod
     def _probabilities(explicit: Node) -> Errors:

@@ -1,13 +1,13 @@
 """What has happened since a plan was made."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from models.schema import limits
 from models.schema.fields import Id, Input, Text, Whole
+from models.schema.overrides import Fields
 
-Fields = dict[str, Any]
 PeriodCount = Annotated[int, Field(ge=0, le=limits.MAX_PERIODS), Whole]
 
 

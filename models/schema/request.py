@@ -32,8 +32,12 @@ class Product(Input):
     id: Id
     """Unique name. It is text: leading zeros count."""
     demand: Demand | None = None
-    """Units a period: one number, one a period, or a distribution. It may be left out when every
-    explicit scenario gives it, and is not used for a product in `scenarios.history`."""
+    """Units a period: one number, one a period, or a distribution. It may be left out when there
+    are `firm_orders` or every explicit scenario gives it, and is not used for a product in
+    `scenarios.history`."""
+    firm_orders: Series | None = None
+    """Units already ordered for each period. They consume the forecast: in every scenario, a
+    period's demand is the larger of the two."""
     holding_cost: Amount
     """Cost per unit in stock at a period's end."""
     backorder_cost: Amount

@@ -1,9 +1,11 @@
 """A plan and its figures. Costs are in the request's currency."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from models.schema.order_ids import order_id
 
 Schedule = dict[str, list[list[str]]]
 
@@ -181,6 +183,22 @@ class ProductionOrder(Output):
     """The period's first day, if its label is a date."""
     period_end: date | None
     """The period's last day, if its label is a date."""
+    start_date: date | None = None
+    """The day on which production starts, if the label is a date. Working minutes are spread
+    evenly over all the period's days."""
+    end_date: date | None = None
+    """The day on which it ends, reckoned in the same way."""
+    id: str = Field(default_factory=str)
+    """The same in every plan for this machine, period and product: `LW-` and 12 capital letters
+    or digits."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        """Results stored by earlier releases have no ids, and no dates but the period's."""
+        self.id = order_id(self.machine, self.period, self.product)
+        self.start_date = self.start_date or self.period_start
+        self.end_date = self.end_date or self.period_end
+        return self
 
 
 class SequenceChange(Output):

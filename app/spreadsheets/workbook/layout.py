@@ -12,11 +12,6 @@ _MACHINE = ("machines", Key("machine", "machine", by_position=True))
 _SCENARIO = ("scenarios", "explicit", Key("scenario", "scenario", by_position=True))
 _BY_PRODUCT = Key("product", "product")
 
-
-def _series_of(model: str) -> tuple[str, ...]:
-    return tuple(field.name for field in fields_of(model, "series") if field.name != "demand")
-
-
 PERIODS = Periods("Periods", "The periods to plan, in order.", ("periods",))
 PRODUCTS = Records("Products", "Each product's costs and opening stock.", ("products",), "Product")
 MACHINES = Records("Machines", "Each machine or line, and its rules.", ("machines",), "Machine")
@@ -38,7 +33,7 @@ CAPACITY = SeriesTable(
     "Each machine's minutes in each period; also downtime and overtime.",
     _MACHINE,
     "Minutes a period, or a share (0 to 1) for downtime.",
-    _series_of("Machine"),
+    tuple(field.name for field in fields_of("Machine", "series")),
 )
 CHANGEOVERS = ChangeoverTable(
     "Changeovers", "Minutes and cost from one product to the next.", _MACHINE, "product"
@@ -57,8 +52,13 @@ OPTIONAL: tuple[Table, ...] = (
         distributions=True,
     ),
     SeriesTable(
-        "Safety stock", "Units to keep in stock.", _PRODUCT, "Units.", _series_of("Product")
+        "Firm orders",
+        "Units already ordered. They consume the forecast.",
+        (*_PRODUCT, "firm_orders"),
+        "Units a period.",
+        absent_is_zero=True,
     ),
+    SeriesTable("Safety stock", "Units to keep in stock.", _PRODUCT, "Units.", ("safety_stock",)),
     SeriesTable("Warehouse", "Most units in stock in all.", ("warehouse_capacity",), "Units."),
     ChangeoverTable(
         "Family changeovers", "Changeovers between families of products.", _MACHINE, "family"

@@ -73,6 +73,7 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
         "initial_inventory": 3,
         "initial_backorder": 4,
         "family": family,
+        "firm_orders": [3, 0],
         "safety_stock": [1, 2],
         "safety_stock_cost": 5,
         "final_backorder_cost": 6,
