@@ -12,6 +12,7 @@ from app.settings import Settings
 from app.store.database import Database
 from app.store.jobs import JobStore
 from app.store.keys import KeyStore
+from app.store.plants import PlantStore
 from models.schema import MAX_BODY_BYTES
 
 
@@ -23,6 +24,7 @@ class Services:
         self.queue = JobQueue(settings)
         self.jobs = JobStore(self.database, settings.max_queued_jobs)
         self.keys = KeyStore(self.database)
+        self.plants = PlantStore(self.database)
         self.dispatcher = Dispatcher(self.database, self.queue, settings)
 
     def close(self) -> None:

@@ -27,13 +27,14 @@ from app.api.problems import (
 from app.resources import examples_dir
 from models.schema import Request
 from models.schema.analyses import Analysis
+from models.schema.plants import PlantDefinition
 
 DESCRIPTION = """\
 Lot sizing and scheduling under uncertain demand and workforce speed.
 
 1. `POST /v1/jobs` with a plant. Its example solves as it is.
 2. Poll `GET /v1/jobs/{job_id}` until `status` is `succeeded`, `failed` or `canceled`.
-3. Fetch `GET /v1/jobs/{job_id}/result`.
+3. Fetch `GET /v1/jobs/{job_id}/result`, or only what to make: `GET /v1/jobs/{job_id}/orders`.
 
 Once the service has an API key, enter one under **Authorize**.
 
@@ -57,10 +58,11 @@ _REFERENCE = "#/components/schemas/{model}"
 _BODY_MODELS: dict[str, type[BaseModel]] = {}
 
 
-def json_body(model: type[BaseModel]) -> dict[str, Any]:
-    """Document a body that the endpoint parses itself."""
-    _BODY_MODELS[model.__name__] = model
-    schema = {"$ref": _REFERENCE.format(model=model.__name__)}
+def json_body(*models: type[BaseModel]) -> dict[str, Any]:
+    """Document a body that the endpoint parses itself, as any one of these models."""
+    _BODY_MODELS.update({model.__name__: model for model in models})
+    forms = [{"$ref": _REFERENCE.format(model=model.__name__)} for model in models]
+    schema = forms[0] if len(forms) == 1 else {"oneOf": forms}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
@@ -94,7 +96,8 @@ def complete_openapi(app: FastAPI) -> None:
             [(model, "validation") for model in models],
             ref_template=_REFERENCE,
         )
-        schemas = extra["$defs"] | inferred["components"]["schemas"]
+        # A model that is both sent and answered is described as the input that it is.
+        schemas = inferred["components"]["schemas"] | extra["$defs"]
         inferred["components"]["schemas"] = dict(sorted(schemas.items()))
         _add_access(inferred)
         _add_example(inferred)
@@ -125,9 +128,13 @@ def _add_example(document: dict[str, Any]) -> None:
     for operations in document["paths"].values():
         for operation in operations.values():
             body = operation.get("requestBody", {}).get("content", {}).get("application/json", {})
-            model = _BODY_MODELS.get(body.get("schema", {}).get("$ref", "").rpartition("/")[2])
+            schema = body.get("schema", {})
+            first_form = schema.get("oneOf", [schema])[0]
+            model = _BODY_MODELS.get(first_form.get("$ref", "").rpartition("/")[2])
             if model is Request:
                 body["example"] = example
+            elif model is PlantDefinition:
+                body["example"] = {k: v for k, v in example.items() if k in model.model_fields}
             elif model is not None and issubclass(model, Analysis):
                 required = [
                     name for name, field in model.model_fields.items() if field.is_required()

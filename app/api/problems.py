@@ -81,6 +81,33 @@ class JobNotFound(ApiError):
         super().__init__("No job has this id. It may have been deleted.")
 
 
+class PlantNotFound(ApiError):
+    """No stored plant has this id."""
+
+    status = HTTPStatus.NOT_FOUND
+    code = "plant_not_found"
+
+    def __init__(self) -> None:
+        super().__init__("No stored plant has this id. It may have been deleted.")
+
+
+class RevisionNotFound(ApiError):
+    """The plant has no such revision."""
+
+    status = HTTPStatus.NOT_FOUND
+    code = "revision_not_found"
+
+    def __init__(self) -> None:
+        super().__init__("The plant has no such revision.")
+
+
+class PreconditionFailed(ApiError):
+    """The plant's `ETag` fails `If-Match` or `If-None-Match`. Nothing was changed."""
+
+    status = HTTPStatus.PRECONDITION_FAILED
+    code = "precondition_failed"
+
+
 class NoResult(ApiError):
     """The job has no plan yet, or ended without one."""
 

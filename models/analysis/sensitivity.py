@@ -13,7 +13,13 @@ from models.analysis.bench import (
     money,
     seconds_per_solve,
 )
-from models.analysis.variations import USUAL_VALUES, applies, varied_request, varied_scenarios
+from models.analysis.variations import (
+    USUAL_VALUES,
+    applies,
+    request_to_draw_from,
+    varied_request,
+    varied_scenarios,
+)
 from models.plant.scenarios import Stream
 from models.schema import FieldError, PlanningError, Request, parse_request
 from models.schema.analyses import SensitivityAnalysis
@@ -58,9 +64,10 @@ def run_chunk(question: SensitivityAnalysis, index: int, bench: Bench) -> Any:
     point = _points(question)[index]
     try:
         bench = Bench(parse_request(varied_request(bench.request, *point)), bench.threads)
+        source = Bench(request_to_draw_from(bench.request, point[0]), bench.threads)
         scenarios, fresh = (
             varied_scenarios(bench.request, bench.plant, drawn, *point)
-            for drawn in (bench.scenarios, bench.fresh(question.draws, Stream.COMPARISON))
+            for drawn in (source.scenarios, source.fresh(question.draws, Stream.COMPARISON))
         )
         solved = bench.solve(scenarios, chunk_seconds(question, index))
     except PlanningError as error:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from models.plant.firm_orders import firm_orders
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles
 from models.plant.scenarios import MIN_TIME_FACTOR, ScenarioSet, is_drawn, mean_scenario
@@ -94,12 +95,21 @@ def _reshaped(machine: Machine, shape: str, periods: int) -> dict[str, Any]:
     return {"distribution": shape, "low": low.tolist(), "high": high.tolist(), **more[shape]}
 
 
+def request_to_draw_from(request: Request, parameter: str) -> Request:
+    """A change in demand is one in the forecast, which is therefore drawn without firm orders."""
+    if parameter != "demand":
+        return request
+    products = [product.model_copy(update={"firm_orders": None}) for product in request.products]
+    return request.model_copy(update={"products": products})
+
+
 def varied_scenarios(
     request: Request, plant: Plant, scenarios: ScenarioSet, parameter: str, value: Any
 ) -> ScenarioSet:
     """Changes the draws themselves, which works for explicit scenarios too."""
     if parameter == "demand":
-        return scenarios._replace(demand=scenarios.demand * (1 + value))
+        forecast = scenarios.demand * (1 + value)
+        return scenarios._replace(demand=np.maximum(forecast, firm_orders(request)))
     if parameter not in ("time_factor_mean", "time_factor_spread"):
         return scenarios
     mean, minutes = mean_scenario(request, plant).minutes_per_unit, scenarios.minutes_per_unit

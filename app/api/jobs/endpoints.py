@@ -13,6 +13,7 @@ from app.api.jobs import service
 from app.api.jobs.schemas import Job, JobPage
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
 from app.api.openapi import problem_responses
+from app.api.plants.requests import resolve_request
 from app.api.problems import (
     InvalidInput,
     JobNotFound,
@@ -22,7 +23,9 @@ from app.api.problems import (
 from app.api.spreadsheets.documents import RequestDocument, any_request_body
 from app.store.tables import JobStatus
 from models.analysis.catalog import KINDS
-from models.schema import Result, parse_request
+from models.schema import InvalidRequest, Result
+from models.schema.fields import Text
+from models.schema.plants import PlantJob
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problem_responses(Unavailable))
 
@@ -43,23 +46,33 @@ AnyResult = reduce(or_, (kind.finding for kind in KINDS.values()), cast(Any, Res
     summary="Submit a plant to be planned",
     status_code=HTTPStatus.ACCEPTED,
     responses=SUBMISSION_RESPONSES,
-    openapi_extra=any_request_body(),
+    openapi_extra=any_request_body(PlantJob),
 )
 def create_job(document: RequestDocument, submission: Submits) -> Job:
-    """Validate the request, as JSON, a workbook or CSV files, and queue a job. It is accepted even
-    while the broker is down."""
-    return submission.submit_plan(parse_request(document), document)
+    """Validate the request and queue a job. The request is whole (JSON, a workbook or CSV files),
+    or names a stored plant. It is accepted even while the broker is down."""
+    try:
+        request, plant_id, revision = resolve_request(submission.services.plants, document)
+    except InvalidRequest:
+        # A retry finds its job even if the plant has changed or gone in the meantime.
+        if earlier := submission.repeated(document):
+            return earlier
+        raise
+    return submission.submit_plan(request, document, plant_id, revision)
 
 
 @router.get("", summary="List jobs", responses=problem_responses(InvalidInput))
 def list_jobs(
     services: UsesServices,
     status: Annotated[JobStatus | None, Query(description="Only jobs in this status.")] = None,
+    external_ref: Annotated[
+        Text | None, Query(description="Only jobs with exactly this one.")
+    ] = None,
     limit: Annotated[int, Query(ge=1, le=200, description="Jobs on a page.")] = 50,
     cursor: Annotated[str | None, Query(description="The previous page's `next_cursor`.")] = None,
 ) -> JobPage:
     """List jobs, newest first."""
-    return service.list_page(services.jobs, limit, status, cursor)
+    return service.list_page(services.jobs, limit, status, external_ref, cursor)
 
 
 @router.get("/{job_id}", summary="Get a job", responses=problem_responses(JobNotFound))

@@ -31,6 +31,8 @@ class Job(BaseModel):
     status: JobStatus = Field(description="`succeeded`, `failed` and `canceled` are final.")
     name: str | None = Field(description="The request's `name`.")
     external_ref: str | None = Field(description="The request's `external_ref`.")
+    plant_id: str | None = Field(description="The stored plant that its input was made from.")
+    plant_revision: int | None = Field(description="The revision of that plant.")
     created_at: datetime = Field(description="When the job was accepted (UTC).")
     started_at: datetime | None = Field(description="When its latest attempt began (UTC).")
     finished_at: datetime | None = Field(description="When it reached a final status (UTC).")
@@ -49,6 +51,8 @@ class Job(BaseModel):
             status=row.status,
             name=row.name,
             external_ref=row.external_ref,
+            plant_id=row.plant_id,
+            plant_revision=row.plant_revision,
             created_at=row.created_at,
             started_at=row.started_at,
             finished_at=row.finished_at,

@@ -23,9 +23,16 @@ def find(jobs: JobStore, job_id: str) -> Job:
     return Job.from_row(row)
 
 
-def list_page(jobs: JobStore, limit: int, status: JobStatus | None, cursor: str | None) -> JobPage:
+def list_page(
+    jobs: JobStore,
+    limit: int,
+    status: JobStatus | None,
+    external_ref: str | None,
+    cursor: str | None,
+) -> JobPage:
+    before = decode_cursor(cursor) if cursor else None
     # The extra row tells whether another page follows.
-    rows = jobs.page(limit + 1, status=status, before=decode_cursor(cursor) if cursor else None)
+    rows = jobs.page(limit + 1, status=status, external_ref=external_ref, before=before)
     return JobPage(
         items=[Job.from_row(row) for row in rows[:limit]],
         next_cursor=encode_cursor(rows[limit - 1]) if len(rows) > limit else None,

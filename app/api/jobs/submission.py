@@ -12,6 +12,7 @@ from app.api.jobs.schemas import Job
 from app.api.openapi import problem_responses
 from app.api.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
 from app.store.jobs import PLAN_KIND, Idempotency, IdempotencyKeyReused, NewJob, TooManyWaiting
+from app.store.tables import JobRow
 from models import schema
 
 IdempotencyKey = Annotated[
@@ -40,13 +41,17 @@ class Submission:
     after_response: BackgroundTasks
     idempotency_key: IdempotencyKey = None
 
-    def submit_plan(self, plan: schema.Request, body: object) -> Job:
+    def submit_plan(
+        self, plan: schema.Request, body: object, plant_id: str | None, plant_revision: int | None
+    ) -> Job:
         new = NewJob(
             kind=PLAN_KIND,
             document=plan.model_dump_json(exclude_unset=True),
             time_limit_seconds=plan.options.time_limit_seconds,
             name=plan.name,
             external_ref=plan.external_ref,
+            plant_id=plant_id,
+            plant_revision=plant_revision,
         )
         return self.submit(new, body)
 
@@ -64,6 +69,20 @@ class Submission:
             self.after_response.add_task(self.services.dispatcher.send_chunks)
         elif is_new:
             self.after_response.add_task(self.services.dispatcher.send_new, row.id)
+        return self._accepted(row)
+
+    def repeated(self, body: object) -> Job | None:
+        """The job that this key and body have already made, if any."""
+        if not self.idempotency_key:
+            return None
+        idempotency = Idempotency(self.idempotency_key, self._digest(body))
+        try:
+            row = self.services.jobs.find_repeat(idempotency)
+        except IdempotencyKeyReused:
+            raise KeyReused from None
+        return None if row is None else self._accepted(row)
+
+    def _accepted(self, row: JobRow) -> Job:
         self.response.headers["Location"] = self.request.app.url_path_for("get_job", job_id=row.id)
         return Job.from_row(row)
 

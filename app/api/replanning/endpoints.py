@@ -31,4 +31,6 @@ def replan_job(job_id: JobId, body: RawBody, submission: Submits) -> Job:
     jobs, update = submission.services.jobs, load_json(body)
     result = service.finished_plan(jobs, job_id)
     request = parse_request(json.loads(service.request_document(jobs, job_id)))
-    return submission.submit_plan(next_request(request, result, update), update)
+    job = service.find(jobs, job_id)
+    moved_on = next_request(request, result, update)
+    return submission.submit_plan(moved_on, update, job.plant_id, job.plant_revision)

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import Depends
+from pydantic import BaseModel
 
 from app.api.openapi import json_body
 from app.api.spreadsheets.downloads import XLSX, ZIP, binary_content
@@ -30,7 +31,7 @@ RequestDocument = Annotated[object, Depends(_document)]
 """Data for ``parse_request``."""
 
 
-def any_request_body() -> dict[str, Any]:
-    extra = json_body(Request)
+def any_request_body(*alternatives: type[BaseModel]) -> dict[str, Any]:
+    extra = json_body(Request, *alternatives)
     extra["requestBody"]["content"] |= MULTIPART_CONTENT | binary_content(XLSX, ZIP)
     return extra

@@ -29,4 +29,8 @@ def binary_content(*media_types: str) -> dict[str, Any]:
 
 
 def file_response(media_type: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"description": "The file.", "content": binary_content(media_type)}}
+    # Generated clients decode a text type, and then fail if it was declared binary.
+    content = (
+        {CSV: {"schema": {"type": "string"}}} if media_type == CSV else binary_content(media_type)
+    )
+    return {200: {"description": "The file.", "content": content}}

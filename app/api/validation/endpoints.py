@@ -3,10 +3,13 @@
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from app.api.dependencies import UsesServices
 from app.api.openapi import problem_responses
+from app.api.plants.requests import resolve_request
 from app.api.problems import BodyTooLarge, InvalidInput
 from app.api.spreadsheets.documents import RequestDocument, any_request_body
-from models.schema import FieldError, PlanWarning, parse_request
+from models.schema import FieldError, PlanWarning
+from models.schema.plants import PlantJob
 
 router = APIRouter(tags=["validation"])
 
@@ -23,11 +26,11 @@ class Validation(BaseModel):
     "/v1/validate",
     summary="Check a request without solving it",
     responses=problem_responses(BodyTooLarge, InvalidInput),
-    openapi_extra=any_request_body(),
+    openapi_extra=any_request_body(PlantJob),
 )
-def validate_request(document: RequestDocument) -> Validation:
+def validate_request(document: RequestDocument, services: UsesServices) -> Validation:
     """Run the checks that submitting runs, and add warnings. Nothing is stored."""
-    request = parse_request(document)
+    request = resolve_request(services.plants, document).request
     # Imported on first use: the numerical libraries would slow every start of the API.
     from models.planning import request_warnings
 

@@ -22,7 +22,7 @@ OPEN = {
     "/healthz",
     "/readyz",
 }
-WRITES = re.compile(r"DELETE .*|POST /v1/(jobs|analyses).*")
+WRITES = re.compile(r"(DELETE|PUT|PATCH) .*|POST /v1/(jobs|analyses|plants|webhooks).*")
 ELSEWHERE = "192.0.2.7"
 
 

@@ -6,6 +6,7 @@ import httpx
 import pytest
 
 from tests.support.servers import free_port
+from tests.support.stored_plants import PLANT
 from tests.support.waiting import wait_for
 
 # With no worker, so that the generated plants are stored and not solved.
@@ -21,6 +22,9 @@ generation.max-examples = 8
 [dictionaries.jobs]
 values = ["{plan}", "{analysis}"]
 
+[dictionaries.plants]
+values = ["{plant}"]
+
 # Whole plants are slow to generate, and these routes read them as /v1/jobs does.
 [[operations]]
 include-path-regex = "^/v1/(analyses|workbook)"
@@ -30,6 +34,16 @@ generation.max-examples = 2
 include-path-regex = "job_id"
 exclude-method = "DELETE"
 parameters = {{ job_id = {{ dictionary = "jobs", probability = 0.8 }} }}
+
+[[operations]]
+include-path-regex = "plant_id"
+exclude-method = "DELETE"
+parameters = {{ plant_id = {{ dictionary = "plants", probability = 0.8 }} }}
+
+[[operations]]
+include-path-regex = "^/v1/plants"
+include-method = ["POST", "PUT"]
+generation.max-examples = 2
 """
 CHECKS = (
     "not_a_server_error",
@@ -53,7 +67,10 @@ def test_no_request_gives_a_500_or_an_undocumented_answer(
     authorization = f"Bearer {stored_release.key}"
     assert httpx.get(url + stored_release.plan, headers={"Authorization": authorization}).is_success
     jobs = {kind: getattr(stored_release, kind).split("/")[-1] for kind in ("plan", "analysis")}
-    (sandbox.directory / "schemathesis.toml").write_text(CONFIG.format(**jobs))
+    plant = httpx.post(f"{url}/v1/plants", json=PLANT, headers={"Authorization": authorization})
+    (sandbox.directory / "schemathesis.toml").write_text(
+        CONFIG.format(**jobs, plant=plant.json()["id"])
+    )
 
     outcome = sandbox.run(
         *("schemathesis", "run", f"{url}/openapi.json", f"--header=Authorization: {authorization}"),
