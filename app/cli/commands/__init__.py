@@ -9,6 +9,7 @@ from types import ModuleType
 from app.cli.commands import (
     analyze,
     convert,
+    erp,
     evaluate,
     example,
     history,
@@ -30,6 +31,7 @@ COMMANDS: dict[str, ModuleType] = {
     "replan": replan,
     "convert": convert,
     "history": history,
+    "erp": erp,
     "example": example,
     "serve": serve,
     "worker": worker,

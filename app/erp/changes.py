@@ -1,0 +1,98 @@
+"""Compares a plan's orders with those in the ERP, and decides what to do about each."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from app.erp.connector import ErpOrder, PlannedOrder
+from app.erp.plan import Lot, Plan
+
+Action = Literal["cancel", "update", "create", "leave"]
+# Cancels come first, so that a push cut short leaves too little rather than too much.
+ACTIONS: tuple[Action, ...] = ("cancel", "update", "create", "leave")
+
+
+@dataclass(frozen=True)
+class Change:
+    action: Action
+    reason: str
+    planned: PlannedOrder | None = None
+    existing: ErpOrder | None = None
+
+    @property
+    def subject(self) -> PlannedOrder | ErpOrder:
+        subject = self.existing or self.planned
+        assert subject is not None
+        return subject
+
+
+def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
+    """`existing` are the orders with the plan's prefix. Those of other periods are not listed."""
+    wanted = {lot.order.reference: lot for lot in plan.lots if lot.order.quantity > 0}
+    named = {lot.order.reference for lot in plan.lots}
+    matches: dict[str, list[ErpOrder]] = defaultdict(list)
+    unplanned: list[ErpOrder] = []
+    for order in sorted(existing, key=lambda order: order.erp_id):
+        if order.reference in wanted:
+            matches[order.reference].append(order)
+        elif order.reference in named or any(lot.period_holds(order.day) for lot in plan.lots):
+            unplanned.append(order)
+
+    # A confirmed lot that the new plan puts on another machine has another reference there.
+    # Lots that the ERP does not have at all are the likeliest to have moved.
+    for lot in sorted(wanted.values(), key=lambda lot: bool(matches[lot.order.reference])):
+        own = matches[lot.order.reference]
+        if all(order.is_draft for order in own) and (moved := _confirmed_for(lot, unplanned)):
+            unplanned.remove(moved)
+            own.append(moved)
+
+    changes = [change for name, lot in wanted.items() for change in _settle(lot, matches[name])]
+    changes += [
+        Change("cancel", "no longer planned", existing=order)
+        if order.is_draft
+        else Change("leave", "confirmed, but no longer planned", existing=order)
+        for order in unplanned
+    ]
+    return sorted(changes, key=lambda change: ACTIONS.index(change.action))
+
+
+def _confirmed_for(lot: Lot, orders: Sequence[ErpOrder]) -> ErpOrder | None:
+    for order in orders:
+        if not order.is_draft and order.code == lot.order.code and lot.period_holds(order.day):
+            return order
+    return None
+
+
+def _settle(lot: Lot, orders: Sequence[ErpOrder]) -> Iterator[Change]:
+    planned = lot.order
+    confirmed = [order for order in orders if not order.is_draft]
+    drafts = [order for order in orders if order.is_draft and order.code == planned.code]
+    for order in confirmed:
+        yield Change("leave", "confirmed", planned, order)
+    for order in orders:
+        if order.is_draft and order.code != planned.code:
+            yield Change("cancel", "for another product", existing=order)
+
+    parts = [*confirmed, *drafts]
+    if not parts:
+        yield Change("create", "new", planned)
+    elif len(parts) > 1 and _same(sum(part.quantity for part in parts), planned.quantity):
+        yield from (Change("leave", "split in the ERP", planned, draft) for draft in drafts)
+    else:
+        if not confirmed:
+            yield _refresh(drafts.pop(0), planned)
+        yield from (Change("cancel", "duplicate", existing=draft) for draft in drafts)
+
+
+def _refresh(draft: ErpOrder, planned: PlannedOrder) -> Change:
+    if not _same(draft.quantity, planned.quantity):
+        return Change("update", "other quantity", planned, draft)
+    if draft.day != planned.day:
+        return Change("update", "other date", planned, draft)
+    return Change("leave", "up to date", planned, draft)
+
+
+def _same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-6)

@@ -1,0 +1,96 @@
+"""Brings an ERP's draft production orders in line with a plan.
+
+Nothing is remembered between pushes. Each starts from what the ERP holds, so repeating one is safe.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from app.erp.changes import ACTIONS, Change, changes_for
+from app.erp.connector import Connector, ErpError, NoLongerDraft
+from app.erp.plan import Plan
+from models.history.notes import some_of
+
+Status = Literal["pending", "done", "left", "failed"]
+
+_FAILURES_TO_GIVE_UP = 3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    change: Change
+    status: Status
+    note: str | None = None
+
+
+def push(erp: Connector, plan: Plan, apply: bool) -> list[Outcome]:
+    """Raises ErpError only before the first write; a failed write is an outcome."""
+    codes = {lot.order.code for lot in plan.lots if lot.order.quantity > 0}
+    if missing := sorted(codes - erp.products(codes)):
+        raise ErpError(f"These are not product codes in the ERP: {some_of(missing)}.")
+    changes = changes_for(plan, erp.production_orders(plan.reference_prefix))
+    if apply:
+        return list(_apply_all(erp, changes))
+    return [Outcome(c, "left" if c.action == "leave" else "pending") for c in changes]
+
+
+def report(outcomes: Sequence[Outcome], applied: bool) -> dict[str, Any]:
+    actions = [outcome.change.action for outcome in outcomes]
+    return {
+        "applied": applied,
+        "counts": {action: actions.count(action) for action in ACTIONS},
+        "orders": [_row(outcome) for outcome in outcomes],
+    }
+
+
+def _apply_all(erp: Connector, changes: Sequence[Change]) -> Iterator[Outcome]:
+    failures_in_a_row = 0
+    unsettled: set[str] = set()
+    for change in changes:
+        if change.action == "leave":
+            outcome = Outcome(change, "left")
+        elif failures_in_a_row >= _FAILURES_TO_GIVE_UP:
+            outcome = Outcome(change, "pending", "Not tried, since the ERP keeps failing.")
+        elif change.action != "cancel" and change.subject.code in unsettled:
+            # This order may be the replacement of the one that is still there.
+            outcome = Outcome(change, "pending", "A draft of this product was not canceled.")
+        else:
+            outcome = _apply(erp, change)
+            failures_in_a_row = failures_in_a_row + 1 if outcome.status == "failed" else 0
+            if change.action == "cancel" and outcome.status != "done":
+                unsettled.add(change.subject.code)
+        yield outcome
+
+
+def _apply(erp: Connector, change: Change) -> Outcome:
+    try:
+        if change.existing and change.planned:
+            erp.update_draft(change.existing, change.planned)
+        elif change.existing:
+            erp.cancel_draft(change.existing)
+        elif change.planned:
+            erp.create_draft(change.planned)
+    except NoLongerDraft as error:
+        return Outcome(change, "left", str(error))
+    except ErpError as error:
+        return Outcome(change, "failed", str(error))
+    return Outcome(change, "done")
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    change = outcome.change
+    planned, existing = change.planned, change.existing
+    return {
+        "action": change.action,
+        "reason": change.reason,
+        "status": outcome.status,
+        "note": outcome.note,
+        "reference": change.subject.reference,
+        "product": change.subject.code,
+        "quantity": planned.quantity if planned else None,
+        "date": planned.day.isoformat() if planned else None,
+        "erp_id": existing.erp_id if existing else None,
+        "erp_quantity": existing.quantity if existing else None,
+        "erp_date": existing.day.isoformat() if existing and existing.day else None,
+    }
