@@ -11,6 +11,8 @@ x-lotwise: &lotwise
     LOTWISE_BROKER_URL: redis://redis:6379/0
     # Apart from the URL, so that no character in it needs escaping.
     PGPASSWORD: *password
+    # Taken from the shell or from .env, if it is set there.
+    LOTWISE_WEBHOOK_HOSTS:
 
 x-after-migration: &after-migration
   migrate:

@@ -4,6 +4,7 @@ from alembic import context
 from sqlalchemy import Connection
 
 from app.settings import Settings
+from app.store import webhook_tables  # noqa: F401  # Importing adds its tables to Base.
 from app.store.database import Database
 from app.store.tables import Base
 

@@ -12,6 +12,8 @@ from platformdirs import user_data_path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
+from app.webhooks.allowlist import Allowlist, BadEntry
+
 EMBEDDED_BROKER_URL = "filesystem://localhost"
 
 _BROKER_SCHEMES = ("redis", "rediss")
@@ -23,8 +25,16 @@ _COUNTS = (
     "max_queued_jobs",
     "memory_limit_mb",
     "retention_days",
+    "webhook_attempts",
 )
-_DURATIONS = ("lease_seconds", "sweep_seconds", "resend_seconds", "overrun_seconds")
+_DURATIONS = (
+    "lease_seconds",
+    "sweep_seconds",
+    "resend_seconds",
+    "overrun_seconds",
+    "webhook_retry_seconds",
+    "webhook_timeout_seconds",
+)
 _LONGEST_DURATION = 86_400
 
 
@@ -50,6 +60,10 @@ class Settings:
     max_queued_jobs: int = 1000
     memory_limit_mb: int = 8192
     retention_days: int | None = None
+    webhook_hosts: Allowlist = field(default_factory=Allowlist)
+    webhook_attempts: int = 10
+    webhook_retry_seconds: float = 5.0
+    webhook_timeout_seconds: float = 15.0
 
     @property
     def embedded(self) -> bool:
@@ -74,6 +88,7 @@ class Settings:
             data_dir=data_dir,
             database_url=_database_url(given.get("database_url"), data_dir),
             broker_url=_broker_url(given.get("broker_url")),
+            webhook_hosts=_webhook_hosts(given.get("webhook_hosts", "")),
             **values,
         )
 
@@ -127,6 +142,16 @@ def _broker_url(text: str | None) -> str:
     if not usable:
         raise SettingsError(expected)
     return text
+
+
+def _webhook_hosts(text: str) -> Allowlist:
+    try:
+        return Allowlist.parse(text)
+    except BadEntry as error:
+        raise SettingsError(
+            "LOTWISE_WEBHOOK_HOSTS must look like erp.example.com,10.0.0.5:8069,[::1],10.0.0.0/24, "
+            f"with no schemes, paths or wildcards, but entry {error.position} does not."
+        ) from None
 
 
 def _count(name: str, text: str) -> int:

@@ -4,6 +4,7 @@ import sys
 
 from app.logs import configure_logging
 from app.settings import Settings, SettingsError
+from worker.courier import delivering_webhooks
 from worker.service import run_worker
 from worker.sweep import enforcing_retention
 
@@ -12,7 +13,7 @@ def main() -> int:
     try:
         configure_logging()
         settings = Settings.from_env()
-        with enforcing_retention(settings):
+        with enforcing_retention(settings), delivering_webhooks(settings):
             return run_worker(settings)
     except SettingsError as error:
         print(error, file=sys.stderr)

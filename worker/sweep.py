@@ -10,7 +10,7 @@ from app.queue.dispatch import Dispatcher
 from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable
 from app.store.leases import LeaseStore
-from app.store.retention import delete_expired
+from app.store.retention import delete_expired, delete_expired_deliveries
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,9 @@ def sweep_expired(database: Database, days: int) -> float:
     deleted = delete_expired(database, days, _RETENTION_BATCH)
     for job_id in deleted:
         logger.info("Job %s was deleted: it ended over %d days ago", job_id, days)
-    return _BETWEEN_BATCHES_SECONDS if len(deleted) == _RETENTION_BATCH else _BETWEEN_LOOKS_SECONDS
+    deliveries = delete_expired_deliveries(database, days, _RETENTION_BATCH)
+    has_more = _RETENTION_BATCH in (len(deleted), deliveries)
+    return _BETWEEN_BATCHES_SECONDS if has_more else _BETWEEN_LOOKS_SECONDS
 
 
 @contextmanager

@@ -12,7 +12,8 @@ _NAMED_PASSWORD = re.compile(
 )
 _CREDENTIALS = re.compile(r"(\bbearer\s+)([\w.~+/=-]+)", re.IGNORECASE)
 _API_KEY = re.compile(r"(lotwise_)([0-9a-f]{16,})")
-_PATTERNS = (_URL_PASSWORD, _NAMED_PASSWORD, _CREDENTIALS, _API_KEY)
+_WEBHOOK_SECRET = re.compile(r"(whsec_)([A-Za-z0-9+/=]+)")
+_PATTERNS = (_URL_PASSWORD, _NAMED_PASSWORD, _CREDENTIALS, _API_KEY, _WEBHOOK_SECRET)
 
 # Blanking a short password wherever its letters occur would garble the log and give it away.
 _SHORTEST_BARE_PASSWORD = 8

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from app.store import chunks, results
 from app.store.database import current_time
 from app.store.tables import JobRow, JobStatus
+from app.webhooks.events import announce_ending
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,13 @@ def failure(code: str, message: str) -> Ending:
 
 def end_job(session: Session, job_id: str, ending: Ending, *, only_if: ColumnElement[bool]) -> bool:
     """End the job if it still meets the condition. Of several racing callers, one wins."""
+    now = current_time(session)
     job = session.scalar(
         update(JobRow)
         .where(JobRow.id == job_id, only_if)
         .values(
             status=ending.status,
-            finished_at=current_time(session),
+            finished_at=now,
             error_code=ending.error_code,
             error_message=ending.error_message,
             lease_token=None,
@@ -51,6 +53,7 @@ def end_job(session: Session, job_id: str, ending: Ending, *, only_if: ColumnEle
     if ending.document is not None:
         results.keep(session, job, ending.document, even_if_worse=job.status == JobStatus.SUCCEEDED)
     results.seal(session, job)
+    announce_ending(session, job, now)
     return True
 
 

@@ -28,6 +28,7 @@ def test_two_workers_share_the_jobs(sandbox, services, postgres_server, redis_se
                     "redis:6379", f"127.0.0.1:{redis_server.port}"
                 )
                 for name, value in environment.items()
+                if value is not None
             },
         }
 

@@ -33,6 +33,10 @@ def test_migrations_build_the_tables_that_the_code_declares(database):
             assert key == table.primary_key.columns.keys()
 
 
+def test_the_comparison_covers_the_webhook_tables():
+    assert {"webhooks", "webhook_deliveries", "webhook_attempts"} <= set(Base.metadata.tables)
+
+
 def test_a_second_upgrade_keeps_the_data(settings, jobs):
     job_id = add_job(jobs)
     upgrade(settings)
