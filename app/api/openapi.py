@@ -99,11 +99,19 @@ def complete_openapi(app: FastAPI) -> None:
         # A model that is both sent and answered is described as the input that it is.
         schemas = inferred["components"]["schemas"] | extra["$defs"]
         inferred["components"]["schemas"] = dict(sorted(schemas.items()))
+        _describe_defaults_of_draws(schemas["Scenarios"])
         _add_access(inferred)
         _add_example(inferred)
         return inferred
 
     app.openapi = document  # type: ignore[method-assign]
+
+
+def _describe_defaults_of_draws(scenarios: dict[str, Any]) -> None:
+    """Generated clients send every stated default, and these are refused beside `explicit`."""
+    for name in ("count", "seed", "sampling"):
+        field = scenarios["properties"][name]
+        field["description"] += f" By default `{field.pop('default')}`."
 
 
 def _add_access(document: dict[str, Any]) -> None:
