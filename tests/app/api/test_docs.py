@@ -62,7 +62,7 @@ def test_operations_have_plain_names_and_document_their_errors(openapi):
     assert set(operations["get_job_result"]["responses"]) == {"200", "404", "409", *common}
     for operation in operations.values():
         for status, response in operation["responses"].items():
-            if not status.startswith("2"):
+            if not status.startswith(("2", "3")):
                 assert list(response["content"]) == ["application/problem+json"]
 
 
