@@ -1,4 +1,4 @@
-"""Install whichever of Postgres, Redis and Chromium the tests need and this machine lacks."""
+"""Install whichever of Postgres, Redis, Chromium and Tryton this machine lacks for the tests."""
 
 import shutil
 import subprocess
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from tests.erp.tryton import installation as tryton
 from tests.support import binaries
 
 CONSTRAINTS = Path(__file__).parents[2] / "constraints.txt"
@@ -21,6 +22,7 @@ def main() -> None:
         has_chromium = binaries.find_chromium(playwright.chromium) is not None
     if not has_chromium:
         _install_chromium()
+    tryton.provision()
 
 
 def _install_wheel(name: str) -> None:

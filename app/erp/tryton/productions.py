@@ -5,7 +5,7 @@ import re
 from app.erp.connector import ErpError, ErpOrder, NoLongerDraft, PlannedOrder
 from app.erp.tryton.company import producing_warehouse
 from app.erp.tryton.products import QUANTITY_DIGITS, find_products, in_product_unit
-from app.erp.tryton.rpc import EditedMeanwhile, Record, Session, decode_date, encode_date
+from app.erp.tryton.rpc import Record, Refused, Session, decode_date, encode_date
 
 _MODEL = "production"
 _LISTED_FIELDS = [
@@ -118,7 +118,7 @@ class Productions:
         unchanged = {"_timestamp": {f"{_MODEL},{draft['id']}": draft["_timestamp"]}}
         try:
             self._session.call(_MODEL, method, [draft["id"]], *arguments, context=unchanged)
-        except EditedMeanwhile:
+        except Refused:
             self._read_draft(existing)
             raise
 

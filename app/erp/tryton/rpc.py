@@ -31,8 +31,8 @@ _REFUSALS: dict[int, str] = {
 }
 
 
-class EditedMeanwhile(ErpError):
-    """A record changed after the `_timestamp` that was sent with a write."""
+class Refused(ErpError):
+    """A rule of Tryton's stopped the call, which changed nothing."""
 
 
 class Session:
@@ -115,14 +115,14 @@ class Session:
             case {"result": result}:
                 return result
             case {"error": ["ConcurrencyException", *_]}:
-                raise EditedMeanwhile("Somebody changed the record in Tryton just now. Try again.")
+                raise Refused("Somebody changed the record in Tryton just now. Try again.")
             case {"error": ["LoginException", *_]}:
                 raise ErpError("Tryton asks this user for more than a password to log in.")
             case {"error": ["'res.user'", *_]}:
                 # How trytond 8.2.1 fails when a login is the first call to a database.
                 raise ErpError("Tryton has not loaded the database. Start trytond with -d NAME.")
             case {"error": ["UserWarning", [_, reason, *_]] | ["UserError", [reason, *_]]}:
-                raise self._client.error(f"Tryton refused {method}: {reason}")
+                raise Refused(*self._client.error(f"Tryton refused {method}: {reason}").args)
             case {"error": [reason, *_]}:
                 raise self._client.error(f"Tryton failed in {method}: {reason}")
         raise ErpError(f"The answer to {method} is not Tryton's. Check the address.")
