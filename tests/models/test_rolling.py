@@ -62,6 +62,8 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
         line["capacity_minutes"] = [
             minutes + 100 * bool(minutes) for minutes in line["capacity_minutes"]
         ]
+    if "warehouse_capacity" in data:  # opening stock that overfills it would be refused
+        data["warehouse_capacity"] += sum(item["initial_inventory"] for item in data["products"])
     setting, paths = setting_and_paths(with_options(data, commit_periods=1 + seed % 2), 6)
     ordered, numbers = play(setting, USUAL, paths).ordered, setting.plant.numbers
     assert (ordered % setting.lot_multiple[numbers.product, None] == 0).all()

@@ -129,9 +129,12 @@ def test_in_queries(client):
         names = [p["name"] for p in operation.get("parameters", []) if p["in"] == "query"]
         for name in names:
             for odd in ODD_BYTES.values():
-                url = f"{path.format(job_id=uuid.UUID(int=1))}?{name}={quote(odd)}"
+                url = f"{re.sub('{.*?}', str(uuid.UUID(int=1)), path)}?{name}={quote(odd)}"
                 response = client.request(method, url, files={"files": ("sales.csv", history)})
-                assert_is_refused(response, 404, 422)
+                if name == "external_ref" and response.is_success:  # odd, but a possible label
+                    assert response.json()["items"] == []
+                else:
+                    assert_is_refused(response, 404, 422)
     for time in ("00010101000000000000", "99991231235959999999"):
         assert client.get(f"/v1/jobs?cursor={time}_{uuid.UUID(int=1)}").status_code == 200
 
