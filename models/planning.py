@@ -7,7 +7,7 @@ from collections.abc import Callable
 from models.kernels import cache
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
-from models.plant.scenarios import build_scenarios, is_drawn, mean_scenario
+from models.plant.scenarios import build_scenarios, is_drawn, mean_scenario, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.reporting import warnings
@@ -20,6 +20,7 @@ from models.solvers.solution import Solution
 
 _GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
+_ORDER_SECONDS_PER_CELL = 1e-4
 _MOST_THREADS = 8
 
 
@@ -135,9 +136,10 @@ def _reporting_seconds(request: Request, pricer: Pricer) -> float:
     fresh_draws = fresh_draw_count(pricer.plant) if is_drawn(request) else 0
     each = pricer.seconds / pricer.scenarios.size
     affordable = max(0.05 * request.options.time_limit_seconds, 2 * FIRST_DRAWS * each)
+    orders = _ORDER_SECONDS_PER_CELL * scenario_cells(pricer.plant)
     has_targets = any(product.fill_rate_target for product in request.products)
     tuning = _TUNING_SHARE * request.options.time_limit_seconds * has_targets
-    return 2 * pricer.seconds + min(fresh_draws * each, affordable) + tuning
+    return 2 * pricer.seconds + min(fresh_draws * each, affordable) + tuning + orders
 
 
 def _seconds(began: float, built: float, solved: float) -> Seconds:

@@ -20,6 +20,7 @@ class Services:
     """The connections that all requests share."""
 
     def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         self.database = Database(settings.database_url)
         self.queue = JobQueue(settings)
         self.jobs = JobStore(self.database, settings.max_queued_jobs)

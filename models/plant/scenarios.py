@@ -61,6 +61,11 @@ def equally_likely(demand: Floats, minutes_per_unit: Floats) -> ScenarioSet:
     )
 
 
+def scenario_cells(plant: Plant) -> int:
+    """The numbers in one scenario, by which the work of drawing or pricing it grows."""
+    return (plant.route_count + len(plant.products)) * plant.period_count
+
+
 def is_drawn(request: Request) -> bool:
     """Whether the scenarios come from distributions or history, so that fresh ones can be drawn."""
     return request.scenarios.explicit is None and (

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from models.plant.plant import Plant
-from models.plant.scenarios import Stream, draw
+from models.plant.scenarios import Stream, draw, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.reporting.statistics import estimate
@@ -18,8 +18,7 @@ _MOST_CELLS = 1_000_000
 
 
 def fresh_draw_count(plant: Plant) -> int:
-    cells = (plant.route_count + len(plant.products)) * plant.period_count
-    return max(FIRST_DRAWS, min(_MOST_DRAWS, _MOST_CELLS // cells))
+    return max(FIRST_DRAWS, min(_MOST_DRAWS, _MOST_CELLS // scenario_cells(plant)))
 
 
 def fresh_cost(

@@ -6,11 +6,11 @@ import numpy as np
 
 from models.arrays import Floats
 from models.plant.plant import Plant
-from models.plant.scenarios import Stream, draw, mean_scenario
+from models.plant.scenarios import Stream, draw, mean_scenario, scenario_cells
 from models.plant.schedule import Sequences, Setups, setups_of
 from models.schema import Request
 
-_FORECAST_DRAWS = 300
+_MOST_DRAWS, _FEWEST_DRAWS, _DRAWN_CELLS = 300, 40, 600_000
 
 
 class Setting(NamedTuple):
@@ -35,7 +35,8 @@ def build_setting(
     own_demand_known: bool = False,
 ) -> Setting:
     mean = mean_scenario(request, plant)
-    forecast = draw(request, plant, _FORECAST_DRAWS, (Stream.FORECAST,), "latin_hypercube")
+    count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
+    forecast = draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
     deviations = forecast.demand - forecast.demand.mean(axis=0)
     deviations[:, np.ptp(forecast.demand, axis=0) == 0] = 0
     return Setting(

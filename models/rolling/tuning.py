@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.scenarios import ScenarioSet, Stream, draw
+from models.plant.scenarios import ScenarioSet, Stream, draw, scenario_cells
 from models.reporting.tables import late_demand
 from models.rolling.playing import Interrupted, Played, play
 from models.rolling.policy import Policy
@@ -29,8 +29,7 @@ class Tuned(NamedTuple):
 
 def tuning_paths(request: Request, setting: Setting) -> ScenarioSet:
     plant = setting.plant
-    cells = (plant.route_count + len(plant.products)) * plant.period_count
-    count = max(_FEWEST_PATHS, min(_MOST_PATHS, _PATH_CELLS // cells))
+    count = max(_FEWEST_PATHS, min(_MOST_PATHS, _PATH_CELLS // scenario_cells(plant)))
     return draw(request, plant, count, (Stream.TUNING,), "latin_hypercube")
 
 

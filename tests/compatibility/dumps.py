@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import MetaData, create_mock_engine, select
 
+import app.store.webhook_tables  # noqa: F401  # adds its tables to Base
 from app.store.database import Database
 from app.store.tables import Base
 

@@ -1,4 +1,4 @@
-"""Install whichever of Postgres, Redis, Chromium and Tryton this machine lacks for the tests."""
+"""Install whichever of the servers and tools for the tests this machine lacks."""
 
 import shutil
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.erp.tryton import installation as tryton
+from tests.generated_client import installation as client_generator
 from tests.support import binaries
 
 CONSTRAINTS = Path(__file__).parents[2] / "constraints.txt"
@@ -23,6 +24,7 @@ def main() -> None:
     if not has_chromium:
         _install_chromium()
     tryton.provision()
+    client_generator.provision()
 
 
 def _install_wheel(name: str) -> None:

@@ -13,8 +13,7 @@ URL = "https://erp.test/hook"
 
 
 @pytest.fixture
-def client(settings, environment, monkeypatch):
-    monkeypatch.setenv("LOTWISE_WEBHOOK_HOSTS", "erp.test")
+def client(settings, environment):
     with local_client(Settings.from_env(environment | {"LOTWISE_WEBHOOK_HOSTS": "erp.test"})) as c:
         yield c
 
@@ -24,8 +23,7 @@ def problem(response):
 
 
 @on_embedded_only
-def test_no_host_is_allowed_by_default(settings, monkeypatch):
-    monkeypatch.delenv("LOTWISE_WEBHOOK_HOSTS", raising=False)
+def test_no_host_is_allowed_by_default(settings):
     with local_client(settings) as client:
         response = client.post("/v1/webhooks", json={"url": URL})
     assert problem(response) == (422, "webhook_url_refused")

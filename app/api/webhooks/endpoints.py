@@ -26,7 +26,6 @@ from app.api.webhooks.schemas import (
     Webhook,
     WebhookList,
 )
-from app.settings import Settings
 from app.store.webhook_tables import DeliveryStatus
 from app.webhooks.allowlist import Allowlist
 from app.webhooks.events import DELIVERY_ID_PATTERN
@@ -44,8 +43,8 @@ async def _registry(services: UsesServices) -> WebhookRegistry:
     return WebhookRegistry(services.database)
 
 
-def _allowlist() -> Allowlist:
-    return Settings.from_env().webhook_hosts
+async def _allowlist(services: UsesServices) -> Allowlist:
+    return services.settings.webhook_hosts
 
 
 async def _webhook_id(webhook_id: Annotated[str, Path(description="The webhook's `id`.")]) -> str:
