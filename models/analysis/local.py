@@ -22,8 +22,8 @@ def run_locally(
     """`on_progress` gets the chunks done and their number."""
     prepare()
     count, threads = work.chunk_count, threads or available_threads()
-    helpers = min(threads, count) - 1
-    own_threads = threads if helpers == 0 else 1
+    processes = min(threads, count)
+    own_threads = threads if processes == 1 else 1
     outputs: dict[int, Any] = {}
 
     def keep(index: int, output: Any) -> None:
@@ -41,7 +41,7 @@ def run_locally(
                 raise PlanningError("A solver process died. It may have run out of memory.")
 
     with ExitStack() as stack:
-        shares = [range(first, count, helpers + 1) for first in range(helpers + 1)]
+        shares = [range(first, count, processes) for first in range(processes)]
         target = f"{__name__}:run_share"
         children = [
             stack.enter_context(Child(target, work.kind, work.document, s)) for s in shares[1:]

@@ -13,6 +13,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+# Compiled in this order, so that a small plant need not wait for the search's kernels.
+DECOMPOSITION, SEARCH = "decomposition", "search"
+
 compiling = threading.Event()
 
 _KERNELS = Path(__file__).parent
@@ -57,17 +60,17 @@ def _writable_root() -> Path:
     return Path(os.environ["NUMBA_CACHE_DIR"])
 
 
-def is_usable() -> bool:
+def is_usable(part: str = DECOMPOSITION) -> bool:
     """Whether a kernel may be called: it will load at once, or this process is here to compile."""
-    return compiling.is_set() or is_compiled()
+    return compiling.is_set() or is_compiled(part)
 
 
-def is_compiled() -> bool:
-    return (directory() / "complete").exists()
+def is_compiled(part: str = SEARCH) -> bool:
+    return (directory() / f"{part}.complete").exists()
 
 
-def mark_compiled() -> None:
-    (directory() / "complete").touch()
+def mark_compiled(part: str) -> None:
+    (directory() / f"{part}.complete").touch()
     for older in own_root().glob("lotwise-*"):
         if older != directory():
             shutil.rmtree(older, ignore_errors=True)

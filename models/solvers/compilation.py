@@ -43,7 +43,8 @@ def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
         run = Run(Pricer(plant, scenarios), first_schedules(plant, scenarios)[1], 0, lambda: False)
         for _ in decomposition_steps(run):
             pass
+        cache.mark_compiled(cache.DECOMPOSITION)
         chain = Chain(plant, scenarios, scenarios, seed=0)
         chain.start_from(run.best)
         chain.advance(temperature=1, move_count=1)
-        cache.mark_compiled()
+        cache.mark_compiled(cache.SEARCH)

@@ -21,11 +21,7 @@ _FIRST_EFFORT = 2_000  # about a second
 
 def improve(run: Run, method: Method) -> None:
     """Works on the run until it is proven or interrupted."""
-    if method != "extensive" and not cache.is_usable():
-        _solve_while_compiling(run)
-        if not cache.is_usable():
-            return
-    if run.finished:
+    if run.finished or not (method == "extensive" or _is_ready(run, cache.DECOMPOSITION)):
         return
     if method == "extensive":
         run.method = method
@@ -70,7 +66,7 @@ def _decompose(
 
 
 def _search(run: Run, end: float) -> None:
-    if not run.finished:
+    if _is_ready(run, cache.SEARCH):
         from models.solvers.search.method import solve_search
 
         run.method = "search"
@@ -84,9 +80,10 @@ def _decompose_or_search(run: Run) -> None:
     if run.scenarios.size == 1:
         _search(run, run.deadline)
     elif not run.finished:
-        from models.solvers.search.method import quick_search
+        if cache.is_usable(cache.SEARCH):
+            from models.solvers.search.method import quick_search
 
-        quick_search(run)
+            quick_search(run)
         _decompose(run, steps, began + 0.6 * seconds)
         _search(run, began + 0.9 * seconds)
         _decompose(run, steps)
@@ -94,13 +91,17 @@ def _decompose_or_search(run: Run) -> None:
             run.method = "search"
 
 
-def _solve_while_compiling(run: Run) -> None:
-    """The time limit holds even on a new installation, and what was compiled by then is kept."""
-    if run.finished:
-        return
-    run.method = "extensive"
-    with Child("models.solvers.compilation:compile_kernels"):
-        solve_extensive(run, until=cache.is_compiled)
-    if not run.proven and not cache.is_compiled():
-        message = "The fast methods were not compiled yet. Run `lotwise prepare` once."
-        run.warnings.append(PlanWarning(code="not_compiled", message=message))
+def _is_ready(run: Run, part: str) -> bool:
+    """Whether the run needs more work, and has the kernels for it.
+
+    On a new installation, the MIP works while they compile, so the time limit holds. What was
+    compiled by then is kept.
+    """
+    if not run.finished and not cache.is_usable(part):
+        run.method = "extensive"
+        with Child("models.solvers.compilation:compile_kernels"):
+            solve_extensive(run, until=lambda: cache.is_compiled(part))
+        if not run.proven and not cache.is_compiled(part):
+            message = "The fast methods were not compiled yet. Run `lotwise prepare` once."
+            run.warnings.append(PlanWarning(code="not_compiled", message=message))
+    return not run.finished and cache.is_usable(part)
