@@ -11,7 +11,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: install run test lint bench paper pins
+.PHONY: install dev provision run test lint bench paper pins
 
 install: $(VENV)/.installed
 	$(BIN)/lotwise prepare
@@ -19,20 +19,24 @@ install: $(VENV)/.installed
 run: install
 	exec $(BIN)/lotwise serve --host $(HOST) --port $(PORT)
 
-test: install $(VENV)/.installed-dev
+dev: $(VENV)/.installed-dev
+
+provision: dev
 	$(BIN)/python -m tests.support.provision
+
+test: install provision
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-lint: $(VENV)/.installed-dev
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install $(VENV)/.installed-dev
+bench: install dev
 	$(BIN)/python -m benchmarks $(CASES) $(ARGS)
 
-paper: install $(VENV)/.installed-dev
+paper: install dev
 	$(BIN)/python -m benchmarks.paper
 
 pins:

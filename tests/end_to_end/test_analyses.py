@@ -1,8 +1,14 @@
 import json
+import signal
+import time
+from contextlib import closing
 
 import pytest
+from sqlalchemy import select
 
 import lotwise
+from app.store.database import Database
+from app.store.tables import JobRow
 from models.analysis.catalog import KINDS
 from tests.end_to_end.client import Service
 from tests.models.plants import case
@@ -19,6 +25,24 @@ def start(service, kind, body):
 
 def chunks(service, job):
     return service.request("GET", job).json()["chunks"]
+
+
+def kill_within_a_chunk(worker, database_url):
+    """Between two chunks, a worker has nothing to lose."""
+    running = select(JobRow.id).where(JobRow.kind == "chunk", JobRow.status == "running")
+
+    def frozen_with_a_chunk():
+        worker.send_signal(signal.SIGSTOP)
+        time.sleep(0.1)  # for a commit that was on its way
+        with database.transaction() as session:
+            both_work = len(session.scalars(running).all()) == 2
+        if not both_work:
+            worker.send_signal(signal.SIGCONT)
+        return both_work
+
+    with closing(Database(database_url)) as database:
+        wait_for(frozen_with_a_chunk, "both workers to hold a chunk")
+    worker.kill()
 
 
 def test_every_kind_runs_as_a_job_and_answers_as_the_library_does(sandbox):
@@ -58,7 +82,7 @@ def test_a_long_analysis_survives_a_killed_worker_and_lets_a_plan_pass(
     service = Service(sandbox, settings=settings)
     job = start(service, "gap", {"request": case("brake"), "batches": 400})
     wait_for(lambda: chunks(service, job)["done"] >= 3, "some chunks")
-    workers[0].kill()
+    kill_within_a_chunk(workers[0], settings["LOTWISE_DATABASE_URL"])
     done = chunks(service, job)["done"]
 
     assert service.final_result(service.submit(SMALL))["status"] == "optimal"
