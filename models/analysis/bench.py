@@ -24,7 +24,7 @@ from models.schema.analyses import ManySolves
 from models.schema.findings import PlanFigures, Range
 from models.schema.request import Sampling
 from models.schema.result import Estimate
-from models.solvers.run import GAP_TOLERANCE, relative_gap
+from models.solvers.run import is_within
 from models.solvers.solution import Solution
 
 
@@ -78,7 +78,7 @@ class Bench:
         solution = Solution(pricer, options.relative_gap, lambda: False)
         solution.improve(options.method, began + (seconds or options.time_limit_seconds))
         cost, bound = solution.cost, solution.bound
-        proven = relative_gap(cost, bound) <= options.relative_gap + GAP_TOLERANCE
+        proven = is_within(cost, bound, options.relative_gap)
         return Solved(solution.sequences, cost, bound, proven, time.monotonic() - began)
 
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:

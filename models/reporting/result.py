@@ -14,7 +14,7 @@ from models.rolling.changes import plan_changes
 from models.rolling.release import release_orders
 from models.schema import PlanWarning, Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Seconds
-from models.solvers.run import GAP_TOLERANCE, relative_gap
+from models.solvers.run import is_within, relative_gap
 
 
 def expected_costs(scenarios: ScenarioSet, priced: Priced) -> Costs:
@@ -51,7 +51,9 @@ class Reporter:
         plant, scenarios = self.plant, self.scenarios
         bound = min(bound, priced.cost)
         gap = relative_gap(priced.cost, bound)
-        proven = gap <= self.request.options.relative_gap + GAP_TOLERANCE and not priced.breaches
+        proven = (
+            is_within(priced.cost, bound, self.request.options.relative_gap) and not priced.breaches
+        )
         orders, order_warnings = release_orders(
             self.request, plant, priced.sequences, self._threads, out_of_time
         )
@@ -95,7 +97,7 @@ class Reporter:
         p10, p50, p90, p95 = percentiles(
             priced.totals, scenarios.probability, [0.1, 0.5, 0.9, 0.95]
         )
-        closed = relative_gap(priced.cost, bound) <= GAP_TOLERANCE
+        closed = is_within(priced.cost, bound, 0)
         return Kpis(
             utilization=tables.utilization(plant, scenarios, priced),
             load=tables.load_rows(plant, scenarios, priced),

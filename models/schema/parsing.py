@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -25,6 +25,8 @@ from models.schema.request import (
     Scenarios,
 )
 from models.schema.size import size_errors
+
+Parsed = TypeVar("Parsed", bound=BaseModel)
 
 _MODEL_AT: dict[str, type[BaseModel]] = {
     "products": Product,
@@ -118,15 +120,20 @@ def _refuse_deep_nesting(data: object) -> None:
 
 def parse_request(data: object) -> Request:
     """Validates decoded JSON. Raises InvalidRequest with every faulty field."""
+    return parse_as(Request, Consistency, data)
+
+
+def parse_as(model: type[Parsed], rules: type[Consistency], data: object) -> Parsed:
+    """Checks the size first, and then types and `rules` together."""
     document = Node(data)
     refuse(size_errors(document))
-    inconsistencies = Consistency(document).errors()
+    inconsistencies = rules(document).errors()
     try:
-        request = Request.model_validate(data)
+        parsed = model.model_validate(data)
     except ValidationError as error:
-        raise _invalid(chain(type_errors(error), inconsistencies)) from None
+        raise _invalid(chain(type_errors(error, model), inconsistencies)) from None
     refuse(inconsistencies)
-    return request
+    return parsed
 
 
 def refuse(errors: Iterable[FieldError]) -> None:

@@ -11,10 +11,9 @@ from models.schema.consistency import Consistency, Errors
 from models.schema.document import Node
 from models.schema.errors import FieldError, InvalidRequest
 from models.schema.overrides import Fields
-from models.schema.parsing import parse_request, refuse, type_errors
+from models.schema.parsing import parse_as, parse_request, refuse, type_errors
 from models.schema.plants import PlantDefinition, PlantJob
 from models.schema.request import Request
-from models.schema.size import size_errors
 
 
 class _PlantConsistency(Consistency):
@@ -42,16 +41,7 @@ def _series_lengths(node: Node) -> Iterator[int]:
 
 def parse_plant(data: object) -> PlantDefinition:
     """Validates decoded JSON. Raises InvalidRequest with every faulty field."""
-    document = Node(data)
-    refuse(size_errors(document))
-    inconsistencies = _PlantConsistency(document).errors()
-    try:
-        plant = PlantDefinition.model_validate(data)
-    except ValidationError as error:
-        refuse(chain(type_errors(error, PlantDefinition), inconsistencies))
-        raise
-    refuse(inconsistencies)
-    return plant
+    return parse_as(PlantDefinition, _PlantConsistency, data)
 
 
 def names_a_plant(data: object) -> bool:

@@ -11,13 +11,18 @@ from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
 from models.schema import PlanWarning
 
-GAP_TOLERANCE = 1e-8  # what two correct computations of one cost may differ by
+_GAP_TOLERANCE = 1e-8  # what two correct computations of one cost may differ by
 
 
 def relative_gap(cost: float, bound: float) -> float:
     if cost - bound <= 1e-9:
         return 0.0
     return (cost - bound) / (abs(cost) or abs(bound))
+
+
+def is_within(cost: float, bound: float, gap: float) -> bool:
+    """Whether the bound proves the cost to this relative gap."""
+    return relative_gap(cost, bound) <= gap + _GAP_TOLERANCE
 
 
 class Run:
@@ -70,7 +75,7 @@ class Run:
     def proven(self) -> bool:
         if not self.has_plan:
             return self.bound == math.inf
-        return relative_gap(self.cost, self.bound) <= self.gap + GAP_TOLERANCE
+        return is_within(self.cost, self.bound, self.gap)
 
     @property
     def seconds_left(self) -> float:
