@@ -9,9 +9,9 @@ from app.erp.horizon import spans_of
 from models.history.horizon import unit_for
 from models.history.periods import number_of, start_of
 from models.history.proposal import propose
+from models.history.schema import Proposal
 from models.history.series import Past, Record
 from models.schema import InvalidRequest
-from models.schema.history import Proposal
 
 
 def propose_from_sales(

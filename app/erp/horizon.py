@@ -7,10 +7,10 @@ from typing import Any
 from models.history.horizon import Span, dated
 from models.history.merging import periods_of
 from models.history.periods import label_of, number_of
+from models.history.schema import Unit
 from models.plant.dates import following_labels
 from models.schema import InvalidRequest, PlanWarning
 from models.schema.document import Node
-from models.schema.history import Unit
 
 _FARTHEST_MOVE = timedelta(days=20 * 366)
 

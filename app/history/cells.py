@@ -11,9 +11,9 @@ from app.spreadsheets.faults import Faults
 from app.spreadsheets.numbers import NumberReader
 from app.spreadsheets.sheets import Cell, Row, read_text
 from models.history import limits
+from models.history.schema import Unit
 from models.history.series import Past
 from models.schema import PlanWarning
-from models.schema.history import Unit
 from models.schema.limits import MAX_NUMBER, MAX_TEXT_LENGTH
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")

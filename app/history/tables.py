@@ -12,9 +12,9 @@ from app.spreadsheets.reading import read_files
 from app.spreadsheets.sheets import Row, Sheet, name_key
 from models.history.notes import note, some_of
 from models.history.proposal import propose
+from models.history.schema import Proposal
 from models.schema import InvalidRequest, PlanWarning
 from models.schema.document import shown
-from models.schema.history import Proposal
 
 _HEADER_SEARCH_ROWS = 30
 _LISTED = 30

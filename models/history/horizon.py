@@ -8,9 +8,9 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.history import limits
 from models.history.periods import label_of, number_of, start_of
+from models.history.schema import Unit
 from models.plant.dates import period_dates
 from models.schema import InvalidRequest
-from models.schema.history import Unit
 
 Span = tuple[date, date]  # first and last day
 _MAX_DAYS = 40 * 366

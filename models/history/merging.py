@@ -3,9 +3,9 @@
 from typing import Any
 
 from models.history.notes import note
+from models.history.schema import Proposal
 from models.schema import InvalidRequest, PlanWarning, Request, parse_request
 from models.schema.document import Node, suggestion
-from models.schema.history import Proposal
 
 
 def periods_of(document: object) -> list[str]:

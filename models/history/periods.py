@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from models.schema.history import Unit
+from models.history.schema import Unit
 
 UNITS: tuple[Unit, ...] = ("day", "week", "month")
 CYCLE: dict[Unit, float] = {"month": 12, "week": 365.25 / 7, "day": 7}

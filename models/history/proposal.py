@@ -14,9 +14,9 @@ from models.history.model import Model, fit
 from models.history.notes import note
 from models.history.periods import CYCLE, number_of
 from models.history.quality import judge, without_demand
+from models.history.schema import ProductProposal, Proposal, Unit
 from models.history.series import Past, Record, Series, sum_into_periods
 from models.schema import InvalidRequest, PlanWarning
-from models.schema.history import ProductProposal, Proposal, Unit
 from models.schema.limits import MAX_NUMBER, MAX_PERIODS
 
 _DIGITS = 4

@@ -5,7 +5,7 @@ from scipy import special
 
 from models.history.model import Model
 from models.history.pattern import SIGNIFICANCE
-from models.schema.history import Fit, Quality, Unit
+from models.history.schema import Fit, Quality, Unit
 
 _LOW, _HIGH = 0.1, 0.9
 _MIN_OBSERVATIONS, _GOOD_OBSERVATIONS = 8, 12

@@ -11,8 +11,8 @@ from models.arrays import Floats
 from models.history import limits
 from models.history.notes import note
 from models.history.periods import MEAN_DAYS, UNITS, label_of, number_of, spacing, start_of
+from models.history.schema import Unit
 from models.schema import InvalidRequest, PlanWarning
-from models.schema.history import Unit
 from models.schema.limits import MAX_HISTORY_PERIODS, MAX_NUMBER
 
 _ENOUGH_PERIODS = 12

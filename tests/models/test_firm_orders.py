@@ -8,7 +8,7 @@ from models.planning import solve
 from models.plant.build import build_plant
 from models.plant.dates import days_within
 from models.plant.scenarios import Stream, build_scenarios, draw, is_drawn, mean_scenario
-from models.rolling.replanning import next_request
+from models.replanning import next_request
 from models.schema import parse_request
 from models.schema.order_ids import order_id
 

@@ -6,7 +6,7 @@ import lotwise
 from models.plant.build import build_plant
 from models.plant.quantiles import quantiles, true_mean
 from models.plant.scenarios import build_scenarios, mean_scenario
-from models.rolling.replanning import next_request
+from models.replanning import next_request
 from models.schema import InvalidRequest, parse_request
 from tests.models.plants import machine, plant, product
 from tests.models.test_scenarios import LEVELS, distribution

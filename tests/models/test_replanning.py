@@ -3,7 +3,7 @@ import json
 import pytest
 
 import lotwise
-from models.rolling.replanning import next_request
+from models.replanning import next_request
 from models.schema import parse_request
 from tests.models.plants import case, machine, plant, product
 

@@ -14,7 +14,7 @@ from app.api.spreadsheets.uploads import (
     Uploads,
 )
 from models.history.limits import DEFAULT_HORIZON
-from models.schema.history import Proposal, Unit
+from models.history.schema import Proposal, Unit
 from models.schema.limits import MAX_PERIODS, MAX_TEXT_LENGTH
 
 router = APIRouter(tags=["history"])

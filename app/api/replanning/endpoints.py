@@ -12,7 +12,7 @@ from app.api.jobs.schemas import Job
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
 from app.api.openapi import json_body, problem_responses
 from app.api.problems import JobNotFound, NoResult, Unavailable
-from models.rolling.replanning import next_request
+from models.replanning import next_request
 from models.schema import load_json, parse_request
 from models.schema.replanning import Update
 

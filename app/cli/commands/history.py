@@ -11,7 +11,7 @@ from app.cli.display.text import printable
 from app.cli.errors import ExitCode, InputError, reporting_planning_errors
 
 if TYPE_CHECKING:
-    from models.schema.history import Proposal
+    from models.history.schema import Proposal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    from models.rolling.replanning import next_request, read_result
+    from models.replanning import next_request, read_result
 
     request = inputs.read_request(arguments)
     with reporting_planning_errors(inputs.describe_source(arguments.plan)):

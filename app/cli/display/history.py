@@ -4,7 +4,7 @@ from rich.text import Text
 
 from app.cli.display.tables import make_table, print_all
 from app.cli.display.text import printable
-from models.schema.history import Proposal
+from models.history.schema import Proposal
 
 _MAX_ROWS = 60
 
