@@ -15,11 +15,11 @@ def solve(send: Callable[[str, object], None], case: dict[str, Any], seconds: fl
     import pyomo.environ  # noqa: F401  # registers the solvers
     from pyomo.contrib.solver.solvers.highs import Highs
 
-    from models.solvers.mip.model import Model
+    from models.solvers.mip.model import PyomoModel
 
     began, request = time.monotonic(), parse_request(case)
     plant = build_plant(request)
-    model, solver = Model(plant, build_scenarios(request, plant)).pyomo, Highs()
+    model, solver = PyomoModel(plant, build_scenarios(request, plant)).pyomo, Highs()
     solver.set_instance(model)
     found = solver.solve(
         model,

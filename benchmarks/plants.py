@@ -8,7 +8,7 @@ from benchmarks.cases import load_case, reference_values
 from benchmarks.generated import generated_plant
 from benchmarks.measuring import header, row, run_command, verdict
 from benchmarks.plain_mip import plain_mip_costs
-from models.analysis.bench import Bench
+from models.analysis.context import Context
 from models.plant.reading import read_schedule
 from models.plant.scenarios import Stream, mean_scenario
 from models.reporting.statistics import estimate
@@ -64,11 +64,11 @@ def under_uncertainty(cases: Path) -> None:
     mips = plain_mip_costs(list(plants.values()), seconds)
     header("case", "s", "cost", "gap", "fresh: saving", "95 % interval", "one MIP", "target")
     for (name, case), mip in zip(plants.items(), mips, strict=True):
-        ours, bench = run_command(case, "solve"), Bench(parse_request(case))
-        for_means = bench.solve(mean_scenario(bench.request, bench.plant)).sequences
-        fresh = bench.draw(2000, Stream.COMPARISON)
-        base = bench.price(fresh, for_means)
-        own = bench.price(fresh, read_schedule(bench.plant, ours.output["schedule"]))
+        ours, context = run_command(case, "solve"), Context(parse_request(case))
+        for_means = context.solve(mean_scenario(context.request, context.plant)).sequences
+        fresh = context.draw(2000, Stream.COMPARISON)
+        base = context.price(fresh, for_means)
+        own = context.price(fresh, read_schedule(context.plant, ours.output["schedule"]))
         saving = estimate((base.totals - own.totals) / base.cost)
         figures = (
             f"{ours.seconds:.0f}",

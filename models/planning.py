@@ -16,7 +16,7 @@ from models.reporting.live import LiveReport
 from models.reporting.result import Reporter
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
 from models.schema.result import Seconds
-from models.solvers.solution import Solution
+from models.solvers.scheduler import Scheduler
 
 _GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
@@ -41,29 +41,29 @@ def solve(
     deadline = began + options.time_limit_seconds
     pricer = pricer_for(request, threads)
     reporter = Reporter(request, pricer)
-    solution = Solution(pricer, options.relative_gap, canceled, request.previous_plan)
+    scheduler = Scheduler(pricer, options.relative_gap, canceled, request.previous_plan)
     built = time.monotonic()
 
     def publish(sequences: Sequences) -> None:
         assert on_plan is not None
         priced, seconds = pricer.price(sequences), _seconds(began, built, time.monotonic())
-        on_plan(reporter.result(priced, solution.bound, solution.method, "running", seconds))
+        on_plan(reporter.result(priced, scheduler.bound, scheduler.method, "running", seconds))
 
-    with LiveReport(solution, began, on_progress, publish if on_plan else None):
-        solution.improve(options.method, deadline - _reporting_seconds(request, pricer))
+    with LiveReport(scheduler, began, on_progress, publish if on_plan else None):
+        scheduler.improve(options.method, deadline - _reporting_seconds(request, pricer))
     solved = time.monotonic()
 
-    priced = pricer.price(solution.sequences)
+    priced = pricer.price(scheduler.sequences)
     fresh = None
     if is_drawn(request):
         end = (solved if canceled() else deadline) + _GRACE_SECONDS
         fresh = fresh_cost(request, pricer.plant, priced.sequences, pricer.threads, end)
-    reason = "canceled" if canceled() else "time_limit" if solution.timed_out else "solver_stopped"
+    reason = "canceled" if canceled() else "time_limit" if scheduler.timed_out else "solver_stopped"
     seconds = _seconds(began, built, solved)
     result = reporter.result(
         priced,
-        solution.bound,
-        solution.method,
+        scheduler.bound,
+        scheduler.method,
         reason,
         seconds,
         fresh,
@@ -71,7 +71,7 @@ def solve(
     )
     if result.status == "optimal":
         result.stop_reason = "gap_reached"
-    result.warnings += solution.warnings
+    result.warnings += scheduler.warnings
     result.seconds = _seconds(began, built, solved)
     return result
 

@@ -54,16 +54,16 @@ class Work:
 
     def run_chunk(self, index: int, threads: int | None = None) -> Any:
         """Returns JSON data. A PlanningError fails the whole analysis."""
-        from models.analysis.bench import Bench
+        from models.analysis.context import Context
 
-        return self._module.run_chunk(self.question, index, Bench(self.question.request, threads))
+        return self._module.run_chunk(self.question, index, Context(self.question.request, threads))
 
     def gather(self, outputs: list[Any], threads: int | None = None) -> BaseModel:
         """`outputs` are those of all chunks, in order."""
-        from models.analysis.bench import Bench
+        from models.analysis.context import Context
 
-        bench = Bench(self.question.request, threads)
-        finding: BaseModel = self._module.gather(self.question, outputs, bench)
+        context = Context(self.question.request, threads)
+        finding: BaseModel = self._module.gather(self.question, outputs, context)
         if isinstance(finding, findings.Finding):
             finding.currency = self.question.request.currency
         return finding

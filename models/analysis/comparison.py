@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis.bench import Bench, bent_warning, count_errors, money, schedule_errors
+from models.analysis.context import Context, bent_warning, count_errors, money, schedule_errors
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import Stream
@@ -28,11 +28,11 @@ def chunk_count(question: Comparison) -> int:
     return len(_PLANS)
 
 
-def run_chunk(question: Comparison, index: int, bench: Bench) -> Any:
-    fresh = bench.fresh(question.draws, Stream.COMPARISON)
-    priced = bench.price(fresh, read_schedule(bench.plant, getattr(question, _PLANS[index])))
+def run_chunk(question: Comparison, index: int, context: Context) -> Any:
+    fresh = context.fresh(question.draws, Stream.COMPARISON)
+    priced = context.price(fresh, read_schedule(context.plant, getattr(question, _PLANS[index])))
     plan = ComparedPlan(
-        **dict(bench.figures(fresh, priced)), cost=bench.estimate(fresh, priced.totals)
+        **dict(context.figures(fresh, priced)), cost=context.estimate(fresh, priced.totals)
     )
     return {
         "plan": plan.model_dump(),
@@ -41,13 +41,13 @@ def run_chunk(question: Comparison, index: int, bench: Bench) -> Any:
     }
 
 
-def gather(question: Comparison, outputs: list[Any], bench: Bench) -> ComparisonFinding:
-    fresh, (first, second) = bench.fresh(question.draws, Stream.COMPARISON), outputs
+def gather(question: Comparison, outputs: list[Any], context: Context) -> ComparisonFinding:
+    fresh, (first, second) = context.fresh(question.draws, Stream.COMPARISON), outputs
     extra = np.subtract(second["totals"], first["totals"])
     extra[np.abs(extra) <= 1e-9 * np.abs(first["totals"])] = 0
-    difference = bench.estimate(fresh, extra)
+    difference = context.estimate(fresh, extra)
     return ComparisonFinding(
-        summary=_summary(bench.request, difference),
+        summary=_summary(context.request, difference),
         first=first["plan"],
         second=second["plan"],
         difference=difference,

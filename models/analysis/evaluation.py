@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from models.analysis.bench import Bench, schedule_errors
+from models.analysis.context import Context, schedule_errors
 from models.planning import evaluate
 from models.plant.build import build_plant
 from models.schema import FieldError, Result
@@ -17,9 +17,11 @@ def chunk_count(question: Evaluation) -> int:
     return 1
 
 
-def run_chunk(question: Evaluation, index: int, bench: Bench) -> Any:
-    return evaluate(bench.request, question.schedule, threads=bench.threads).model_dump(mode="json")
+def run_chunk(question: Evaluation, index: int, context: Context) -> Any:
+    return evaluate(context.request, question.schedule, threads=context.threads).model_dump(
+        mode="json"
+    )
 
 
-def gather(question: Evaluation, outputs: list[Any], bench: Bench) -> Result:
+def gather(question: Evaluation, outputs: list[Any], context: Context) -> Result:
     return Result.model_validate(outputs[0])

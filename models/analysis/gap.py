@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis.bench import (
-    Bench,
+from models.analysis.context import (
+    Context,
     Solved,
     bent_warning,
     count_errors,
@@ -40,24 +40,24 @@ def chunk_seconds(question: GapAnalysis, index: int) -> float:
     return seconds_per_solve(question, question.batches) if index else limit
 
 
-def _batch(question: GapAnalysis, index: int, bench: Bench) -> ScenarioSet:
-    return bench.draw(question.batch_size, Stream.GAP, index)
+def _batch(question: GapAnalysis, index: int, context: Context) -> ScenarioSet:
+    return context.draw(question.batch_size, Stream.GAP, index)
 
 
-def run_chunk(question: GapAnalysis, index: int, bench: Bench) -> Any:
+def run_chunk(question: GapAnalysis, index: int, context: Context) -> Any:
     if index:
-        return bench.solve(_batch(question, index, bench), chunk_seconds(question, index))
-    return bench.solve(bench.scenarios) if question.schedule is None else None
+        return context.solve(_batch(question, index, context), chunk_seconds(question, index))
+    return context.solve(context.scenarios) if question.schedule is None else None
 
 
-def gather(question: GapAnalysis, outputs: list[Any], bench: Bench) -> GapFinding:
+def gather(question: GapAnalysis, outputs: list[Any], context: Context) -> GapFinding:
     if question.schedule is None:
         sequences = Solved.of(outputs[0]).sequences
     else:
-        sequences = read_schedule(bench.plant, question.schedule)
+        sequences = read_schedule(context.plant, question.schedule)
     batches, costs, bent = [Solved.of(stored) for stored in outputs[1:]], [], 0
     for index in range(1, len(outputs)):
-        priced = bench.price(_batch(question, index, bench), sequences)
+        priced = context.price(_batch(question, index, context), sequences)
         costs.append(priced.cost)
         bent += int(priced.bent.sum())
     gaps = np.maximum(np.array(costs) - [batch.bound for batch in batches], 0)
@@ -65,8 +65,8 @@ def gather(question: GapAnalysis, outputs: list[Any], bench: Bench) -> GapFindin
     relative = (gap + error) / abs(cost.mean) if cost.mean else 0.0
     return GapFinding(
         summary=f"With 95 % confidence, no schedule is truly cheaper than this one by more than "
-        f"{money(bench.request, gap + error)} ({relative:.2%} of its cost).",
-        schedule=named(bench.plant, sequences),
+        f"{money(context.request, gap + error)} ({relative:.2%} of its cost).",
+        schedule=named(context.plant, sequences),
         cost=cost,
         gap=gap,
         error=error,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis.bench import Bench, Solved, bent_warning, count_errors, most_scenarios
+from models.analysis.context import Context, Solved, bent_warning, count_errors, most_scenarios
 from models.plant.scenarios import Stream
 from models.schema import FieldError
 from models.schema.analyses import SampleSizeAnalysis
@@ -28,21 +28,23 @@ def chunk_count(question: SampleSizeAnalysis) -> int:
     return len(_counts(question))
 
 
-def run_chunk(question: SampleSizeAnalysis, index: int, bench: Bench) -> Any:
-    count, sampling = _counts(question)[index], bench.request.scenarios.sampling
-    scenarios = bench.draw(count, Stream.PLANNING, sampling=sampling)
-    solved = bench.solve(scenarios)
-    fresh = bench.price(bench.fresh(question.draws, Stream.COMPARISON), solved.sequences)
+def run_chunk(question: SampleSizeAnalysis, index: int, context: Context) -> Any:
+    count, sampling = _counts(question)[index], context.request.scenarios.sampling
+    scenarios = context.draw(count, Stream.PLANNING, sampling=sampling)
+    solved = context.solve(scenarios)
+    fresh = context.price(context.fresh(question.draws, Stream.COMPARISON), solved.sequences)
     return {
         "solved": solved,
-        "figures": bench.figures(scenarios, bench.price(scenarios, solved.sequences)).model_dump(),
+        "figures": context.figures(
+            scenarios, context.price(scenarios, solved.sequences)
+        ).model_dump(),
         "fresh": fresh.totals.tolist(),
         "bent": int(fresh.bent.sum()),
     }
 
 
-def gather(question: SampleSizeAnalysis, outputs: list[Any], bench: Bench) -> SampleSizeFinding:
-    fresh = bench.fresh(question.draws, Stream.COMPARISON)
+def gather(question: SampleSizeAnalysis, outputs: list[Any], context: Context) -> SampleSizeFinding:
+    fresh = context.fresh(question.draws, Stream.COMPARISON)
     totals = [np.array(output["fresh"]) for output in outputs]
     best = min(totals, key=lambda values: float(fresh.expected(values)))
     points = [
@@ -50,8 +52,8 @@ def gather(question: SampleSizeAnalysis, outputs: list[Any], bench: Bench) -> Sa
             **output["figures"],
             range=Solved.of(output["solved"]).range,
             count=count,
-            fresh_cost=bench.estimate(fresh, values),
-            excess=bench.estimate(fresh, values - best),
+            fresh_cost=context.estimate(fresh, values),
+            excess=context.estimate(fresh, values - best),
             seconds=round(Solved.of(output["solved"]).seconds, 3),
         )
         for count, output, values in zip(_counts(question), outputs, totals, strict=True)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis.bench import (
-    Bench,
+from models.analysis.context import (
+    Context,
     Solved,
     bent_warning,
     count_errors,
@@ -60,24 +60,26 @@ def chunk_seconds(question: SensitivityAnalysis, index: int) -> float:
     return seconds_per_solve(question, chunk_count(question))
 
 
-def run_chunk(question: SensitivityAnalysis, index: int, bench: Bench) -> Any:
+def run_chunk(question: SensitivityAnalysis, index: int, context: Context) -> Any:
     point = _points(question)[index]
     try:
-        bench = Bench(parse_request(varied_request(bench.request, *point)), bench.threads)
-        source = Bench(request_to_draw_from(bench.request, point[0]), bench.threads)
+        context = Context(parse_request(varied_request(context.request, *point)), context.threads)
+        source = Context(request_to_draw_from(context.request, point[0]), context.threads)
         scenarios, fresh = (
-            varied_scenarios(bench.request, bench.plant, drawn, *point)
+            varied_scenarios(context.request, context.plant, drawn, *point)
             for drawn in (source.scenarios, source.fresh(question.draws, Stream.COMPARISON))
         )
-        solved = bench.solve(scenarios, chunk_seconds(question, index))
+        solved = context.solve(scenarios, chunk_seconds(question, index))
     except PlanningError as error:
         if index == 0:
             raise
         return {"failure": str(error)}
-    on_fresh = bench.price(fresh, solved.sequences)
+    on_fresh = context.price(fresh, solved.sequences)
     return {
         "solved": solved,
-        "figures": bench.figures(scenarios, bench.price(scenarios, solved.sequences)).model_dump(),
+        "figures": context.figures(
+            scenarios, context.price(scenarios, solved.sequences)
+        ).model_dump(),
         "fresh": on_fresh.totals.tolist(),
         "bent": int(on_fresh.bent.sum()),
     }
@@ -87,8 +89,10 @@ def _figures(output: Any) -> SolvedFigures:
     return SolvedFigures(**output["figures"], range=Solved.of(output["solved"]).range)
 
 
-def gather(question: SensitivityAnalysis, outputs: list[Any], bench: Bench) -> SensitivityFinding:
-    fresh, (base, *rest) = bench.fresh(question.draws, Stream.COMPARISON), outputs
+def gather(
+    question: SensitivityAnalysis, outputs: list[Any], context: Context
+) -> SensitivityFinding:
+    fresh, (base, *rest) = context.fresh(question.draws, Stream.COMPARISON), outputs
     sweeps, remaining = [], iter(rest)
     for parameter, values in _sweeps(question):
         sweep = SweepFinding(parameter=parameter, points=[], failures={})
@@ -96,13 +100,13 @@ def gather(question: SensitivityAnalysis, outputs: list[Any], bench: Bench) -> S
             if "failure" in output:
                 sweep.failures[str(value)] = output["failure"]
             else:
-                change = bench.estimate(fresh, np.subtract(output["fresh"], base["fresh"]))
+                change = context.estimate(fresh, np.subtract(output["fresh"], base["fresh"]))
                 point = SensitivityPoint(**dict(_figures(output)), value=value, change=change)
                 sweep.points.append(point)
         sweeps.append(sweep)
     bent = max(output.get("bent", 0) for output in outputs)
     return SensitivityFinding(
-        summary=_summary(bench.request, sweeps),
+        summary=_summary(context.request, sweeps),
         base=_figures(base),
         sweeps=sweeps,
         warnings=bent_warning("At least one schedule", bent, fresh.size),

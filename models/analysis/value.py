@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis.bench import Bench, Solved, bent_warning, money, seconds_per_solve
+from models.analysis.context import Context, Solved, bent_warning, money, seconds_per_solve
 from models.plant.scenarios import is_drawn, mean_scenario
 from models.schema import FieldError
 from models.schema.analyses import ValueAnalysis
@@ -33,23 +33,23 @@ def chunk_seconds(question: ValueAnalysis, index: int) -> float:
     return _BLOCK * seconds_per_solve(question, _scenario_count(question))
 
 
-def run_chunk(question: ValueAnalysis, index: int, bench: Bench) -> Any:
+def run_chunk(question: ValueAnalysis, index: int, context: Context) -> Any:
     if index == _STOCHASTIC:
-        return bench.solve(bench.scenarios)
+        return context.solve(context.scenarios)
     if index == _DETERMINISTIC:
-        return bench.solve(mean_scenario(bench.request, bench.plant))
+        return context.solve(mean_scenario(context.request, context.plant))
     first, seconds = (index - _FIRST_BLOCK) * _BLOCK, chunk_seconds(question, index) / _BLOCK
     return [
-        bench.solve(bench.scenarios.take(slice(s, s + 1)), seconds)._replace(sequences=())
-        for s in range(bench.scenarios.size)[first : first + _BLOCK]
+        context.solve(context.scenarios.take(slice(s, s + 1)), seconds)._replace(sequences=())
+        for s in range(context.scenarios.size)[first : first + _BLOCK]
     ]
 
 
-def gather(question: ValueAnalysis, outputs: list[Any], bench: Bench) -> ValueFinding:
-    scenarios, mean = bench.scenarios, mean_scenario(bench.request, bench.plant)
+def gather(question: ValueAnalysis, outputs: list[Any], context: Context) -> ValueFinding:
+    scenarios, mean = context.scenarios, mean_scenario(context.request, context.plant)
     rp, ev = Solved.of(outputs[_STOCHASTIC]), Solved.of(outputs[_DETERMINISTIC])
     each = [Solved.of(stored) for block in outputs[_FIRST_BLOCK:] for stored in block]
-    stochastic, naive = (bench.price(scenarios, solved.sequences) for solved in (rp, ev))
+    stochastic, naive = (context.price(scenarios, solved.sequences) for solved in (rp, ev))
     # A solve that stopped within its gap may be beaten by another solve's schedule.
     if naive.cost < stochastic.cost and not naive.breaches:
         stochastic = naive
@@ -69,10 +69,10 @@ def gather(question: ValueAnalysis, outputs: list[Any], bench: Bench) -> ValueFi
     }
     values = {"vss": naive.cost - stochastic.cost, "evpi": max(stochastic.cost - ws, 0)}
     saves, worth = (
-        money(bench.request, *(dict(ranges[name]).values() if name in ranges else [value]))
+        money(context.request, *(dict(ranges[name]).values() if name in ranges else [value]))
         for name, value in values.items()
     )
-    deterministic = bench.figures(mean, bench.price(mean, ev.sequences))
+    deterministic = context.figures(mean, context.price(mean, ev.sequences))
     return ValueFinding(
         summary=f"Planning for uncertainty saves {saves} against planning for mean values, and "
         f"knowing the future before fixing the schedule would save {worth} more.",
@@ -85,7 +85,7 @@ def gather(question: ValueAnalysis, outputs: list[Any], bench: Bench) -> ValueFi
         ranges=ranges,
         ev_schedule=deterministic.schedule,
         deterministic=deterministic,
-        deterministic_under_uncertainty=bench.figures(scenarios, naive),
-        stochastic=bench.figures(scenarios, stochastic),
+        deterministic_under_uncertainty=context.figures(scenarios, naive),
+        stochastic=context.figures(scenarios, stochastic),
         warnings=bent_warning("The schedule for mean values", naive.bent.sum(), scenarios.size),
     )

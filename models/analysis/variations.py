@@ -114,5 +114,5 @@ def varied_scenarios(
         return scenarios
     mean, minutes = mean_scenario(request, plant).minutes_per_unit, scenarios.minutes_per_unit
     shift = mean if parameter == "time_factor_mean" else minutes - mean
-    fastest = MIN_TIME_FACTOR * plant.numbers.minutes_per_unit[:, None]
+    fastest = MIN_TIME_FACTOR * plant.arrays.minutes_per_unit[:, None]
     return scenarios._replace(minutes_per_unit=np.maximum(minutes + value * shift, fastest))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Floats
-from models.history.model import Model
+from models.history.model import DemandModel
 from models.history.series import Series
 from models.history.smoothing import WARM_UP
 from models.schema.request import Correlation
@@ -17,7 +17,7 @@ _MAX_CORRELATION = 0.95
 _MIN_COMMON_PERIODS = 12
 
 
-def estimate_correlation(series: Series, models: Sequence[Model]) -> Correlation:
+def estimate_correlation(series: Series, models: Sequence[DemandModel]) -> Correlation:
     """Correlates the surprises, so that a shared trend or season does not count twice."""
     if series.values.shape[1] < MIN_PERIODS_TO_CORRELATE:
         return Correlation(products=0, periods=0)
@@ -45,7 +45,7 @@ def _mean(total: float, count: int) -> float:
     return round(min(float(total / count), _MAX_CORRELATION), 2) + 0.0 if count else 0.0
 
 
-def _scores(series: Series, model: Model, ahead: int) -> Floats:
+def _scores(series: Series, model: DemandModel, ahead: int) -> Floats:
     """Standardised normal scores of the past values, on the series' periods."""
     _, below, up_to = model.backtest(ahead)
     own = special.ndtri(np.clip((below + up_to) / 2, 0.005, 0.995))
@@ -55,7 +55,7 @@ def _scores(series: Series, model: Model, ahead: int) -> Floats:
     return scores
 
 
-def common_history(series: Series, models: Sequence[Model | None]) -> dict[str, list[float]]:
+def common_history(series: Series, models: Sequence[DemandModel | None]) -> dict[str, list[float]]:
     """The periods that all products share, leaving out products that would make them too few."""
     usable = ~np.isnan(series.values)
     for row, model in enumerate(models):

@@ -17,7 +17,7 @@ _GUESSED_VARIATION = 0.5  # std over mean, where one value cannot show it
 
 
 @dataclass(frozen=True)
-class Model:
+class DemandModel:
     values: Floats  # from the introduction to the last known period
     first: int  # the number of the first of these periods
     cycle: float
@@ -63,7 +63,7 @@ class Model:
         return mean, below, up_to
 
 
-def fit(values: Floats, first: int, cycle: float) -> Model | None:
+def fit(values: Floats, first: int, cycle: float) -> DemandModel | None:
     """None if there never was any demand."""
     if not (values > 0).any():
         return None
@@ -82,7 +82,7 @@ def fit(values: Floats, first: int, cycle: float) -> Model | None:
     )
     dispersion = _dispersion(values, smoothed.level[:-1] * factors)
     family = choose_family(values[known], zero_share, dispersion)
-    return Model(
+    return DemandModel(
         values,
         first + start,
         cycle,

@@ -10,7 +10,7 @@ from models.arrays import Floats, Ints
 from models.history import horizon as horizons
 from models.history import limits
 from models.history.dependence import MIN_PERIODS_TO_CORRELATE, common_history, estimate_correlation
-from models.history.model import Model, fit
+from models.history.model import DemandModel, fit
 from models.history.notes import note
 from models.history.periods import CYCLE, number_of
 from models.history.quality import judge, without_demand
@@ -87,7 +87,7 @@ def _rounded(values: Floats) -> float | list[float]:
     return numbers[0] if len(set(numbers)) == 1 else numbers
 
 
-def _demand(model: Model, mean: Floats, variance: Floats, lengths: Floats) -> Any:
+def _demand(model: DemandModel, mean: Floats, variance: Floats, lengths: Floats) -> Any:
     """`lengths` are those of the coming periods, in periods of the history."""
     std = np.sqrt(variance)
     if (std <= 1e-6 * mean).all():
@@ -100,7 +100,7 @@ def _demand(model: Model, mean: Floats, variance: Floats, lengths: Floats) -> An
 
 
 def _warnings(
-    series: Series, models: list[Model | None], products: list[ProductProposal], first: int
+    series: Series, models: list[DemandModel | None], products: list[ProductProposal], first: int
 ) -> Iterator[PlanWarning]:
     names, unit, values = series.products, series.unit, series.values
     yield from note(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from models.history.model import Model
+from models.history.model import DemandModel
 from models.history.pattern import SIGNIFICANCE
 from models.history.schema import Fit, Quality, Unit
 
@@ -15,7 +15,7 @@ _GOOD_ERROR = 0.5
 _MAX_UNKNOWN_END = 3
 
 
-def judge(model: Model, mean: float, unit: Unit, unknown_end: int) -> Fit:
+def judge(model: DemandModel, mean: float, unit: Unit, unknown_end: int) -> Fit:
     """`unknown_end` counts the history's last periods, for which the product has no value."""
     forecast, below, up_to = model.backtest()
     scored = ~np.isnan(below)
@@ -60,7 +60,7 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 10 else f"{round(value, 3):.2g}"
 
 
-def _pattern(model: Model, mean: float, unit: Unit) -> str:
+def _pattern(model: DemandModel, mean: float, unit: Unit) -> str:
     parts = [f"About {_amount(mean)} a {unit}"]
     if (zeros := (model.known == 0).sum()) >= 0.2 * len(model.known):
         parts.append(f"with no demand in {zeros} of {len(model.known)} {unit}s")
@@ -71,7 +71,7 @@ def _pattern(model: Model, mean: float, unit: Unit) -> str:
     return ", ".join(parts) + "."
 
 
-def _idle_end(model: Model) -> int:
+def _idle_end(model: DemandModel) -> int:
     """The run of zeros at the end, if it is too long to be chance."""
     known = model.known
     idle = int((known[::-1] > 0).argmax())
@@ -81,7 +81,7 @@ def _idle_end(model: Model) -> int:
 
 
 def _verdict(
-    model: Model, unit: Unit, coverage: float | None, error: float | None, unknown_end: int
+    model: DemandModel, unit: Unit, coverage: float | None, error: float | None, unknown_end: int
 ) -> tuple[Quality, str]:
     observations, demands = len(model.known), int((model.known > 0).sum())
     if unknown_end > _MAX_UNKNOWN_END:

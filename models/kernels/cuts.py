@@ -13,8 +13,8 @@ from models.arrays import Bytes, Floats
 from models.kernels.jit import entry, kernel
 from models.kernels.lots import bends_a_rule, load_scenario, load_schedule
 from models.kernels.simplex import solve
-from models.kernels.state import Basis, Program, basis_at, copy
-from models.plant.plant import Numbers
+from models.kernels.state import Basis, LinearProgram, basis_at, copy
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CARRIED, CLOSED, STARTED
 from models.pricing.recourse import ABSENT, Recourse
 
@@ -40,11 +40,11 @@ class Prices(NamedTuple):
     sources: Floats  # [2, N, T] scratch
 
 
-def new_cut(plant: Numbers) -> Cut:
+def new_cut(plant: PlantArrays) -> Cut:
     return Cut(np.zeros(4), np.zeros_like(plant.capacity), np.zeros((3, *plant.blocked.shape)))
 
 
-def new_prices(plant: Numbers) -> Prices:
+def new_prices(plant: PlantArrays) -> Prices:
     products, periods = plant.holding_cost.shape
     return Prices(
         unit=np.zeros(plant.blocked.shape),
@@ -64,7 +64,12 @@ def carry(held: Floats, late: Floats, made: int, due: int) -> float:
 
 @kernel
 def read_prices(
-    plant: Numbers, recourse: Recourse, y: Floats, demand: Floats, minutes: Floats, prices: Prices
+    plant: PlantArrays,
+    recourse: Recourse,
+    y: Floats,
+    demand: Floats,
+    minutes: Floats,
+    prices: Prices,
 ) -> float:
     """Returns the part of the bound that comes from opening stock and safety stock."""
     products, periods = plant.holding_cost.shape
@@ -107,7 +112,7 @@ def read_prices(
 
 @kernel
 def _add_priced_limits(
-    plant: Numbers, recourse: Recourse, y: Floats, weight: float, cut: Cut
+    plant: PlantArrays, recourse: Recourse, y: Floats, weight: float, cut: Cut
 ) -> None:
     products, periods = plant.holding_cost.shape
     for t in range(periods):
@@ -127,7 +132,7 @@ def _add_priced_limits(
 
 @kernel
 def _add_lots(
-    plant: Numbers, prices: Prices, room: Floats, minutes: Floats, weight: float, cut: Cut
+    plant: PlantArrays, prices: Prices, room: Floats, minutes: Floats, weight: float, cut: Cut
 ) -> None:
     periods = prices.need.shape[1]
     for i in range(len(prices.need)):
@@ -157,7 +162,7 @@ def _add_lots(
 
 
 @kernel
-def _raise_demand_prices(plant: Numbers, prices: Prices, state: Bytes, room: Floats) -> None:
+def _raise_demand_prices(plant: PlantArrays, prices: Prices, state: Bytes, room: Floats) -> None:
     """Prices each demand at its second cheapest source, so that closing the cheapest costs money.
 
     The cut stays exact at this schedule, except under a minimum lot: such products are left alone.
@@ -185,9 +190,9 @@ def _raise_demand_prices(plant: Numbers, prices: Prices, state: Bytes, room: Flo
 
 @entry
 def add_scenarios(
-    plant: Numbers,
+    plant: PlantArrays,
     recourse: Recourse,
-    lp: Program,
+    lp: LinearProgram,
     pool: Basis,
     prices: Prices,
     room: Floats,

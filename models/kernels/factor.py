@@ -14,7 +14,7 @@ from models.kernels.state import (
     Basis,
     Etas,
     Indices,
-    Program,
+    LinearProgram,
 )
 
 ZERO = 1e-13
@@ -86,7 +86,7 @@ def _append_column(
 
 
 @kernel
-def factor(lp: Program, basis: Basis) -> bool:
+def factor(lp: LinearProgram, basis: Basis) -> bool:
     """Inverts the basis that `status` names, and fills `head`. False if it is singular."""
     start, row, value, etas = lp.start, lp.row, basis.value, basis.etas
     row_start, row_column, head = lp.row_start, lp.row_column, basis.head

@@ -3,8 +3,8 @@
 from models.arrays import Bytes, Flags, Floats
 from models.kernels.jit import entry, kernel
 from models.kernels.simplex import solve
-from models.kernels.state import AT_LOWER, BASIC, Basis, Program, basis_at
-from models.plant.plant import Numbers
+from models.kernels.state import AT_LOWER, BASIC, Basis, LinearProgram, basis_at
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CLOSED, STARTED
 from models.pricing.recourse import ABSENT, Lots, Recourse
 
@@ -23,7 +23,12 @@ def load_scenario(recourse: Recourse, basis: Basis, demand: Floats, minutes: Flo
 
 @kernel
 def load_schedule(
-    plant: Numbers, recourse: Recourse, lp: Program, state: Bytes, minutes: Floats, share: Floats
+    plant: PlantArrays,
+    recourse: Recourse,
+    lp: LinearProgram,
+    state: Bytes,
+    minutes: Floats,
+    share: Floats,
 ) -> None:
     """`share` [M, T] is the part of the minimum lots that is owed."""
     periods = state.shape[1]
@@ -48,7 +53,7 @@ def load_schedule(
 
 
 @kernel
-def column_values(lp: Program, basis: Basis, values: Floats) -> None:
+def column_values(lp: LinearProgram, basis: Basis, values: Floats) -> None:
     for column in range(len(values)):
         at_lower = basis.status[column] == AT_LOWER
         values[column] = lp.lower[column] if at_lower else lp.upper[column]
@@ -58,7 +63,7 @@ def column_values(lp: Program, basis: Basis, values: Floats) -> None:
 
 
 @kernel
-def bends_a_rule(lp: Program, basis: Basis, first_penalty_column: int) -> bool:
+def bends_a_rule(lp: LinearProgram, basis: Basis, first_penalty_column: int) -> bool:
     first_slack = len(lp.cost) - len(basis.head)
     if first_penalty_column == first_slack:
         return False
@@ -78,9 +83,9 @@ def ready() -> None:
 
 @entry
 def fill_lots(
-    plant: Numbers,
+    plant: PlantArrays,
     recourse: Recourse,
-    lp: Program,
+    lp: LinearProgram,
     pool: Basis,
     demand: Floats,
     minutes: Floats,

@@ -17,7 +17,7 @@ from models.kernels.state import (
     FACTORED_COUNT,
     MAX_UPDATES,
     Basis,
-    Program,
+    LinearProgram,
 )
 
 SOLVED, CUT_OFF, FAILED = 0, 1, 2
@@ -27,7 +27,7 @@ _PIVOT_TOLERANCE = 1e-9
 
 
 @kernel
-def restart(lp: Program, basis: Basis) -> None:
+def restart(lp: LinearProgram, basis: Basis) -> None:
     """Computes everything anew from `status`, or from the first basis if that names none."""
     start, row, value, status = lp.start, lp.row, basis.value, basis.status
     head, x, y = basis.head, basis.x, basis.y
@@ -62,7 +62,7 @@ def restart(lp: Program, basis: Basis) -> None:
 
 
 @kernel
-def optimize(lp: Program, basis: Basis, cutoff: float) -> int:
+def optimize(lp: LinearProgram, basis: Basis, cutoff: float) -> int:
     """Pivots to the optimum. After CUT_OFF or FAILED the basis must be restored or restarted."""
     start, row, value, status = lp.start, lp.row, basis.value, basis.status
     head, x, y, etas = basis.head, basis.x, basis.y, basis.etas
@@ -188,7 +188,7 @@ def optimize(lp: Program, basis: Basis, cutoff: float) -> int:
 
 
 @kernel
-def shift_solution(lp: Program, basis: Basis) -> None:
+def shift_solution(lp: LinearProgram, basis: Basis) -> None:
     """Applies the change of the right-hand side that has been gathered in `lp.column`."""
     vector, x = lp.column, basis.x
     forward(basis.etas, vector, 0)
@@ -198,7 +198,7 @@ def shift_solution(lp: Program, basis: Basis) -> None:
 
 
 @kernel
-def solve(lp: Program, basis: Basis) -> bool:
+def solve(lp: LinearProgram, basis: Basis) -> bool:
     """Solves from the basis in `status`, and once more from the first basis if that fails."""
     for _ in range(2):
         restart(lp, basis)

@@ -16,7 +16,7 @@ ETA_COUNT, FACTORED_COUNT, FACTORINGS = 0, 1, 2  # places in `Etas.counts`
 MAX_UPDATES = 50
 
 
-class Program(NamedTuple):
+class LinearProgram(NamedTuple):
     """The recourse program under one schedule, with scratch space. Each thread has its own."""
 
     start: Indices
@@ -61,12 +61,12 @@ class Basis(NamedTuple):
     etas: Etas
 
 
-def new_program(recourse: Recourse) -> Program:
+def new_program(recourse: Recourse) -> LinearProgram:
     rows, columns = len(recourse.rhs), len(recourse.cost)
     first_basis = np.arange(columns - rows, columns)
     stock = np.arange(recourse.stock_column[0], recourse.backlog_column[0])
     first_basis[: len(stock)] = stock
-    return Program(
+    return LinearProgram(
         start=recourse.start.astype(np.uint32),
         row=recourse.row.astype(np.uint32),
         row_start=recourse.row_start.astype(np.uint32),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.plant.plant import Numbers, Plant
+from models.plant.plant import Plant, PlantArrays
 from models.schema import Machine, Request
 from models.schema.changeovers import Changeovers, Kind
 
@@ -42,7 +42,7 @@ def build_plant(request: Request) -> Plant:
     warehouse = request.warehouse_capacity
     minutes, cost = _changeovers(request)
 
-    numbers = Numbers(
+    arrays = PlantArrays(
         holding_cost=holding,
         backorder_cost=backorder,
         opening_stock=_floats(p.initial_inventory - p.initial_backorder for p in products),
@@ -68,7 +68,7 @@ def build_plant(request: Request) -> Plant:
         changeover_minutes=minutes,
         changeover_cost=cost,
     )
-    return Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), numbers)
+    return Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays)
 
 
 def _overtime_limit(machine: Machine, period_count: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from models.arrays import Flags, Floats, Ints
 
 
-class Numbers(NamedTuple):
+class PlantArrays(NamedTuple):
     """A route is one product on one machine. Each machine's routes are adjacent."""
 
     holding_cost: Floats  # [N, T], less the value of final stock in the last period
@@ -59,7 +59,7 @@ class Plant(NamedTuple):
     periods: tuple[str, ...]
     products: tuple[str, ...]
     machines: tuple[str, ...]
-    numbers: Numbers
+    arrays: PlantArrays
 
     @property
     def period_count(self) -> int:
@@ -67,40 +67,40 @@ class Plant(NamedTuple):
 
     @property
     def route_count(self) -> int:
-        return len(self.numbers.machine)
+        return len(self.arrays.machine)
 
     def routes(self, machine: int) -> range:
-        return range(*self.numbers.first_route[machine : machine + 2])
+        return range(*self.arrays.first_route[machine : machine + 2])
 
     def product_of(self, route: int) -> str:
-        return self.products[int(self.numbers.product[route])]
+        return self.products[int(self.arrays.product[route])]
 
     def has_overtime(self, machine: int) -> bool:
-        return bool(self.numbers.overtime_limit[machine].any())
+        return bool(self.arrays.overtime_limit[machine].any())
 
     def pin(self, machine: int, period: int) -> tuple[int, ...]:
         """The pinned sequence, or nothing."""
-        place = self.numbers.pinned_place[:, period]
+        place = self.arrays.pinned_place[:, period]
         return tuple(sorted((r for r in self.routes(machine) if place[r] >= 0), key=place.item))
 
     def first_setup_needs_lot(self, machine: int) -> bool:
         """A freely chosen first setup owes its minimum lot, unless the machine starts shut down."""
-        return bool(self.numbers.initial_route[machine] < 0 < self.numbers.capacity[machine, 0])
+        return bool(self.arrays.initial_route[machine] < 0 < self.arrays.capacity[machine, 0])
 
     def from_period(self, first: int) -> "Plant":
         """The rest of the horizon, with no opening stock."""
-        later = {name: getattr(self.numbers, name)[..., first:].copy() for name in _BY_PERIOD}
-        numbers = self.numbers._replace(opening_stock=np.zeros(len(self.products)), **later)
-        return self._replace(periods=self.periods[first:], numbers=numbers)
+        later = {name: getattr(self.arrays, name)[..., first:].copy() for name in _BY_PERIOD}
+        arrays = self.arrays._replace(opening_stock=np.zeros(len(self.products)), **later)
+        return self._replace(periods=self.periods[first:], arrays=arrays)
 
     def sum_by_machine(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., M, T]."""
-        return np.add.reduceat(by_route, self.numbers.first_route[:-1], axis=-2)
+        return np.add.reduceat(by_route, self.arrays.first_route[:-1], axis=-2)
 
     def sum_by_product(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., N, T]."""
         total = np.zeros((*by_route.shape[:-2], len(self.products), by_route.shape[-1]))
-        for route, product in enumerate(self.numbers.product):
+        for route, product in enumerate(self.arrays.product):
             total[..., product, :] += by_route[..., route, :]
         return total
 

@@ -13,7 +13,7 @@ from models.plant.schedule import MINUTE_TOLERANCE, Sequence, Sequences, path_to
 def schedule_faults(plant: Plant, sequences: Sequences) -> Iterator[tuple[int, int, str]]:
     """Each broken rule, with its machine and period."""
     for machine, by_period in enumerate(sequences):
-        carried = int(plant.numbers.initial_route[machine])
+        carried = int(plant.arrays.initial_route[machine])
         for period, sequence in enumerate(by_period):
             if carried >= 0 and sequence[0] != carried:
                 name = plant.product_of(carried)
@@ -24,21 +24,21 @@ def schedule_faults(plant: Plant, sequences: Sequences) -> Iterator[tuple[int, i
 
 
 def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence) -> Iterator[str]:
-    numbers = plant.numbers
+    arrays = plant.arrays
     if len(set(sequence)) < len(sequence):
         yield "a product appears twice"
-    elif len(sequence) > numbers.max_lots[machine]:
-        yield f"{len(sequence)} lots exceed max_lots_per_period ({numbers.max_lots[machine]})"
-    if numbers.pinned[machine, period] and sequence != (pin := plant.pin(machine, period)):
+    elif len(sequence) > arrays.max_lots[machine]:
+        yield f"{len(sequence)} lots exceed max_lots_per_period ({arrays.max_lots[machine]})"
+    if arrays.pinned[machine, period] and sequence != (pin := plant.pin(machine, period)):
         yield f"differs from pinned_sequences ({plant.sequence_text(pin)})"
     for pair in pairwise(sequence):
-        if np.isinf(numbers.changeover_minutes[pair]):
+        if np.isinf(arrays.changeover_minutes[pair]):
             yield f"the changeover {plant.sequence_text(pair)} is forbidden"
     for route in started(plant, machine, period, sequence):
-        if numbers.blocked[route, period] and (route != sequence[0] or numbers.min_lot[route] > 0):
+        if arrays.blocked[route, period] and (route != sequence[0] or arrays.min_lot[route] > 0):
             yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
-    minutes = path_total(numbers.changeover_minutes, sequence)
-    capacity = numbers.capacity[machine, period]
+    minutes = path_total(arrays.changeover_minutes, sequence)
+    capacity = arrays.capacity[machine, period]
     if capacity * (1 + MINUTE_TOLERANCE) < minutes < np.inf:
         yield f"changeovers take {minutes:,.6g} minutes; capacity_minutes leaves {capacity:,.6g}"
 
@@ -47,20 +47,20 @@ def load_faults(
     plant: Plant, scenarios: ScenarioSet, machine: int, period: int, sequence: Sequence
 ) -> Iterator[str]:
     """Why no lots can fill this otherwise valid sequence in every scenario."""
-    numbers = plant.numbers
-    capacity = numbers.capacity[machine, period]
-    if len(sequence) == 1 and numbers.blocked[sequence[0], period]:
-        if numbers.min_utilization[machine] * capacity > 0:
+    arrays = plant.arrays
+    capacity = arrays.capacity[machine, period]
+    if len(sequence) == 1 and arrays.blocked[sequence[0], period]:
+        if arrays.min_utilization[machine] * capacity > 0:
             name = plant.product_of(sequence[0])
             yield f"min_utilization cannot be met while blocked_periods stops '{name}'"
         return
-    owing = [r for r in started(plant, machine, period, sequence) if numbers.min_lot[r] > 0]
+    owing = [r for r in started(plant, machine, period, sequence) if arrays.min_lot[r] > 0]
     if owing:
-        work = (scenarios.minutes_per_unit[:, owing, period] @ numbers.min_lot[owing]).max()
+        work = (scenarios.minutes_per_unit[:, owing, period] @ arrays.min_lot[owing]).max()
         regular_work = max(
-            work * numbers.regular_share[machine], work - numbers.overtime_limit[machine, period]
+            work * arrays.regular_share[machine], work - arrays.overtime_limit[machine, period]
         )
-        minutes = regular_work + path_total(numbers.changeover_minutes, sequence)
+        minutes = regular_work + path_total(arrays.changeover_minutes, sequence)
         if minutes > capacity * (1 + MINUTE_TOLERANCE):
             yield (
                 f"changeovers and min_lot need up to {minutes:,.6g} minutes, "

@@ -153,7 +153,7 @@ def _levels(random: np.random.Generator, shape: tuple[int, int], sampling: Sampl
 
 
 def _minutes(plant: Plant, factor: Floats) -> Floats:
-    return np.maximum(factor, MIN_TIME_FACTOR) * plant.numbers.minutes_per_unit[:, None]
+    return np.maximum(factor, MIN_TIME_FACTOR) * plant.arrays.minutes_per_unit[:, None]
 
 
 def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
@@ -169,7 +169,7 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
         true_mean(machine.time_factor, count) if machine.time_factor else np.ones(count)
         for machine in request.machines
     ]
-    minutes = _minutes(plant, np.array(factor)[plant.numbers.machine])
+    minutes = _minutes(plant, np.array(factor)[plant.arrays.machine])
     return equally_likely(np.array([demand]), minutes[None])
 
 
@@ -186,7 +186,7 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
     factor = np.ones((len(scenarios), plant.route_count, plant.period_count))
     route_of = {
         (plant.machines[machine], plant.product_of(route)): route
-        for route, machine in enumerate(plant.numbers.machine)
+        for route, machine in enumerate(plant.arrays.machine)
     }
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
@@ -196,5 +196,5 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
             for name, values in factors.items():
                 factor[number, route_of[machine, name]] = values
     weight = np.array([1.0 if s.probability is None else s.probability for s in scenarios])
-    minutes = factor * plant.numbers.minutes_per_unit[:, None]
+    minutes = factor * plant.arrays.minutes_per_unit[:, None]
     return ScenarioSet(weight / weight.sum(), np.maximum(demand, firm_orders(request)), minutes)

@@ -35,32 +35,32 @@ def started(plant: Plant, machine: int, period: int, sequence: Sequence) -> Sequ
 
 
 def setups_of(plant: Plant, sequences: Sequences) -> Setups:
-    numbers = plant.numbers
+    arrays = plant.arrays
     state = np.zeros((plant.route_count, plant.period_count), dtype=np.int8)
-    minutes = np.zeros_like(numbers.capacity)
+    minutes = np.zeros_like(arrays.capacity)
     cost = 0.0
     for machine, by_period in enumerate(sequences):
         for period, sequence in enumerate(by_period):
             state[sequence[0], period] = CARRIED
             state[list(started(plant, machine, period, sequence)), period] = STARTED
-            minutes[machine, period] = path_total(numbers.changeover_minutes, sequence)
-            cost += path_total(numbers.changeover_cost, sequence)
-    state[numbers.blocked] = CLOSED
+            minutes[machine, period] = path_total(arrays.changeover_minutes, sequence)
+            cost += path_total(arrays.changeover_cost, sequence)
+    state[arrays.blocked] = CLOSED
     return Setups(state, minutes, cost)
 
 
 def production_room(plant: Plant, changeover_minutes: Floats) -> Floats:
     """[M, T] most minutes of production, overtime included."""
-    numbers = plant.numbers
-    regular = np.maximum(numbers.capacity - changeover_minutes, 0)
-    share = numbers.regular_share[:, None]
+    arrays = plant.arrays
+    regular = np.maximum(arrays.capacity - changeover_minutes, 0)
+    share = arrays.regular_share[:, None]
     by_ratio = np.divide(regular, share, out=np.full_like(regular, np.inf), where=share > 0)
-    return np.minimum(by_ratio, regular + numbers.overtime_limit)
+    return np.minimum(by_ratio, regular + arrays.overtime_limit)
 
 
 def min_lot_share(plant: Plant, scenarios: ScenarioSet, setups: Setups) -> Floats:
     """[S, M, T] share of a period's minimum lots that fits: 1 unless the line runs too slowly."""
-    lots = plant.numbers.min_lot[:, None] * (setups.state == STARTED)
+    lots = plant.arrays.min_lot[:, None] * (setups.state == STARTED)
     needed = plant.sum_by_machine(scenarios.minutes_per_unit * lots)
     room = production_room(plant, setups.minutes)
     return np.divide(room, needed, out=np.ones_like(needed), where=needed > room)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Ints
-from models.plant.plant import Numbers, Plant
+from models.plant.plant import Plant, PlantArrays
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
 
@@ -39,7 +39,7 @@ def machine_groups(plant: Plant) -> list[list[int]]:
     """Machines linked by the products that they share."""
     groups: list[tuple[list[int], set[int]]] = []
     for machine in range(len(plant.machines)):
-        members, products = [machine], set(plant.numbers.product[plant.routes(machine)].tolist())
+        members, products = [machine], set(plant.arrays.product[plant.routes(machine)].tolist())
         for linked in [group for group in groups if group[1] & products]:
             groups.remove(linked)
             members, products = members + linked[0], products | linked[1]
@@ -49,7 +49,7 @@ def machine_groups(plant: Plant) -> list[list[int]]:
 
 def split(plant: Plant, scenarios: ScenarioSet) -> list[Part]:
     groups = machine_groups(plant)
-    if len(groups) == 1 or np.isfinite(plant.numbers.warehouse).any():
+    if len(groups) == 1 or np.isfinite(plant.arrays.warehouse).any():
         everything = list(range(len(plant.machines)))
         return [Part(plant, scenarios, everything, np.arange(plant.route_count))]
     return [_part(plant, scenarios, machines) for machines in groups]
@@ -65,12 +65,12 @@ def join(parts: list[Part], schedules: list[Sequences]) -> Sequences:
 
 
 def _part(plant: Plant, scenarios: ScenarioSet, machines: list[int]) -> Part:
-    whole = plant.numbers
+    whole = plant.arrays
     routes = np.flatnonzero(np.isin(whole.machine, machines))
     products, product = np.unique(whole.product[routes], return_inverse=True)
     machine = np.searchsorted(machines, whole.machine[routes])
     initial = whole.initial_route[machines]
-    numbers = Numbers(
+    arrays = PlantArrays(
         **{name: getattr(whole, name)[products] for name in _BY_PRODUCT},
         **{name: getattr(whole, name)[machines] for name in _BY_MACHINE},
         **{name: getattr(whole, name)[routes] for name in _BY_ROUTE},
@@ -88,4 +88,4 @@ def _part(plant: Plant, scenarios: ScenarioSet, machines: list[int]) -> Part:
         np.ascontiguousarray(scenarios.demand[:, products]),
         np.ascontiguousarray(scenarios.minutes_per_unit[:, routes]),
     )
-    return Part(Plant(plant.periods, *names, numbers), own_scenarios, machines, routes)
+    return Part(Plant(plant.periods, *names, arrays), own_scenarios, machines, routes)

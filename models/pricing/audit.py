@@ -73,7 +73,7 @@ def audit(
 
 def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
     """Equations (2) and (3)."""
-    net: Floats = plant.numbers.opening_stock[:, None] + (
+    net: Floats = plant.arrays.opening_stock[:, None] + (
         plant.sum_by_product(made) - demand
     ).cumsum(-1)
     # Rounding would otherwise show as a speck of backlog.
@@ -83,35 +83,35 @@ def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
 
 def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> dict[str, Floats]:
     """Equation (1), for each scenario."""
-    numbers = plant.numbers
-    shortfall = np.maximum(numbers.safety_stock - net_stock, 0)
+    arrays = plant.arrays
+    shortfall = np.maximum(arrays.safety_stock - net_stock, 0)
     return {
         "changeover": np.full(len(net_stock), setups.cost),
-        "holding": np.einsum("snt,nt->s", np.maximum(net_stock, 0), numbers.holding_cost),
-        "regular": np.einsum("srt,r->s", lots.regular, numbers.regular_cost),
-        "overtime": np.einsum("srt,r->s", lots.overtime, numbers.overtime_cost),
-        "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), numbers.backorder_cost)
-        + np.einsum("snt,nt->s", shortfall, numbers.safety_cost),
+        "holding": np.einsum("snt,nt->s", np.maximum(net_stock, 0), arrays.holding_cost),
+        "regular": np.einsum("srt,r->s", lots.regular, arrays.regular_cost),
+        "overtime": np.einsum("srt,r->s", lots.overtime, arrays.overtime_cost),
+        "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), arrays.backorder_cost)
+        + np.einsum("snt,nt->s", shortfall, arrays.safety_cost),
     }
 
 
 def _minute_tolerance(plant: Plant) -> Floats:
-    return np.asarray(TOLERANCE * (plant.numbers.capacity.max(axis=1, keepdims=True) + 1e-3))
+    return np.asarray(TOLERANCE * (plant.arrays.capacity.max(axis=1, keepdims=True) + 1e-3))
 
 
 def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots) -> Floats:
     """Equations (4)-(6) and (12). Returns the regular minutes used [S, M, T]."""
-    numbers, tolerance = plant.numbers, _minute_tolerance(plant)
+    arrays, tolerance = plant.arrays, _minute_tolerance(plant)
     made = lots.regular + lots.overtime
     busy = plant.sum_by_machine(lots.regular * scenarios.minutes_per_unit) + setups.minutes
     overtime = plant.sum_by_machine(lots.overtime * scenarios.minutes_per_unit)
-    least_regular = made * numbers.regular_share[numbers.machine, None]
+    least_regular = made * arrays.regular_share[arrays.machine, None]
     rules = {
         "lots are not negative": (lots.regular >= 0) & (lots.overtime >= 0),
         "a lot needs its setup": made[:, setups.state == CLOSED] == 0,
-        "capacity": busy <= numbers.capacity + tolerance,
+        "capacity": busy <= arrays.capacity + tolerance,
         "overtime ratio": lots.regular >= least_regular * (1 - TOLERANCE),
-        "overtime minutes": overtime <= numbers.overtime_limit + tolerance,
+        "overtime minutes": overtime <= arrays.overtime_limit + tolerance,
     }
     for rule, holds in rules.items():
         if not holds.all():
@@ -122,34 +122,34 @@ def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots
 def _breaches(
     plant: Plant, setups: Setups, made: Floats, busy: Floats, net_stock: Floats
 ) -> list[Breach]:
-    numbers = plant.numbers
+    arrays = plant.arrays
     found = []
-    short = made < numbers.min_lot[:, None] * (setups.state == STARTED) * (1 - TOLERANCE)
+    short = made < arrays.min_lot[:, None] * (setups.state == STARTED) * (1 - TOLERANCE)
     if short.any():
         route, period = np.argwhere(short.any(axis=0))[0]
-        where = plant.where(numbers.machine[route], period)
+        where = plant.where(arrays.machine[route], period)
         message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
         found.append(Breach(message, np.asarray(short.any(axis=(1, 2)))))
-    idle = busy < numbers.min_utilization[:, None] * numbers.capacity - _minute_tolerance(plant)
+    idle = busy < arrays.min_utilization[:, None] * arrays.capacity - _minute_tolerance(plant)
     if idle.any():
         where = plant.where(*np.argwhere(idle.any(axis=0))[0])
         message = f"{where}: warehouse_capacity or blocked_periods keep it below min_utilization"
         found.append(Breach(message, np.asarray(idle.any(axis=(1, 2)))))
     stored = np.maximum(net_stock, 0).sum(axis=1)
-    full = stored > numbers.warehouse + TOLERANCE * (numbers.warehouse + made.max() + 1e-3)
+    full = stored > arrays.warehouse + TOLERANCE * (arrays.warehouse + made.max() + 1e-3)
     if full.any():
         found.append(Breach(_overflow_message(plant, setups, stored, full), full.any(axis=1)))
     return found
 
 
 def _overflow_message(plant: Plant, setups: Setups, stored: Floats, full: Flags) -> str:
-    numbers = plant.numbers
+    arrays = plant.arrays
     period = int(np.flatnonzero(full.any(axis=0))[0])
-    forced = (setups.state[:, : period + 1] == STARTED).any(axis=1) & (numbers.min_lot > 0)
-    machines = sorted({f"'{plant.machines[machine]}'" for machine in numbers.machine[forced]})
-    causes = ["initial_inventory"] * bool((numbers.opening_stock > 0).any())
+    forced = (setups.state[:, : period + 1] == STARTED).any(axis=1) & (arrays.min_lot > 0)
+    machines = sorted({f"'{plant.machines[machine]}'" for machine in arrays.machine[forced]})
+    causes = ["initial_inventory"] * bool((arrays.opening_stock > 0).any())
     causes += [f"min_lot on machine {', '.join(machines)}"] * bool(machines)
     return (
         f"Period '{plant.periods[period]}': {stored[:, period].max():,.6g} units in stock exceed "
-        f"warehouse_capacity ({numbers.warehouse[period]:,.6g}), from {' and '.join(causes)}"
+        f"warehouse_capacity ({arrays.warehouse[period]:,.6g}), from {' and '.join(causes)}"
     )

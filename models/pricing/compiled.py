@@ -10,7 +10,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.kernels import lots as kernel
-from models.kernels.state import AT_LOWER, Basis, Program, new_pool, new_program
+from models.kernels.state import AT_LOWER, Basis, LinearProgram, new_pool, new_program
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Setups
@@ -44,11 +44,11 @@ class Workers:
         edges = [scenarios.size * k // count for k in range(count + 1)]
         self.blocks = list(map(slice, edges, edges[1:]))
 
-    def simplex(self) -> tuple[Program, Basis]:
+    def simplex(self) -> tuple[LinearProgram, Basis]:
         """The calling thread's own."""
         if not hasattr(self._local, "simplex"):
             self._local.simplex = new_program(self._recourse), new_pool(self._recourse, 1)
-        simplex: tuple[Program, Basis] = self._local.simplex
+        simplex: tuple[LinearProgram, Basis] = self._local.simplex
         return simplex
 
     def map(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
@@ -76,7 +76,7 @@ def fill_lots(
         lp, pool = workers.simplex()
         pool.status[0] = first_basis
         kernel.fill_lots(
-            plant.numbers,
+            plant.arrays,
             recourse,
             lp,
             pool,

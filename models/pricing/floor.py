@@ -10,13 +10,13 @@ from models.plant.schedule import production_room
 
 def net_demand(plant: Plant, demand: Floats) -> Floats:
     """[..., N, T] demand left to make: opening backlog added, opening stock used up first."""
-    uncovered = np.maximum(demand.cumsum(-1) - plant.numbers.opening_stock[:, None], 0)
+    uncovered = np.maximum(demand.cumsum(-1) - plant.arrays.opening_stock[:, None], 0)
     return np.asarray(np.diff(uncovered, prepend=0.0))
 
 
 def opening_stock_left(plant: Plant, demand: Floats) -> Floats:
     """[..., N, T] opening stock not yet used at each period's end."""
-    return np.asarray(np.maximum(plant.numbers.opening_stock[:, None] - demand.cumsum(-1), 0))
+    return np.asarray(np.maximum(plant.arrays.opening_stock[:, None] - demand.cumsum(-1), 0))
 
 
 def to_horizon(cost: Floats) -> Floats:
@@ -26,27 +26,27 @@ def to_horizon(cost: Floats) -> Floats:
 
 def cheapest_unit_cost(plant: Plant) -> Floats:
     """[R] least cost of a unit, in any allowed mix of regular time and overtime."""
-    numbers = plant.numbers
-    has_overtime = numbers.overtime_limit.any(axis=1)
-    share = np.where(has_overtime, numbers.regular_share, 1.0)[numbers.machine]
-    mixed = share * numbers.regular_cost + (1 - share) * numbers.overtime_cost
-    return np.asarray(np.minimum(numbers.regular_cost, mixed))
+    arrays = plant.arrays
+    has_overtime = arrays.overtime_limit.any(axis=1)
+    share = np.where(has_overtime, arrays.regular_share, 1.0)[arrays.machine]
+    mixed = share * arrays.regular_cost + (1 - share) * arrays.overtime_cost
+    return np.asarray(np.minimum(arrays.regular_cost, mixed))
 
 
 def unavoidable_cost(plant: Plant, scenarios: ScenarioSet) -> float:
     """Each unit of demand is made just in time on its cheapest route, or never if cheaper."""
-    numbers = plant.numbers
+    arrays = plant.arrays
     by_route = cheapest_unit_cost(plant)
     by_product = np.full(len(plant.products), np.inf)
-    np.minimum.at(by_product, numbers.product, by_route)
-    per_unit = np.minimum(by_product[:, None], to_horizon(numbers.backorder_cost))
+    np.minimum.at(by_product, arrays.product, by_route)
+    per_unit = np.minimum(by_product[:, None], to_horizon(arrays.backorder_cost))
     demand = scenarios.expected(net_demand(plant, scenarios.demand))
     left = scenarios.expected(opening_stock_left(plant, scenarios.demand))
 
     # Stock for the horizon earns money where its value exceeds its cost.
-    earning = np.minimum(by_route[:, None] + to_horizon(numbers.holding_cost)[numbers.product], 0)
+    earning = np.minimum(by_route[:, None] + to_horizon(arrays.holding_cost)[arrays.product], 0)
     per_minute = scenarios.expected(
-        np.minimum.reduceat(earning / scenarios.minutes_per_unit, numbers.first_route[:-1], axis=1)
+        np.minimum.reduceat(earning / scenarios.minutes_per_unit, arrays.first_route[:-1], axis=1)
     )
-    earned = (per_minute * production_room(plant, np.zeros_like(numbers.capacity))).sum()
-    return float((demand * per_unit).sum() + (left * numbers.holding_cost).sum() + earned)
+    earned = (per_minute * production_room(plant, np.zeros_like(arrays.capacity))).sum()
+    return float((demand * per_unit).sum() + (left * arrays.holding_cost).sum() + earned)

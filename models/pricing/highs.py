@@ -24,15 +24,15 @@ def fill_lots(
     capacity_duals: Floats,
 ) -> None:
     """Fills `lots` and the scaled duals [S, M x T] for the chosen scenarios."""
-    numbers, periods = plant.numbers, np.arange(plant.period_count)
+    arrays, periods = plant.arrays, np.arange(plant.period_count)
     regular = np.arange(setups.state.size).reshape(setups.state.shape)
     has_overtime = recourse.overtime_column != ABSENT
     overtime = recourse.overtime_column[has_overtime, None] + periods
     has_row = recourse.min_lot_row != ABSENT
     min_lot_rows = recourse.min_lot_row[has_row, None] + periods
-    unit = recourse.row_unit[numbers.product * plant.period_count, None]
-    share = numbers.regular_share[numbers.machine[has_overtime], None]
-    owed = numbers.min_lot[:, None] * (setups.state == STARTED) / unit
+    unit = recourse.row_unit[arrays.product * plant.period_count, None]
+    share = arrays.regular_share[arrays.machine[has_overtime], None]
+    owed = arrays.min_lot[:, None] * (setups.state == STARTED) / unit
 
     lower, upper = np.zeros_like(recourse.upper), recourse.upper.copy()
     upper[regular] *= setups.state != CLOSED
@@ -42,7 +42,7 @@ def fill_lots(
         change = np.concatenate([scenarios.demand[scenario].ravel(), -setups.minutes.ravel()])
         rhs = recourse.rhs.copy()
         rhs[: len(change)] += change / recourse.row_unit[: len(change)]
-        least = owed * min_lot_share[scenario, numbers.machine]
+        least = owed * min_lot_share[scenario, arrays.machine]
         rhs[min_lot_rows] = -least[has_row]
         lower[regular[~has_row]] = least[~has_row]
         values, duals = solver.solve(scenarios.minutes_per_unit[scenario], rhs, lower)

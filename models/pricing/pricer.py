@@ -44,9 +44,9 @@ def best_lots(
     plant: Plant, recourse: Recourse, scenarios: ScenarioSet, setups: Setups, threads: int
 ) -> tuple[Lots, Floats]:
     """The lots, and what one more minute of capacity [M, T] would save on average."""
-    shape, numbers = scenarios.minutes_per_unit.shape, plant.numbers
+    shape, arrays = scenarios.minutes_per_unit.shape, plant.arrays
     lots = Lots(np.zeros(shape), np.zeros(shape))
-    duals = np.zeros((scenarios.size, numbers.capacity.size))
+    duals = np.zeros((scenarios.size, arrays.capacity.size))
     problem = plant, recourse, scenarios, setups, min_lot_share(plant, scenarios, setups)
     unsolved = np.arange(scenarios.size)
     # Each solver is slow to import, and most solves need only one of them.
@@ -58,8 +58,8 @@ def best_lots(
         from models.pricing import highs
 
         highs.fill_lots(*problem, unsolved, lots, duals)
-    unit = recourse.row_unit[numbers.holding_cost.size :][: numbers.capacity.size]
-    saving = (-duals * recourse.cost_unit / unit).reshape(-1, *numbers.capacity.shape)
+    unit = recourse.row_unit[arrays.holding_cost.size :][: arrays.capacity.size]
+    saving = (-duals * recourse.cost_unit / unit).reshape(-1, *arrays.capacity.shape)
     # Where minimum utilisation binds, more capacity raises the minimum by only that share.
-    saving = np.where(saving < 0, saving * numbers.min_utilization[:, None], saving)
+    saving = np.where(saving < 0, saving * arrays.min_utilization[:, None], saving)
     return lots, scenarios.expected(saving)

@@ -97,47 +97,47 @@ def build_recourse(
     plant: Plant, scenarios: ScenarioSet, pieces: list[StockPiece] | None = None
 ) -> Recourse:
     """`pieces` replace the one for safety stock. With them, a first demand may be negative."""
-    numbers, periods = plant.numbers, plant.period_count
+    arrays, periods = plant.arrays, plant.period_count
     products, machines = range(len(plant.products)), range(len(plant.machines))
-    room = production_room(plant, np.zeros_like(numbers.capacity))
-    most = room[numbers.machine] / scenarios.minutes_per_unit.min(axis=0)
+    room = production_room(plant, np.zeros_like(arrays.capacity))
+    most = room[arrays.machine] / scenarios.minutes_per_unit.min(axis=0)
     most_backlog = np.abs(scenarios.demand).max(axis=0).cumsum(1)
-    most_backlog += np.abs(numbers.opening_stock[:, None])
+    most_backlog += np.abs(arrays.opening_stock[:, None])
     most_stock = plant.sum_by_product(most).cumsum(1) + most_backlog
     unit = _positive(most_backlog[:, -1] / periods, _positive(most_stock[:, -1] / periods, 1.0))
     # A unit far from the size of a lot would put capacity beyond the solver's tolerance.
     largest_lot = plant.sum_by_product(most).max(axis=1)
     unit = np.where(largest_lot > 0, np.clip(unit, 1e-6 * largest_lot, largest_lot), unit)
-    minute = _positive(numbers.capacity.mean(axis=1), 1.0)
+    minute = _positive(arrays.capacity.mean(axis=1), 1.0)
 
     lp = _Builder(periods)
-    balance = [lp.row(-numbers.opening_stock[i] * (lp.periods == 0), 0, unit[i]) for i in products]
+    balance = [lp.row(-arrays.opening_stock[i] * (lp.periods == 0), 0, unit[i]) for i in products]
     idle_limit = np.where(
-        numbers.min_utilization[:, None] > 0,
-        (1 - numbers.min_utilization[:, None]) * numbers.capacity,
-        _loose(numbers.capacity, 1.0),
+        arrays.min_utilization[:, None] > 0,
+        (1 - arrays.min_utilization[:, None]) * arrays.capacity,
+        _loose(arrays.capacity, 1.0),
     )
-    capacity = [lp.row(numbers.capacity[m], idle_limit[m], minute[m]) for m in machines]
+    capacity = [lp.row(arrays.capacity[m], idle_limit[m], minute[m]) for m in machines]
     overtime_row = [
         lp.row(limit, _loose(limit, minute[m]), minute[m])
         if limit.any() and np.isfinite(limit).all()
         else ABSENT
-        for m, limit in enumerate(numbers.overtime_limit)
+        for m, limit in enumerate(arrays.overtime_limit)
     ]
     warehouse = ABSENT
-    if np.isfinite(numbers.warehouse).all():
-        warehouse = lp.row(numbers.warehouse, _loose(numbers.warehouse, unit.max()), unit.max())
+    if np.isfinite(arrays.warehouse).all():
+        warehouse = lp.row(arrays.warehouse, _loose(arrays.warehouse, unit.max()), unit.max())
 
-    routes = list(enumerate(zip(numbers.machine, numbers.product, strict=True)))
+    routes = list(enumerate(zip(arrays.machine, arrays.product, strict=True)))
     min_lot_row = [
         lp.row(0, _loose(most[r], unit[i]), unit[i])
-        if plant.has_overtime(m) and numbers.min_lot[r] > 0
+        if plant.has_overtime(m) and arrays.min_lot[r] > 0
         else ABSENT
         for r, (m, i) in routes
     ]
 
     def lot_column(r: int, m: int, i: int, share: float) -> int:
-        cost = share * numbers.regular_cost[r] + (1 - share) * numbers.overtime_cost[r]
+        cost = share * arrays.regular_cost[r] + (1 - share) * arrays.overtime_cost[r]
         column = lp.column(cost, _loose(most[r], unit[i]) * (most[r] > 0), unit[i])
         lp.enter(column, balance[i], 1)
         lp.enter(column, capacity[m], share, route=r)
@@ -148,7 +148,7 @@ def build_recourse(
     for r, (m, i) in routes:
         lot_column(r, m, i, 1.0)
     overtime_column = [
-        lot_column(r, m, i, numbers.regular_share[m]) if plant.has_overtime(m) else ABSENT
+        lot_column(r, m, i, arrays.regular_share[m]) if plant.has_overtime(m) else ABSENT
         for r, (m, i) in routes
     ]
 
@@ -158,16 +158,16 @@ def build_recourse(
         lp.enter(column, warehouse, max(sign, 0))
         return column
 
-    holding, shortfall = numbers.holding_cost, numbers.safety_cost
+    holding, shortfall = arrays.holding_cost, arrays.safety_cost
     stock = [stock_column(i, holding[i], _loose(most_stock[i], unit[i]), 1) for i in products]
     backlog = [
         stock_column(
-            i, (numbers.backorder_cost + shortfall)[i], _loose(most_backlog[i], unit[i]), -1
+            i, (arrays.backorder_cost + shortfall)[i], _loose(most_backlog[i], unit[i]), -1
         )
         for i in products
     ]
     if pieces is None:
-        pieces = [StockPiece(1, holding - shortfall, numbers.safety_stock * (shortfall > 0))]
+        pieces = [StockPiece(1, holding - shortfall, arrays.safety_stock * (shortfall > 0))]
     for piece in pieces:
         for i in np.flatnonzero(piece.width.any(axis=1)).tolist():
             stock_column(i, piece.cost[i], piece.width[i], piece.sign)
@@ -175,16 +175,16 @@ def build_recourse(
     first_penalty_column = len(lp.columns) * periods
     per_unit, per_minute = bending_penalties(plant, scenarios)
     for m in machines:
-        stoppable = warehouse != ABSENT or numbers.blocked[plant.routes(m)].any()
-        if numbers.min_utilization[m] > 0 and stoppable:
-            lp.enter(lp.column(per_minute, numbers.capacity[m], minute[m]), capacity[m], 1)
+        stoppable = warehouse != ABSENT or arrays.blocked[plant.routes(m)].any()
+        if arrays.min_utilization[m] > 0 and stoppable:
+            lp.enter(lp.column(per_minute, arrays.capacity[m], minute[m]), capacity[m], 1)
     if warehouse != ABSENT:
         most_overflow = _loose(most_stock.sum(axis=0), unit.max())
         lp.enter(lp.column(per_unit, most_overflow, unit.max()), warehouse, -1)
 
     return _scaled(
         lp,
-        fixed_cost=float((shortfall * numbers.safety_stock).sum()),
+        fixed_cost=float((shortfall * arrays.safety_stock).sum()),
         blocks=(stock, backlog, overtime_column, overtime_row, min_lot_row),
         warehouse_row=warehouse,
         first_penalty_column=first_penalty_column,
@@ -198,10 +198,10 @@ def _positive(values: Floats, otherwise: Floats | float) -> Floats:
 def bending_penalties(plant: Plant, scenarios: ScenarioSet) -> tuple[float, float]:
     """Per unit over the warehouse limit and per minute under minimum utilisation: far more than
     either could save, and such that the machine idles before the warehouse overflows."""
-    numbers = plant.numbers
-    carrying = np.abs(numbers.holding_cost) + numbers.backorder_cost + numbers.safety_cost
+    arrays = plant.arrays
+    carrying = np.abs(arrays.holding_cost) + arrays.backorder_cost + arrays.safety_cost
     dearest = carrying.sum(axis=1).max() + max(
-        numbers.regular_cost.max(), numbers.overtime_cost.max()
+        arrays.regular_cost.max(), arrays.overtime_cost.max()
     )
     fastest, slowest = scenarios.minutes_per_unit.min(), scenarios.minutes_per_unit.max()
     per_minute = _PENALTY_FACTOR * (dearest or 1.0) / fastest

@@ -9,7 +9,7 @@ from typing import Self
 from models.plant.schedule import Sequences
 from models.schema import Progress
 from models.solvers.run import relative_gap
-from models.solvers.solution import Solution
+from models.solvers.scheduler import Scheduler
 
 _TICK_SECONDS = 0.2
 _REST_FACTOR = 6  # publishing a plan takes at most a seventh of one core
@@ -18,12 +18,12 @@ _REST_FACTOR = 6  # publishing a plan takes at most a seventh of one core
 class LiveReport:
     def __init__(
         self,
-        solution: Solution,
+        scheduler: Scheduler,
         began: float,
         on_progress: Callable[[Progress], None] | None,
         publish: Callable[[Sequences], None] | None,
     ) -> None:
-        self._solution, self._began = solution, began
+        self._scheduler, self._began = scheduler, began
         self._on_progress, self._publish = on_progress, publish
         self._published_cost = math.inf
         self._done = threading.Event()
@@ -58,7 +58,7 @@ class LiveReport:
 
     def _report_progress(self) -> None:
         if self._on_progress is not None:
-            cost, bound = self._solution.cost, self._solution.bound
+            cost, bound = self._scheduler.cost, self._scheduler.bound
             self._on_progress(
                 Progress(
                     best_cost=cost if math.isfinite(cost) else None,
@@ -69,7 +69,7 @@ class LiveReport:
             )
 
     def _report_plan(self) -> None:
-        cost = self._solution.cost
+        cost = self._scheduler.cost
         if self._publish is not None and cost < self._published_cost:
             self._published_cost = cost
-            self._publish(self._solution.sequences)
+            self._publish(self._scheduler.sequences)

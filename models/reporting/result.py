@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from functools import cached_property
 
+from models.orders.release import release_orders
 from models.plant.scenarios import ScenarioSet, mean_scenario
 from models.plant.schedule import named
 from models.pricing.audit import Priced
 from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
+from models.reporting.changes import plan_changes
 from models.reporting.statistics import percentiles
-from models.rolling.changes import plan_changes
-from models.rolling.release import release_orders
 from models.schema import PlanWarning, Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Seconds
 from models.solvers.run import is_within, relative_gap

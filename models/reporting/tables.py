@@ -30,7 +30,7 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
             period=plant.periods[period],
             position=place + 1,
             product=plant.product_of(route),
-            changeover_minutes=plant.numbers.changeover_minutes[previous, route],
+            changeover_minutes=plant.arrays.changeover_minutes[previous, route],
             run_minutes=minutes[number],
             quantity=quantities[number],
             overtime_quantity=mean_overtime[number],
@@ -60,13 +60,13 @@ def mean_minutes(plant: Plant, scenarios: ScenarioSet, lots: Floats) -> Floats:
 
 def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float | None:
     busy = mean_minutes(plant, scenarios, priced.lots.regular) + priced.setups.minutes
-    capacity = plant.numbers.capacity.sum()
+    capacity = plant.arrays.capacity.sum()
     return float(rounded(busy.sum() / capacity)) if capacity else None
 
 
 def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load]:
     regular, overtime = (mean_minutes(plant, scenarios, lots) for lots in priced.lots)
-    changeovers, capacity = priced.setups.minutes, plant.numbers.capacity
+    changeovers, capacity = priced.setups.minutes, plant.arrays.capacity
     return [
         Load(
             machine=plant.machines[m],

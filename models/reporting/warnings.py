@@ -52,17 +52,17 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
 
 def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
     """Counts the products that only these machines make, each at its best speed."""
-    numbers = plant.numbers
-    here = np.isin(numbers.machine, machines)
+    arrays = plant.arrays
+    here = np.isin(arrays.machine, machines)
     fastest = np.full(len(plant.products), np.inf)
-    np.minimum.at(fastest, numbers.product[here], mean.minutes_per_unit[0, here].min(axis=1))
-    fastest[numbers.product[~here]] = 0
+    np.minimum.at(fastest, arrays.product[here], mean.minutes_per_unit[0, here].min(axis=1))
+    fastest[arrays.product[~here]] = 0
     needed = (fastest @ net_demand(plant, mean.demand[0])).cumsum()
-    room = production_room(plant, np.zeros_like(numbers.capacity))
+    room = production_room(plant, np.zeros_like(arrays.capacity))
     names = ", ".join(f"'{plant.machines[machine]}'" for machine in machines)
     for minutes, what, outcome in (
         (room, "capacity", "Some demand will be late."),
-        (numbers.capacity, "regular capacity", "The plan needs overtime or will be late."),
+        (arrays.capacity, "regular capacity", "The plan needs overtime or will be late."),
     ):
         missing = needed - minutes[machines].sum(axis=0).cumsum()
         if (short := missing > 1e-6 * needed).any():
@@ -77,11 +77,11 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
 
 
 def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
-    numbers, unit_cost = plant.numbers, cheapest_unit_cost(plant)
-    never_made = to_horizon(numbers.backorder_cost + numbers.safety_cost)
+    arrays, unit_cost = plant.arrays, cheapest_unit_cost(plant)
+    never_made = to_horizon(arrays.backorder_cost + arrays.safety_cost)
     demand = net_demand(plant, mean.demand[0])
     for product, name in enumerate(plant.products):
-        cost = unit_cost[numbers.product == product].min()
+        cost = unit_cost[arrays.product == product].min()
         if (dropped := (never_made[product] < cost) & (demand[product] > 0)).any():
             periods = _labels(plant, dropped)
             yield PlanWarning(
@@ -95,9 +95,9 @@ def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
 
 
 def _profitable_stock(plant: Plant) -> Warnings:
-    numbers = plant.numbers
-    earning = cheapest_unit_cost(plant) + numbers.holding_cost[numbers.product, -1] < 0
-    for product in np.unique(numbers.product[earning]):
+    arrays = plant.arrays
+    earning = cheapest_unit_cost(plant) + arrays.holding_cost[arrays.product, -1] < 0
+    for product in np.unique(arrays.product[earning]):
         name = plant.products[product]
         yield PlanWarning(
             code="final_stock_earns_money",
@@ -108,7 +108,7 @@ def _profitable_stock(plant: Plant) -> Warnings:
 
 
 def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flags) -> PlanWarning:
-    name, share = plant.machines[machine], plant.numbers.min_utilization[machine]
+    name, share = plant.machines[machine], plant.arrays.min_utilization[machine]
     return PlanWarning(
         code="min_utilization_forces_stock",
         machine=name,
@@ -120,27 +120,27 @@ def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flag
 
 def expected_forced_stock(plant: Plant, mean: ScenarioSet) -> Warnings:
     """Before a solve: the minimum exceeds all the work that the machine could be given."""
-    numbers = plant.numbers
-    demand = net_demand(plant, mean.demand[0]).sum(axis=1)[numbers.product]
+    arrays = plant.arrays
+    demand = net_demand(plant, mean.demand[0]).sum(axis=1)[arrays.product]
     work = plant.sum_by_machine((demand * mean.minutes_per_unit[0].max(axis=1))[:, None])[:, 0]
-    spare = numbers.min_utilization * numbers.capacity.sum(axis=1) - work
+    spare = arrays.min_utilization * arrays.capacity.sum(axis=1) - work
     for machine in np.flatnonzero(spare > _NOTABLE_SHARE * work).tolist():
         detail = f"mean demand leaves {_amount(spare[machine])} of those minutes unfilled"
-        yield _forced_stock_warning(plant, machine, detail, numbers.capacity[machine] > 0)
+        yield _forced_stock_warning(plant, machine, detail, arrays.capacity[machine] > 0)
 
 
 def forced_stock(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> Warnings:
     """After a solve: the machine runs at its minimum and makes units that are never demanded."""
-    numbers, speed = plant.numbers, scenarios.minutes_per_unit
-    wanted = np.maximum(opening_stock_left(plant, scenarios.demand), numbers.safety_stock)[..., -1]
+    arrays, speed = plant.arrays, scenarios.minutes_per_unit
+    wanted = np.maximum(opening_stock_left(plant, scenarios.demand), arrays.safety_stock)[..., -1]
     surplus: Floats = np.maximum(priced.net_stock[..., -1] - wanted, 0)
     busy = plant.sum_by_machine(priced.lots.regular * speed) + priced.setups.minutes
-    least = numbers.min_utilization[:, None] * numbers.capacity
+    least = arrays.min_utilization[:, None] * arrays.capacity
     at_minimum = (busy <= least * (1 + 1e-6)) & (least > 0)
     for machine in np.flatnonzero(at_minimum.any(axis=(0, 2))).tolist():
         routes = plant.routes(machine)
         made = (priced.lots.regular[:, routes] * at_minimum[:, machine, None]).sum(axis=-1)
-        forced = np.minimum(made, surplus[:, numbers.product[routes]]).sum(axis=1)
+        forced = np.minimum(made, surplus[:, arrays.product[routes]]).sum(axis=1)
         units = float(scenarios.expected(forced))
         if units > _NOTABLE_SHARE * scenarios.expected(priced.lots.regular[:, routes]).sum():
             detail = f"{_amount(units)} units on average are left at the end"

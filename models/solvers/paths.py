@@ -20,7 +20,7 @@ class Paths:
         self._routes = plant.routes(machine)
         # fallback[t][route] is a valid sequence from that setup to a viable one.
         self.fallback: list[dict[int, Sequence]] = [{} for _ in plant.periods]
-        initial = int(plant.numbers.initial_route[machine])
+        initial = int(plant.arrays.initial_route[machine])
         for period in reversed(range(plant.period_count)):
             sources = [initial] if period == 0 and initial >= 0 else list(self._routes)
             for source in sources:
@@ -40,23 +40,23 @@ class Paths:
         return self._routes if period + 1 == len(self.fallback) else self.fallback[period + 1]
 
     def _options(self, period: int, source: int) -> Iterator[Sequence]:
-        if self._plant.numbers.pinned[self._machine, period]:
+        if self._plant.arrays.pinned[self._machine, period]:
             pin = self._plant.pin(self._machine, period)
             return iter([pin] if pin[0] == source else [])
         return chain([(source,)], self._quickest_paths(period, source))
 
     def _quickest_paths(self, period: int, source: int) -> Iterator[Sequence]:
         """To each target, by ever more changeovers, counting the minimum lots on the way."""
-        numbers, routes = self._plant.numbers, self._routes
+        arrays, routes = self._plant.arrays, self._routes
         block = slice(routes.start, routes.stop)
         slowest = self._scenarios.minutes_per_unit[:, block, period].max(axis=0)
         lot_minutes = np.where(
-            numbers.blocked[block, period], np.inf, numbers.min_lot[block] * slowest
+            arrays.blocked[block, period], np.inf, arrays.min_lot[block] * slowest
         )
-        step = numbers.changeover_minutes[block, block] + lot_minutes
+        step = arrays.changeover_minutes[block, block] + lot_minutes
         minutes = np.where(np.array(routes) == source, 0.0, np.inf)
         paths: dict[int, Sequence] = {source - routes.start: (source,)}
-        for _ in range(numbers.max_lots[self._machine] - 1):
+        for _ in range(arrays.max_lots[self._machine] - 1):
             through = minutes[:, None] + step
             better = np.flatnonzero(through.min(axis=0) < minutes).tolist()
             if not better:

@@ -25,7 +25,7 @@ def first_schedules(plant: Plant, scenarios: ScenarioSet) -> tuple[Sequences, Se
 
 def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
     """No schedule can mend this, so it is not worth a search."""
-    limit = plant.numbers.warehouse
+    limit = plant.arrays.warehouse
     left = opening_stock_left(plant, scenarios.demand).sum(axis=1).max(axis=0)
     for period in np.flatnonzero(left > limit * (1 + 1e-6)):
         raise RuleConflict(
@@ -50,7 +50,7 @@ def warm_start(plant: Plant, scenarios: ScenarioSet, previous: PreviousPlan) -> 
 def _fewest_changeovers(plant: Plant, paths: list[Paths]) -> Sequences:
     schedule = []
     for machine in paths:
-        setup = min(machine.fallback[0], key=plant.numbers.min_lot.item)
+        setup = min(machine.fallback[0], key=plant.arrays.min_lot.item)
         sequences = []
         for by_setup in machine.fallback:
             sequences.append(by_setup[setup])
@@ -63,16 +63,16 @@ class _Greedy:
     """Each period serves the dearest shortages first, then stretches its lots to save setups."""
 
     def __init__(self, plant: Plant, mean: ScenarioSet, paths: list[Paths]) -> None:
-        numbers = plant.numbers
-        self.plant, self.numbers, self.paths = plant, numbers, paths
+        arrays = plant.arrays
+        self.plant, self.arrays, self.paths = plant, arrays, paths
         self.demand, self.minutes = mean.demand[0], mean.minutes_per_unit[0]
         self.unit_cost = cheapest_unit_cost(plant)
-        self.never_made = to_horizon(numbers.backorder_cost)
-        self.room = production_room(plant, np.zeros_like(numbers.capacity))
-        self.routes_of = [np.flatnonzero(numbers.product == i) for i in range(len(plant.products))]
+        self.never_made = to_horizon(arrays.backorder_cost)
+        self.room = production_room(plant, np.zeros_like(arrays.capacity))
+        self.routes_of = [np.flatnonzero(arrays.product == i) for i in range(len(plant.products))]
         self.settled: set[int] = set()  # machines whose sequence for this period is given
-        self.stock = numbers.opening_stock.copy()
-        self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in numbers.initial_route]
+        self.stock = arrays.opening_stock.copy()
+        self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in arrays.initial_route]
 
     def build(self, given: dict[tuple[int, int], list[int]]) -> Sequences:
         schedule = []
@@ -100,59 +100,59 @@ class _Greedy:
     def _follow_rules(self, period: int, unless_free: bool) -> None:
         for machine, paths in enumerate(self.paths):
             sequence, fallback = self.sequences[machine], paths.fallback[period]
-            if not sequence and unless_free and not self.numbers.pinned[machine, period]:
+            if not sequence and unless_free and not self.arrays.pinned[machine, period]:
                 continue
             if not sequence or not paths.allows(period, sequence):
-                setup = sequence[0] if sequence else min(fallback, key=self.numbers.min_lot.item)
+                setup = sequence[0] if sequence else min(fallback, key=self.arrays.min_lot.item)
                 self.sequences[machine] = fallback[setup]
 
     def _serve_shortages(self, period: int) -> None:
-        numbers = self.numbers
-        wanted = numbers.safety_stock[:, period]
-        urgency = numbers.backorder_cost[:, period] + numbers.safety_cost[:, period]
+        arrays = self.arrays
+        wanted = arrays.safety_stock[:, period]
+        urgency = arrays.backorder_cost[:, period] + arrays.safety_cost[:, period]
         for product in np.argsort((self.stock - wanted) * urgency, kind="stable"):
-            routes = [r for r in self.routes_of[product].tolist() if not numbers.blocked[r, period]]
+            routes = [r for r in self.routes_of[product].tolist() if not arrays.blocked[r, period]]
             while routes and (short := wanted[product] - self.stock[product]) > 1e-9:
                 saving, route, sequence = max(self._offer(period, route, short) for route in routes)
                 routes.remove(route)
-                machine = int(numbers.machine[route])
+                machine = int(arrays.machine[route])
                 if saving <= 0:
                     break
                 if sequence != self.sequences[machine]:
                     if not self.paths[machine].allows(period, sequence):
                         continue
                     self.room[machine, period] -= self._added_minutes(route, sequence)
-                    short = max(short, numbers.min_lot[route])
+                    short = max(short, arrays.min_lot[route])
                     self.sequences[machine] = sequence
                 self._make(period, route, short)
 
     def _offer(self, period: int, route: int, short: float) -> tuple[float, int, Sequence]:
         """What making a shortage on this route would save, and the sequence that it needs."""
-        numbers = self.numbers
-        machine, product = numbers.machine[route], numbers.product[route]
+        arrays = self.arrays
+        machine, product = arrays.machine[route], arrays.product[route]
         sequence, cost, room = self.sequences[machine], 0.0, self.room[machine, period]
         if route not in sequence:
             if machine in self.settled:
                 return 0.0, route, sequence
             cost, sequence = self._cheapest_insertion(sequence, route)
             room -= self._added_minutes(route, sequence)
-            if not room >= numbers.min_lot[route] * self.minutes[route, period]:
+            if not room >= arrays.min_lot[route] * self.minutes[route, period]:
                 return 0.0, route, sequence
         units = min(short, room / self.minutes[route, period])
         margin = self.never_made[product, period] - self.unit_cost[route]
-        return units * (margin + numbers.safety_cost[product, period]) - cost, route, sequence
+        return units * (margin + arrays.safety_cost[product, period]) - cost, route, sequence
 
     def _cheapest_insertion(self, sequence: Sequence, route: int) -> tuple[float, Sequence]:
         if not sequence:
             return 0.0, (route,)
-        cost = self.numbers.changeover_cost
+        cost = self.arrays.changeover_cost
         added = [cost[a, route] + cost[route, b] - cost[a, b] for a, b in pairwise(sequence)]
         added.append(cost[sequence[-1], route])
         place = min(reversed(range(len(added))), key=added.__getitem__) + 1
         return float(added[place - 1]), (*sequence[:place], route, *sequence[place:])
 
     def _added_minutes(self, route: int, sequence: Sequence) -> float:
-        minutes, place = self.numbers.changeover_minutes, sequence.index(route)
+        minutes, place = self.arrays.changeover_minutes, sequence.index(route)
         if place == 0:
             return 0.0
         before, added = sequence[place - 1], minutes[sequence[place - 1], route]
@@ -161,31 +161,31 @@ class _Greedy:
         return float(added)
 
     def _make(self, period: int, route: int, units: float) -> None:
-        machine, minutes = self.numbers.machine[route], self.minutes[route, period]
+        machine, minutes = self.arrays.machine[route], self.minutes[route, period]
         units = max(0.0, min(units, self.room[machine, period] / minutes))
         self.room[machine, period] -= units * minutes
-        self.stock[self.numbers.product[route]] += units
+        self.stock[self.arrays.product[route]] += units
 
     def _stretch_lots(self, period: int) -> None:
         """Covers later periods whole, while holding their demand costs less than a setup."""
-        numbers = self.numbers
+        arrays = self.arrays
         setup_cost = {
             route: float(np.median(finite)) if len(finite) else 0.0
             for machine, sequence in enumerate(self.sequences)
             for route in sequence
-            if not numbers.blocked[route, period]
-            for column in [numbers.changeover_cost[self.plant.routes(machine), route]]
+            if not arrays.blocked[route, period]
+            for column in [arrays.changeover_cost[self.plant.routes(machine), route]]
             for finite in [column[np.isfinite(column) & (column > 0)]]
         }
         for later in range(period + 1, self.plant.period_count):
             for route in list(setup_cost):
-                machine, product = numbers.machine[route], numbers.product[route]
+                machine, product = arrays.machine[route], arrays.product[route]
                 units = self.demand[product, period + 1 : later + 1].sum() - self.stock[product]
                 if units <= 0:
                     continue
-                setup_cost[route] -= units * numbers.holding_cost[product, period:later].sum()
+                setup_cost[route] -= units * arrays.holding_cost[product, period:later].sum()
                 fits = units * self.minutes[route, period] <= self.room[machine, period]
-                stored = np.maximum(self.stock, 0).sum() + units <= numbers.warehouse[period]
+                stored = np.maximum(self.stock, 0).sum() + units <= arrays.warehouse[period]
                 if setup_cost[route] > 0 and fits and stored:
                     self._make(period, route, units)
                 else:

@@ -3,14 +3,14 @@ import random
 import pytest
 
 import lotwise
+from models.orders.policy import Policy
+from models.orders.problem import order_problem
+from models.orders.simulator import simulate_policy
+from models.orders.tuning import USUAL
 from models.planning import pricer_for
 from models.plant.dates import following_labels, period_dates
 from models.plant.scenarios import Stream, draw
 from models.plant.schedule import CLOSED, STARTED, production_room
-from models.rolling.playing import play
-from models.rolling.policy import Policy
-from models.rolling.setting import build_setting
-from models.rolling.tuning import USUAL
 from models.schema import parse_request
 from models.solvers.start import first_schedules
 from tests.models.plants import case, machine, plant, product, random_plant, with_options
@@ -27,25 +27,25 @@ def simulate(request, **settings):
     return lotwise.analyze("simulate", request, threads=1, **settings)
 
 
-def setting_and_paths(data, count, own_demand_known=False):
+def problem_and_paths(data, count, own_demand_known=False):
     request = parse_request(data)
     pricer = pricer_for(request, 1)
     schedule = first_schedules(pricer.plant, pricer.scenarios)[0]
-    setting = build_setting(request, pricer.plant, schedule, 1, own_demand_known)
-    return setting, draw(request, pricer.plant, count, (Stream.SIMULATION,))
+    problem = order_problem(request, pricer.plant, schedule, 1, own_demand_known)
+    return problem, draw(request, pricer.plant, count, (Stream.SIMULATION,))
 
 
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize(("known", "commit"), [(False, 1), (True, 1), (False, 3)])
 def test_later_demand_never_changes_an_earlier_decision(policy, known, commit):
-    setting, paths = setting_and_paths(case("brake", commit_periods=commit), 15, known)
-    original = play(setting, policy, paths).ordered
+    problem, paths = problem_and_paths(case("brake", commit_periods=commit), 15, known)
+    original = simulate_policy(problem, policy, paths).ordered
     for period in (0, 4, 7):
         demand, minutes = paths.demand.copy(), paths.minutes_per_unit.copy()
         demand[..., period + known :] *= 0.3
         minutes[..., period:] *= 1.3
-        changed = play(
-            setting, policy, paths._replace(demand=demand, minutes_per_unit=minutes)
+        changed = simulate_policy(
+            problem, policy, paths._replace(demand=demand, minutes_per_unit=minutes)
         ).ordered
         assert (changed[..., : period + 1] == original[..., : period + 1]).all()
         assert (changed != original).any()
@@ -64,13 +64,13 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
         ]
     if "warehouse_capacity" in data:  # opening stock that overfills it would be refused
         data["warehouse_capacity"] += sum(item["initial_inventory"] for item in data["products"])
-    setting, paths = setting_and_paths(with_options(data, commit_periods=1 + seed % 2), 6)
-    ordered, numbers = play(setting, USUAL, paths).ordered, setting.plant.numbers
-    assert (ordered % setting.lot_multiple[numbers.product, None] == 0).all()
-    assert (ordered[:, setting.setups.state == CLOSED] == 0).all()
-    work = setting.plant.sum_by_machine(ordered * setting.mean_minutes)
-    assert (work <= production_room(setting.plant, setting.setups.minutes) + 1e-6).all()
-    assert (ordered >= numbers.min_lot[:, None] * (setting.setups.state == STARTED)).all()
+    problem, paths = problem_and_paths(with_options(data, commit_periods=1 + seed % 2), 6)
+    ordered, arrays = simulate_policy(problem, USUAL, paths).ordered, problem.plant.arrays
+    assert (ordered % problem.lot_multiple[arrays.product, None] == 0).all()
+    assert (ordered[:, problem.setups.state == CLOSED] == 0).all()
+    work = problem.plant.sum_by_machine(ordered * problem.mean_minutes)
+    assert (work <= production_room(problem.plant, problem.setups.minutes) + 1e-6).all()
+    assert (ordered >= arrays.min_lot[:, None] * (problem.setups.state == STARTED)).all()
 
 
 def test_one_period_is_the_newsvendors_problem():
@@ -105,12 +105,12 @@ def test_an_order_has_its_minutes_overtime_dates_and_chance_of_overrunning():
 
 def test_a_lot_that_does_not_fit_at_the_actual_speed_is_cut():
     explicit = [{"time_factor": {"line": {"A": factor}}} for factor in (0.75, 1.25)]
-    setting, paths = setting_and_paths(
+    problem, paths = problem_and_paths(
         plant(1, [product("A", 100)], machine("A"), scenarios={"explicit": explicit}), 20
     )
-    played = play(setting, USUAL, paths)
-    assert set(played.ordered.ravel()) == {100}
-    assert set(played.net_stock.ravel()) == {0, -20}
+    simulated = simulate_policy(problem, USUAL, paths)
+    assert set(simulated.ordered.ravel()) == {100}
+    assert set(simulated.net_stock.ravel()) == {0, -20}
 
 
 def test_without_uncertainty_every_rule_costs_what_foresight_does():

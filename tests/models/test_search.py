@@ -7,7 +7,7 @@ from benchmarks.generated import generated_plant
 from models.planning import pricer_for
 from models.plant.rules import first_fault, schedule_faults
 from models.schema import parse_request
-from models.solvers.mip.program import Program
+from models.solvers.mip.highs import HighsMip
 from models.solvers.mip.tight import TightModel
 from models.solvers.search.bounds import all_open_bound, relaxation, uncapacitated_bound
 from models.solvers.search.chain import Chain
@@ -71,7 +71,7 @@ def test_annealing_alone_reaches_the_optimum_of_nearly_every_tiny_plant():
 
 def mip_bound(plant, scenario):
     bounds = []
-    Program(TightModel(plant, scenario), 0).solve(lambda _: None, bounds.append)
+    HighsMip(TightModel(plant, scenario), 0).solve(lambda _: None, bounds.append)
     return bounds[-1]
 
 

@@ -19,7 +19,7 @@ def random_schedule(plant, rng):
     schedule = []
     for machine in range(len(plant.machines)):
         routes, sequences = list(plant.routes(machine)), []
-        setup = int(plant.numbers.initial_route[machine])
+        setup = int(plant.arrays.initial_route[machine])
         for period in range(plant.period_count):
             while True:
                 first = setup if setup >= 0 else rng.choice(routes)

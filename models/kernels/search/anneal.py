@@ -8,8 +8,8 @@ from models.arrays import Floats, Ints
 from models.kernels.cuts import Prices, read_prices
 from models.kernels.jit import entry, kernel
 from models.kernels.lots import bends_a_rule, load_scenario, load_schedule
+from models.kernels.search.candidate import Candidate, below, chance, finish
 from models.kernels.search.changes import Changes, apply_states, keeps_rules, undo_states
-from models.kernels.search.draft import Draft, below, chance, finish
 from models.kernels.search.moves import Choices, propose
 from models.kernels.search.reprice import (
     Edits,
@@ -21,8 +21,8 @@ from models.kernels.search.reprice import (
 )
 from models.kernels.search.screen import prices_at, product_cost
 from models.kernels.simplex import SOLVED, solve
-from models.kernels.state import ETA_COUNT, FACTORED_COUNT, Basis, Program, basis_at, copy
-from models.plant.plant import Numbers
+from models.kernels.state import ETA_COUNT, FACTORED_COUNT, Basis, LinearProgram, basis_at, copy
+from models.plant.plant import PlantArrays
 from models.pricing.recourse import Recourse
 
 CURRENT, BEST, BENT = 0, 1, 2  # places in `Walk.costs`
@@ -53,18 +53,18 @@ class Walk(NamedTuple):
 
 @kernel
 def _settle(
-    plant: Numbers,
+    plant: PlantArrays,
     recourse: Recourse,
-    lp: Program,
+    lp: LinearProgram,
     choices: Choices,
-    draft: Draft,
+    candidate: Candidate,
     changes: Changes,
     sample: Sample,
     walk: Walk,
 ) -> None:
     """Makes the solved programs the ones to return to, and reads their prices."""
     total, bent, first_capacity = recourse.fixed_cost, False, plant.holding_cost.size
-    draft.minute_price[:] = 0
+    candidate.minute_price[:] = 0
     for s in range(len(sample.weight)):
         basis, prices = basis_at(sample.bases, s), prices_at(sample.prices, s)
         counts = basis.etas.counts
@@ -79,32 +79,32 @@ def _settle(
             sample.product_costs[s, i] = product_cost(
                 choices, plant.min_lot, sample.most, prices, changes.state, i
             )
-        for cell in range(len(draft.length)):
+        for cell in range(len(candidate.length)):
             row = first_capacity + cell
-            draft.minute_price[cell] -= weight * basis.y[row] / recourse.row_unit[row]
-    for cell in range(len(draft.length)):
+            candidate.minute_price[cell] -= weight * basis.y[row] / recourse.row_unit[row]
+    for cell in range(len(candidate.length)):
         total += changes.cost[cell]
     walk.costs[CURRENT], walk.costs[BENT] = total, bent
 
 
 @kernel
-def _remember_if_best(draft: Draft, walk: Walk) -> None:
+def _remember_if_best(candidate: Candidate, walk: Walk) -> None:
     total = walk.costs[CURRENT]
     if not walk.costs[BENT] and total < walk.costs[BEST] - 1e-10 * abs(total):
         walk.costs[BEST] = total
-        copy(draft.length, walk.best_length)
-        for cell in range(len(draft.length)):
-            for place in range(draft.length[cell]):
-                walk.best_order[cell, place] = draft.order[cell, place]
+        copy(candidate.length, walk.best_length)
+        for cell in range(len(candidate.length)):
+            for place in range(candidate.length[cell]):
+                walk.best_order[cell, place] = candidate.order[cell, place]
 
 
 @entry
 def begin(
-    plant: Numbers,
+    plant: PlantArrays,
     recourse: Recourse,
-    lp: Program,
+    lp: LinearProgram,
     choices: Choices,
-    draft: Draft,
+    candidate: Candidate,
     changes: Changes,
     sample: Sample,
     walk: Walk,
@@ -118,8 +118,8 @@ def begin(
         if s:
             copy(sample.bases.status[s - 1], basis.status)
         solve(lp, basis)
-    _settle(plant, recourse, lp, choices, draft, changes, sample, walk)
-    _remember_if_best(draft, walk)
+    _settle(plant, recourse, lp, choices, candidate, changes, sample, walk)
+    _remember_if_best(candidate, walk)
 
 
 @kernel
@@ -127,7 +127,7 @@ def _screen(
     min_lot: Floats,
     recourse: Recourse,
     choices: Choices,
-    draft: Draft,
+    candidate: Candidate,
     changes: Changes,
     sample: Sample,
     allowed: float,
@@ -135,7 +135,7 @@ def _screen(
     """A lower bound on the change in recourse cost, or infinity if it will hardly be `allowed`."""
     size, first_capacity = len(sample.weight), sample.demand.shape[1]
     total = plain_sum = squares = 0.0
-    offset = below(draft, size)
+    offset = below(candidate, size)
     for seen in range(1, size + 1):
         s = (seen + offset) % size
         prices, change = prices_at(sample.prices, s), 0.0
@@ -143,8 +143,8 @@ def _screen(
             i = changes.products[number]
             change += product_cost(choices, min_lot, sample.most, prices, changes.state, i)
             change -= sample.product_costs[s, i]
-        for number in range(1, draft.touched[0] + 1):
-            cell = draft.touched[number]
+        for number in range(1, candidate.touched[0] + 1):
+            cell = candidate.touched[number]
             row, added = first_capacity + cell, changes.new_minutes[cell] - changes.minutes[cell]
             change -= added * sample.bases.y[s, row] * recourse.cost_unit / recourse.row_unit[row]
         sample.screened[s] = change
@@ -159,7 +159,7 @@ def _screen(
 
 @kernel
 def _reprice(
-    lp: Program, edits: Edits, sample: Sample, cost_unit: float, slack: float, offset: int
+    lp: LinearProgram, edits: Edits, sample: Sample, cost_unit: float, slack: float, offset: int
 ) -> bool:
     """Whether the true change exceeds the screened one by less than `slack`. If not, undoes it.
 
@@ -187,11 +187,11 @@ def _reprice(
 
 @entry
 def anneal(
-    plant: Numbers,
+    plant: PlantArrays,
     recourse: Recourse,
-    lp: Program,
+    lp: LinearProgram,
     choices: Choices,
-    draft: Draft,
+    candidate: Candidate,
     changes: Changes,
     sample: Sample,
     walk: Walk,
@@ -201,35 +201,37 @@ def anneal(
 ) -> None:
     for _ in range(moves):
         accepted = False
-        if propose(choices, draft) and keeps_rules(plant, draft, changes):
-            allowed, retimed = -temperature * np.log(1 - chance(draft)), False
-            for number in range(1, draft.touched[0] + 1):
-                cell = draft.touched[number]
+        if propose(choices, candidate) and keeps_rules(plant, candidate, changes):
+            allowed, retimed = -temperature * np.log(1 - chance(candidate)), False
+            for number in range(1, candidate.touched[0] + 1):
+                cell = candidate.touched[number]
                 allowed -= changes.new_cost[cell] - changes.cost[cell]
                 retimed |= changes.new_minutes[cell] != changes.minutes[cell]
-            apply_states(plant, draft, changes)
+            apply_states(plant, candidate, changes)
             if changes.lots[0] == 0 and not retimed:
                 accepted = allowed >= 0
             else:
-                least = _screen(plant.min_lot, recourse, choices, draft, changes, sample, allowed)
+                least = _screen(
+                    plant.min_lot, recourse, choices, candidate, changes, sample, allowed
+                )
                 if least <= allowed:
-                    edit_program(plant, recourse, lp, draft, changes, edits)
-                    offset = below(draft, len(sample.weight))
+                    edit_program(plant, recourse, lp, candidate, changes, edits)
+                    offset = below(candidate, len(sample.weight))
                     accepted = _reprice(
                         lp, edits, sample, recourse.cost_unit, allowed - least, offset
                     )
             if accepted:
                 saving = 0.0
-                for number in range(1, draft.touched[0] + 1):
-                    cell = draft.touched[number]
+                for number in range(1, candidate.touched[0] + 1):
+                    cell = candidate.touched[number]
                     saving += changes.cost[cell] - changes.new_cost[cell]
                     changes.cost[cell] = changes.new_cost[cell]
                     changes.minutes[cell] = changes.new_minutes[cell]
                 if changes.lots[0] or retimed:
-                    _settle(plant, recourse, lp, choices, draft, changes, sample, walk)
+                    _settle(plant, recourse, lp, choices, candidate, changes, sample, walk)
                 else:
                     walk.costs[CURRENT] -= saving
-                _remember_if_best(draft, walk)
+                _remember_if_best(candidate, walk)
             else:
                 undo_states(changes)
-        finish(draft, accepted)
+        finish(candidate, accepted)

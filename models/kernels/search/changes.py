@@ -1,11 +1,11 @@
-"""Checks an edited draft against the rules, and lists what it changes for the lots."""
+"""Checks an edited candidate against the rules, and lists what it changes for the lots."""
 
 from typing import NamedTuple
 
 from models.arrays import Bytes, Floats, Ints
 from models.kernels.jit import inlined, kernel
-from models.kernels.search.draft import FORBIDDEN, Draft, place_of
-from models.plant.plant import Numbers
+from models.kernels.search.candidate import FORBIDDEN, Candidate, place_of
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CARRIED, CLOSED, MINUTE_TOLERANCE, STARTED
 
 
@@ -23,28 +23,29 @@ class Changes(NamedTuple):
 
 
 @inlined
-def _owes_lot(plant: Numbers, draft: Draft, cell: int, place: int) -> bool:
+def _owes_lot(plant: PlantArrays, candidate: Candidate, cell: int, place: int) -> bool:
     return bool(
-        place > 0 or (draft.free_first[cell] and plant.capacity[cell // draft.periods, 0] > 0)
+        place > 0
+        or (candidate.free_first[cell] and plant.capacity[cell // candidate.periods, 0] > 0)
     )
 
 
 @kernel
-def keeps_rules(plant: Numbers, draft: Draft, changes: Changes) -> bool:
+def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> bool:
     """The rules of `models.plant.rules`, on the touched cells. Fills their new minutes and cost."""
-    for number in range(1, draft.touched[0] + 1):
-        cell = draft.touched[number]
-        machine, t = divmod(cell, draft.periods)
-        order, length = draft.order[cell], draft.length[cell]
+    for number in range(1, candidate.touched[0] + 1):
+        cell = candidate.touched[number]
+        machine, t = divmod(cell, candidate.periods)
+        order, length = candidate.order[cell], candidate.length[cell]
         if length > plant.max_lots[machine] or plant.pinned[machine, t]:
             return False
         cost = minutes = work = 0.0
         for place in range(length):
             route = order[place]
             if place:
-                cost += draft.cost[order[place - 1], route]
-                minutes += draft.minutes[order[place - 1], route]
-            if _owes_lot(plant, draft, cell, place):
+                cost += candidate.cost[order[place - 1], route]
+                minutes += candidate.minutes[order[place - 1], route]
+            if _owes_lot(plant, candidate, cell, place):
                 if plant.blocked[route, t] and (place or plant.min_lot[route] > 0):
                     return False
                 work += plant.min_lot[route] * changes.slowest[route, t]
@@ -59,7 +60,7 @@ def keeps_rules(plant: Numbers, draft: Draft, changes: Changes) -> bool:
             for s in range(len(changes.all_minutes)):
                 work = 0.0
                 for place in range(length):
-                    if _owes_lot(plant, draft, cell, place):
+                    if _owes_lot(plant, candidate, cell, place):
                         work += (
                             plant.min_lot[order[place]] * changes.all_minutes[s, order[place], t]
                         )
@@ -69,28 +70,30 @@ def keeps_rules(plant: Numbers, draft: Draft, changes: Changes) -> bool:
 
 
 @kernel
-def apply_states(plant: Numbers, draft: Draft, changes: Changes) -> None:
+def apply_states(plant: PlantArrays, candidate: Candidate, changes: Changes) -> None:
     changes.lots[0] = changes.products[0] = 0
-    for number in range(1, draft.touched[0] + 1):
-        cell = draft.touched[number]
-        t, old_length = cell % draft.periods, draft.old_length[cell]
-        for k in range(old_length + draft.length[cell]):
+    for number in range(1, candidate.touched[0] + 1):
+        cell = candidate.touched[number]
+        t, old_length = cell % candidate.periods, candidate.old_length[cell]
+        for k in range(old_length + candidate.length[cell]):
             route = (
-                draft.old_order[cell, k] if k < old_length else draft.order[cell, k - old_length]
+                candidate.old_order[cell, k]
+                if k < old_length
+                else candidate.order[cell, k - old_length]
             )
-            place = place_of(draft, cell, route)
+            place = place_of(candidate, cell, route)
             state = CLOSED if place < 0 or plant.blocked[route, t] else CARRIED
             # Without a minimum lot, the two open states are alike.
             if (
                 state == CARRIED
                 and plant.min_lot[route] > 0
-                and _owes_lot(plant, draft, cell, place)
+                and _owes_lot(plant, candidate, cell, place)
             ):
                 state = STARTED
             if state == changes.state[route, t]:
                 continue
             changes.lots[0] += 1
-            changes.lots[changes.lots[0]] = route * draft.periods + t
+            changes.lots[changes.lots[0]] = route * candidate.periods + t
             changes.old_state[changes.lots[0]] = changes.state[route, t]
             changes.state[route, t] = state
             listed = False

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from models.arrays import Floats, Ints
 from models.kernels.jit import kernel
-from models.kernels.search.draft import (
+from models.kernels.search.candidate import (
     NOWHERE,
-    Draft,
+    Candidate,
     below,
     carry_forward,
     chance,
@@ -32,229 +32,238 @@ class Choices(NamedTuple):
 
 
 @kernel
-def _add(draft: Draft, cell: int, route: int) -> bool:
-    if place_of(draft, cell, route) != NOWHERE:
+def _add(candidate: Candidate, cell: int, route: int) -> bool:
+    if place_of(candidate, cell, route) != NOWHERE:
         return False
-    is_last_period = (cell + 1) % draft.periods == 0
-    place, roll = cheapest_place(draft, cell, route), chance(draft)
-    leads_on = not is_last_period and place_of(draft, cell + 1, route) != NOWHERE
+    is_last_period = (cell + 1) % candidate.periods == 0
+    place, roll = cheapest_place(candidate, cell, route), chance(candidate)
+    leads_on = not is_last_period and place_of(candidate, cell + 1, route) != NOWHERE
     if roll < (0.5 if leads_on or is_last_period else 0.2):
-        place = draft.length[cell]
-    elif roll > 0.7 and draft.free_first[cell]:
+        place = candidate.length[cell]
+    elif roll > 0.7 and candidate.free_first[cell]:
         place = 0
-    insert(draft, cell, place, route)
-    carry_forward(draft, cell, chance(draft) < 0.7)
+    insert(candidate, cell, place, route)
+    carry_forward(candidate, cell, chance(candidate) < 0.7)
     return True
 
 
 @kernel
-def _remove(draft: Draft, cell: int, route: int) -> bool:
-    place = place_of(draft, cell, route)
+def _remove(candidate: Candidate, cell: int, route: int) -> bool:
+    place = place_of(candidate, cell, route)
     if place == NOWHERE:
         return False
-    if place > 0 or (draft.free_first[cell] and draft.length[cell] > 1):
-        delete(draft, cell, place)
-        carry_forward(draft, cell, chance(draft) < 0.5)
+    if place > 0 or (candidate.free_first[cell] and candidate.length[cell] > 1):
+        delete(candidate, cell, place)
+        carry_forward(candidate, cell, chance(candidate) < 0.5)
         return True
-    if cell % draft.periods == 0 or draft.length[cell] == 1:
+    if cell % candidate.periods == 0 or candidate.length[cell] == 1:
         return False
     # A product carried in goes only if the period before ends on another: the next one here.
-    earlier, following = cell - 1, draft.order[cell, 1]
-    place = place_of(draft, earlier, following)
+    earlier, following = cell - 1, candidate.order[cell, 1]
+    place = place_of(candidate, earlier, following)
     if place == 0:
         return False
     if place != NOWHERE:
-        delete(draft, earlier, place)
-    insert(draft, earlier, draft.length[earlier], following)
-    carry_forward(draft, earlier, False)
+        delete(candidate, earlier, place)
+    insert(candidate, earlier, candidate.length[earlier], following)
+    carry_forward(candidate, earlier, False)
     return True
 
 
 @kernel
-def _replace(draft: Draft, cell: int, old: int, new: int) -> bool:
-    place = place_of(draft, cell, old)
-    if place == NOWHERE or new == NOWHERE or place_of(draft, cell, new) != NOWHERE:
+def _replace(candidate: Candidate, cell: int, old: int, new: int) -> bool:
+    place = place_of(candidate, cell, old)
+    if place == NOWHERE or new == NOWHERE or place_of(candidate, cell, new) != NOWHERE:
         return False
-    if place == 0 and not draft.free_first[cell]:
-        return _remove(draft, cell, old) and _add(draft, cell, new)
-    touch(draft, cell)
-    draft.order[cell, place] = new
-    carry_forward(draft, cell, chance(draft) < 0.3)
+    if place == 0 and not candidate.free_first[cell]:
+        return _remove(candidate, cell, old) and _add(candidate, cell, new)
+    touch(candidate, cell)
+    candidate.order[cell, place] = new
+    carry_forward(candidate, cell, chance(candidate) < 0.3)
     return True
 
 
 @kernel
-def _nearby(draft: Draft, t: int) -> int:
+def _nearby(candidate: Candidate, t: int) -> int:
     """Another period, usually the next or the last; it may lie outside the horizon."""
-    distance = 1 + int(chance(draft) ** 3 * 4)
-    return t + distance if chance(draft) < 0.5 else t - distance
+    distance = 1 + int(chance(candidate) ** 3 * 4)
+    return t + distance if chance(candidate) < 0.5 else t - distance
 
 
 @kernel
-def _sibling(choices: Choices, draft: Draft, route: int) -> int:
+def _sibling(choices: Choices, candidate: Candidate, route: int) -> int:
     """Any route of the same product."""
     first = choices.first_of_product[choices.product[route]]
     end = choices.first_of_product[choices.product[route] + 1]
-    return int(choices.routes_by_product[first + below(draft, end - first)])
+    return int(choices.routes_by_product[first + below(candidate, end - first)])
 
 
 @kernel
-def _add_at(choices: Choices, draft: Draft, route: int, t: int) -> bool:
-    return 0 <= t < draft.periods and _add(draft, choices.machine[route] * draft.periods + t, route)
+def _add_at(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
+    return 0 <= t < candidate.periods and _add(
+        candidate, choices.machine[route] * candidate.periods + t, route
+    )
 
 
 @kernel
 def _next_lot(
-    choices: Choices, draft: Draft, route: int, t: int, direction: int
+    choices: Choices, candidate: Candidate, route: int, t: int, direction: int
 ) -> tuple[int, int]:
     """The route and period of the product's next lot in that direction."""
     product, t = choices.product[route], t + direction
-    while 0 <= t < draft.periods:
+    while 0 <= t < candidate.periods:
         for k in range(choices.first_of_product[product], choices.first_of_product[product + 1]):
             other = choices.routes_by_product[k]
-            if place_of(draft, choices.machine[other] * draft.periods + t, other) != NOWHERE:
+            if (
+                place_of(candidate, choices.machine[other] * candidate.periods + t, other)
+                != NOWHERE
+            ):
                 return other, t
         t += direction
     return NOWHERE, t
 
 
 @kernel
-def _respace(choices: Choices, draft: Draft, route: int, t: int, merge: bool) -> bool:
+def _respace(choices: Choices, candidate: Candidate, route: int, t: int, merge: bool) -> bool:
     """Turns two lots of a product into one between them, or one lot into two around it."""
-    periods, direction = draft.periods, 1 if chance(draft) < 0.5 else -1
+    periods, direction = candidate.periods, 1 if chance(candidate) < 0.5 else -1
     cell = choices.machine[route] * periods + t
     if not merge:
-        other = _sibling(choices, draft, route) if chance(draft) < 0.3 else route
+        other = _sibling(choices, candidate, route) if chance(candidate) < 0.3 else route
         return (
-            _remove(draft, cell, route)
-            and _add_at(choices, draft, route, t + direction)
-            and _add_at(choices, draft, other, t - direction * (1 + below(draft, 3)))
+            _remove(candidate, cell, route)
+            and _add_at(choices, candidate, route, t + direction)
+            and _add_at(choices, candidate, other, t - direction * (1 + below(candidate, 3)))
         )
-    other, then = _next_lot(choices, draft, route, t, direction)
-    if other == NOWHERE or not _remove(draft, choices.machine[other] * periods + then, other):
+    other, then = _next_lot(choices, candidate, route, t, direction)
+    if other == NOWHERE or not _remove(candidate, choices.machine[other] * periods + then, other):
         return False
-    if chance(draft) < 0.4 and not _add_at(choices, draft, other, then + direction):
+    if chance(candidate) < 0.4 and not _add_at(choices, candidate, other, then + direction):
         return False
-    return _remove(draft, cell, route) and _add_at(choices, draft, route, t + direction)
+    return _remove(candidate, cell, route) and _add_at(choices, candidate, route, t + direction)
 
 
 @kernel
-def _swap(choices: Choices, draft: Draft, route: int, t: int) -> bool:
+def _swap(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     """Two lots exchange their products."""
-    machine, periods = choices.machine[route], draft.periods
-    there = _sibling(choices, draft, route) if chance(draft) < 0.4 else route
-    then = t if there != route and chance(draft) < 0.6 else _nearby(draft, t)
+    machine, periods = choices.machine[route], candidate.periods
+    there = _sibling(choices, candidate, route) if chance(candidate) < 0.4 else route
+    then = t if there != route and chance(candidate) < 0.6 else _nearby(candidate, t)
     if not 0 <= then < periods:
         return False
     cell = choices.machine[there] * periods + then
-    other = draft.order[cell, below(draft, draft.length[cell])]
+    other = candidate.order[cell, below(candidate, candidate.length[cell])]
     here = choices.route_on[machine, choices.product[other]]
     if then < t:
-        return _replace(draft, cell, other, there) and _replace(
-            draft, machine * periods + t, route, here
+        return _replace(candidate, cell, other, there) and _replace(
+            candidate, machine * periods + t, route, here
         )
-    return _replace(draft, machine * periods + t, route, here) and _replace(
-        draft, cell, other, there
+    return _replace(candidate, machine * periods + t, route, here) and _replace(
+        candidate, cell, other, there
     )
 
 
 @kernel
-def _trade(choices: Choices, draft: Draft, route: int, t: int) -> bool:
+def _trade(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     """Moves a lot, and makes room for it by moving a lot away from where it lands."""
-    periods = draft.periods
+    periods = candidate.periods
     for _ in range(2):
-        there = _sibling(choices, draft, route) if chance(draft) < 0.5 else route
-        then = t if there != route and chance(draft) < 0.6 else _nearby(draft, t)
+        there = _sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
+        then = t if there != route and chance(candidate) < 0.6 else _nearby(candidate, t)
         if not (
-            _remove(draft, choices.machine[route] * periods + t, route)
-            and _add_at(choices, draft, there, then)
+            _remove(candidate, choices.machine[route] * periods + t, route)
+            and _add_at(choices, candidate, there, then)
         ):
             return False
         cell = choices.machine[there] * periods + then
-        route, t = draft.order[cell, below(draft, draft.length[cell])], then
+        route, t = candidate.order[cell, below(candidate, candidate.length[cell])], then
     return True
 
 
 @kernel
-def _move_boundary(draft: Draft, cell: int, place: int, kind: int) -> bool:
+def _move_boundary(candidate: Candidate, cell: int, place: int, kind: int) -> bool:
     """Changes which product a period hands to the next."""
-    length, is_last_period = draft.length[cell], (cell + 1) % draft.periods == 0
-    route = draft.order[cell, place]
+    length, is_last_period = candidate.length[cell], (cell + 1) % candidate.periods == 0
+    route = candidate.order[cell, place]
     if kind == CARRY:
-        if place == length - 1 or (place == 0 and not draft.free_first[cell]):
+        if place == length - 1 or (place == 0 and not candidate.free_first[cell]):
             return False
-        delete(draft, cell, place)
-        insert(draft, cell, length - 1, route)
-        carry_forward(draft, cell, chance(draft) < 0.8)
+        delete(candidate, cell, place)
+        insert(candidate, cell, length - 1, route)
+        carry_forward(candidate, cell, chance(candidate) < 0.8)
     elif kind == PULL:
-        if is_last_period or draft.length[cell + 1] == 1:
+        if is_last_period or candidate.length[cell + 1] == 1:
             return False
-        chosen = 1 + below(draft, draft.length[cell + 1] - 1) * (chance(draft) < 0.4)
-        route = draft.order[cell + 1, chosen]
-        if place_of(draft, cell, route) != NOWHERE:
+        chosen = 1 + below(candidate, candidate.length[cell + 1] - 1) * (chance(candidate) < 0.4)
+        route = candidate.order[cell + 1, chosen]
+        if place_of(candidate, cell, route) != NOWHERE:
             return False
-        insert(draft, cell, length, route)
-        carry_forward(draft, cell, chance(draft) < 0.3)
+        insert(candidate, cell, length, route)
+        carry_forward(candidate, cell, chance(candidate) < 0.3)
     else:
         if is_last_period or length == 1:
             return False
-        delete(draft, cell, length - 1)
-        carry_forward(draft, cell, True)
+        delete(candidate, cell, length - 1)
+        carry_forward(candidate, cell, True)
     return True
 
 
 @kernel
-def _reorder(draft: Draft, cell: int) -> bool:
-    lowest = 0 if draft.free_first[cell] else 1
-    span = draft.length[cell] - lowest
+def _reorder(candidate: Candidate, cell: int) -> bool:
+    lowest = 0 if candidate.free_first[cell] else 1
+    span = candidate.length[cell] - lowest
     if span < 2:
         return False
-    middle = lowest + 1 + below(draft, span - 1)
-    first = lowest + below(draft, middle - lowest)
+    middle = lowest + 1 + below(candidate, span - 1)
+    first = lowest + below(candidate, middle - lowest)
     exchange_blocks(
-        draft, cell, first, middle, middle + 1 + below(draft, draft.length[cell] - middle)
+        candidate,
+        cell,
+        first,
+        middle,
+        middle + 1 + below(candidate, candidate.length[cell] - middle),
     )
-    carry_forward(draft, cell, chance(draft) < 0.7)
+    carry_forward(candidate, cell, chance(candidate) < 0.7)
     return True
 
 
 @kernel
-def propose(choices: Choices, draft: Draft) -> bool:
-    """Edits the draft. False if the move did not apply; the draft must then be rolled back."""
-    roll, kind = chance(draft), 0
+def propose(choices: Choices, candidate: Candidate) -> bool:
+    """Edits the candidate. False if the move did not apply; it must then be rolled back."""
+    roll, kind = chance(candidate), 0
     while roll >= choices.odds[kind]:
         kind += 1
     # Machines with more products get more attention.
-    any_route, t = below(draft, len(choices.machine)), below(draft, draft.periods)
-    cell = choices.machine[any_route] * draft.periods + t
-    place = below(draft, draft.length[cell])
-    route = draft.order[cell, place]
+    any_route, t = below(candidate, len(choices.machine)), below(candidate, candidate.periods)
+    cell = choices.machine[any_route] * candidate.periods + t
+    place = below(candidate, candidate.length[cell])
+    route = candidate.order[cell, place]
 
     if kind == ADD:
-        done = _add(draft, cell, any_route)
+        done = _add(candidate, cell, any_route)
     elif kind == REMOVE:
-        done = _remove(draft, cell, route)
+        done = _remove(candidate, cell, route)
     elif kind == SHIFT:
-        there = _sibling(choices, draft, route) if chance(draft) < 0.5 else route
-        then = t if there != route and chance(draft) < 0.5 else _nearby(draft, t)
-        done = _remove(draft, cell, route) and _add_at(choices, draft, there, then)
+        there = _sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
+        then = t if there != route and chance(candidate) < 0.5 else _nearby(candidate, t)
+        done = _remove(candidate, cell, route) and _add_at(choices, candidate, there, then)
     elif kind == REPLACE:
-        done = _replace(draft, cell, route, any_route)
+        done = _replace(candidate, cell, route, any_route)
     elif kind == SWAP:
-        done = _swap(choices, draft, route, t)
+        done = _swap(choices, candidate, route, t)
     elif kind in (MERGE, SPLIT):
-        done = _respace(choices, draft, route, t, kind == MERGE)
+        done = _respace(choices, candidate, route, t, kind == MERGE)
     elif kind == REORDER:
-        done = _reorder(draft, cell)
+        done = _reorder(candidate, cell)
     elif kind == TRADE:
-        done = _trade(choices, draft, route, t)
+        done = _trade(choices, candidate, route, t)
     else:
-        done = _move_boundary(draft, cell, place, kind)
+        done = _move_boundary(candidate, cell, place, kind)
     if not done:
         return False
     # The quickest order is not always the best: a slow one counts towards minimum utilisation.
-    if chance(draft) < 0.9:
-        for number in range(1, draft.touched[0] + 1):
-            if draft.length[draft.touched[number]] > 3:
-                polish(draft, draft.touched[number])
+    if chance(candidate) < 0.9:
+        for number in range(1, candidate.touched[0] + 1):
+            if candidate.length[candidate.touched[number]] > 3:
+                polish(candidate, candidate.touched[number])
     return True

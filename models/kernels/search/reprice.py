@@ -6,8 +6,8 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.kernels.jit import inlined, kernel
+from models.kernels.search.candidate import Candidate
 from models.kernels.search.changes import Changes
-from models.kernels.search.draft import Draft
 from models.kernels.simplex import optimize, restart, shift_solution
 from models.kernels.state import (
     AT_LOWER,
@@ -16,10 +16,10 @@ from models.kernels.state import (
     ETA_COUNT,
     FACTORINGS,
     Basis,
-    Program,
+    LinearProgram,
     copy,
 )
-from models.plant.plant import Numbers
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CLOSED, STARTED
 from models.pricing.recourse import ABSENT, Recourse
 
@@ -36,7 +36,7 @@ class Edits(NamedTuple):
 
 
 @inlined
-def _set_bounds(lp: Program, edits: Edits, column: int, lower: float, upper: float) -> None:
+def _set_bounds(lp: LinearProgram, edits: Edits, column: int, lower: float, upper: float) -> None:
     k = edits.counts[0]
     edits.column[k], edits.lower[k], edits.upper[k] = column, lp.lower[column], lp.upper[column]
     edits.counts[0] += 1
@@ -44,7 +44,7 @@ def _set_bounds(lp: Program, edits: Edits, column: int, lower: float, upper: flo
 
 
 @inlined
-def _set_rhs(lp: Program, edits: Edits, row: int, rhs: float) -> None:
+def _set_rhs(lp: LinearProgram, edits: Edits, row: int, rhs: float) -> None:
     if rhs != lp.rhs[row]:
         edits.row[edits.counts[1]], edits.rhs[edits.counts[1]] = row, lp.rhs[row]
         edits.counts[1] += 1
@@ -53,9 +53,14 @@ def _set_rhs(lp: Program, edits: Edits, row: int, rhs: float) -> None:
 
 @kernel
 def edit_program(
-    plant: Numbers, recourse: Recourse, lp: Program, draft: Draft, changes: Changes, edits: Edits
+    plant: PlantArrays,
+    recourse: Recourse,
+    lp: LinearProgram,
+    candidate: Candidate,
+    changes: Changes,
+    edits: Edits,
 ) -> None:
-    periods = draft.periods
+    periods = candidate.periods
     edits.counts[:] = 0
     for number in range(1, changes.lots[0] + 1):
         column = changes.lots[number]
@@ -69,8 +74,8 @@ def edit_program(
         _set_bounds(lp, edits, column, least, upper)
         if recourse.overtime_column[route] != ABSENT:
             _set_bounds(lp, edits, recourse.overtime_column[route] + t, 0.0, upper)
-    for number in range(1, draft.touched[0] + 1):
-        cell = draft.touched[number]
+    for number in range(1, candidate.touched[0] + 1):
+        cell = candidate.touched[number]
         row = len(plant.opening_stock) * periods + cell
         _set_rhs(
             lp, edits, row, recourse.rhs[row] - changes.new_minutes[cell] / recourse.row_unit[row]
@@ -78,7 +83,7 @@ def edit_program(
 
 
 @inlined
-def undo_edits(lp: Program, edits: Edits) -> None:
+def undo_edits(lp: LinearProgram, edits: Edits) -> None:
     for k in range(edits.counts[0]):
         lp.lower[edits.column[k]], lp.upper[edits.column[k]] = edits.lower[k], edits.upper[k]
     for k in range(edits.counts[1]):
@@ -86,7 +91,7 @@ def undo_edits(lp: Program, edits: Edits) -> None:
 
 
 @kernel
-def reoptimize(lp: Program, basis: Basis, edits: Edits, cutoff: float) -> int:
+def reoptimize(lp: LinearProgram, basis: Basis, edits: Edits, cutoff: float) -> int:
     """From the optimum before the edits."""
     for number in range(edits.counts[0]):
         column = edits.column[number]
@@ -123,7 +128,7 @@ def copy_solution(source: Basis, target: Basis) -> None:
 
 
 @kernel
-def restore(lp: Program, basis: Basis, saved: Basis) -> None:
+def restore(lp: LinearProgram, basis: Basis, saved: Basis) -> None:
     overwritten = basis.etas.counts[FACTORINGS] != saved.etas.counts[FACTORINGS]
     copy_solution(saved, basis)
     if overwritten:

@@ -18,11 +18,11 @@ Label = tuple[float, float, Sequence]  # cost, minutes, sequence
 
 def _sequences(plant: Plant, machine: int, interrupted: Callable[[], bool]) -> list[Sequence]:
     """Leaves out those that another order of the same products, with the same ends, beats."""
-    numbers, routes = plant.numbers, plant.routes(machine)
-    cost, minutes = numbers.changeover_cost, numbers.changeover_minutes
+    arrays, routes = plant.arrays, plant.routes(machine)
+    cost, minutes = arrays.changeover_cost, arrays.changeover_minutes
     labels: list[Label] = [(0.0, 0.0, (route,)) for route in routes]
     kept = list(labels)
-    for _ in range(numbers.max_lots[machine] - 1):
+    for _ in range(arrays.max_lots[machine] - 1):
         rivals: dict[object, list[Label]] = defaultdict(list)
         for so_far, used, sequence in labels:
             if interrupted():
@@ -54,7 +54,7 @@ def _layers(
     """By period, the valid sequences from which the horizon can be completed."""
     sequences = _sequences(plant, machine, interrupted)
     layers: list[list[Sequence]] = []
-    ends, initial = set(plant.routes(machine)), plant.numbers.initial_route[machine]
+    ends, initial = set(plant.routes(machine)), plant.arrays.initial_route[machine]
     for period in reversed(range(plant.period_count)):
         pin = plant.pin(machine, period)
         layer = [
@@ -97,8 +97,8 @@ def build_graph(
         target=np.array([number[node(m, t + 1, sequence[-1])] for m, t, sequence in arcs]),
         machine=np.array([machine for machine, _, _ in arcs]),
         period=np.array([period for _, period, _ in arcs]),
-        cost=np.array([path_total(plant.numbers.changeover_cost, arc[2]) for arc in arcs]),
-        minutes=np.array([path_total(plant.numbers.changeover_minutes, arc[2]) for arc in arcs]),
+        cost=np.array([path_total(plant.arrays.changeover_cost, arc[2]) for arc in arcs]),
+        minutes=np.array([path_total(plant.arrays.changeover_minutes, arc[2]) for arc in arcs]),
         first_lot=np.cumsum([0, *map(len, lots)]),
         lot_route=flat[:, 0].copy(),
         lot_state=flat[:, 1].copy(),
@@ -111,5 +111,5 @@ def _lots(plant: Plant, machine: int, period: int, sequence: Sequence) -> list[t
     return [
         (route, STARTED if route in owing else CARRIED)
         for route in sequence
-        if not plant.numbers.blocked[route, period]
+        if not plant.arrays.blocked[route, period]
     ]

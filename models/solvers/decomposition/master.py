@@ -18,7 +18,7 @@ class Master:
         self._graph, self._arcs, self._periods = graph, arcs, plant.period_count
         self._most_cuts = max(_FIRST_CUTS, _MOST_STORED_VALUES // len(arcs))
         self._added = 0
-        depths, widest = plant.numbers.capacity.size, int(np.diff(graph.first_arc).max())
+        depths, widest = plant.arrays.capacity.size, int(np.diff(graph.first_arc).max())
         self._tree = tree.Tree(
             extra=np.zeros((len(arcs), _FIRST_CUTS)),
             bound=np.zeros((depths + 1, _FIRST_CUTS)),

@@ -7,11 +7,11 @@ from models.plant.plant import Plant
 
 def more_minutes_may_help(plant: Plant, machine: int) -> bool:
     """A long changeover counts towards minimum utilisation."""
-    return bool(plant.numbers.min_utilization[machine] > 0)
+    return bool(plant.arrays.min_utilization[machine] > 0)
 
 
 def _sequence_count(plant: Plant, machine: int) -> int:
-    size, lengths = len(plant.routes(machine)), range(1, plant.numbers.max_lots[machine] + 1)
+    size, lengths = len(plant.routes(machine)), range(1, plant.arrays.max_lots[machine] + 1)
     if more_minutes_may_help(plant, machine):
         return sum(perm(size, length) for length in lengths)
     return sum(comb(size, length) * max(1, length * (length - 1)) for length in lengths)

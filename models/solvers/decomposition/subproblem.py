@@ -12,20 +12,20 @@ class Subproblem:
     def __init__(self, pricer: Pricer) -> None:
         self._pricer, plant = pricer, pricer.plant
         self._workers = Workers(pricer.recourse, pricer.scenarios, pricer.threads)
-        self._room = production_room(plant, np.zeros_like(plant.numbers.capacity))
+        self._room = production_room(plant, np.zeros_like(plant.arrays.capacity))
         self._statuses = np.zeros((pricer.scenarios.size, len(pricer.recourse.cost)), dtype=np.int8)
 
     def cut_at(self, setups: Setups) -> cuts.Cut:
         """The cut is valid for every schedule, and exact for this one."""
-        numbers, workers = self._pricer.plant.numbers, self._workers
+        arrays, workers = self._pricer.plant.arrays, self._workers
 
         def block_cut(block: slice) -> cuts.Cut:
-            cut = cuts.new_cut(numbers)
+            cut = cuts.new_cut(arrays)
             cuts.add_scenarios(
-                numbers,
+                arrays,
                 self._pricer.recourse,
                 *workers.simplex(),
-                cuts.new_prices(numbers),
+                cuts.new_prices(arrays),
                 self._room,
                 setups.state,
                 setups.minutes,

@@ -18,22 +18,22 @@ Rows = Iterator[Any]
 BEFORE_START = -1
 
 
-class Model:
+class PyomoModel:
     """Holds the Pyomo model in `pyomo`. Each rule yields its rows."""
 
     def __init__(self, plant: Plant, scenarios: ScenarioSet) -> None:
-        self.plant, self.numbers, self.scenarios = plant, plant.numbers, scenarios
+        self.plant, self.arrays, self.scenarios = plant, plant.arrays, scenarios
         self.periods, self.routes = range(plant.period_count), range(plant.route_count)
         self.products, self.machines = range(len(plant.products)), range(len(plant.machines))
         self.futures = range(scenarios.size)
         self.minutes = scenarios.minutes_per_unit.tolist()
-        allowed = np.isfinite(self.numbers.changeover_minutes) & ~np.eye(
+        allowed = np.isfinite(self.arrays.changeover_minutes) & ~np.eye(
             len(self.routes), dtype=bool
         )
         self.arcs = [(i, j) for i, j in np.argwhere(allowed).tolist()]
         self.sources = [np.flatnonzero(column).tolist() for column in allowed.T]
         self.targets = [np.flatnonzero(row).tolist() for row in allowed]
-        self.routes_of = [np.flatnonzero(self.numbers.product == i).tolist() for i in self.products]
+        self.routes_of = [np.flatnonzero(self.arrays.product == i).tolist() for i in self.products]
 
         self.pyomo = pyo.ConcreteModel()
         self._add_variables()
@@ -95,32 +95,32 @@ class Model:
 
     def net_stock(self, product: int, t: int, s: int) -> Any:
         if t == BEFORE_START:
-            return float(self.numbers.opening_stock[product])
+            return float(self.arrays.opening_stock[product])
         return self.pyomo.inventory[product, t, s] - self.pyomo.backorder[product, t, s]
 
     def expected_cost(self) -> Any:
         """Equation (1)."""
-        model, numbers, chance = self.pyomo, self.numbers, self.scenarios.probability
+        model, arrays, chance = self.pyomo, self.arrays, self.scenarios.probability
         production = pyo.quicksum(
             float(chance[s] * cost[r]) * quantity[r, t, s]
             for cost, quantity in (
-                (numbers.regular_cost, model.regular),
-                (numbers.overtime_cost, model.overtime),
+                (arrays.regular_cost, model.regular),
+                (arrays.overtime_cost, model.overtime),
             )
             for r, t, s in self.cells(self.routes)
         )
         stock = pyo.quicksum(
             float(chance[s] * cost[i, t]) * quantity[i, t, s]
             for cost, quantity in (
-                (numbers.holding_cost, model.inventory),
-                (numbers.backorder_cost, model.backorder),
-                (numbers.safety_cost, model.shortfall),
+                (arrays.holding_cost, model.inventory),
+                (arrays.backorder_cost, model.backorder),
+                (arrays.safety_cost, model.shortfall),
             )
             for i, t, s in self.cells(self.products)
             if cost[i, t]
         )
         changeovers = pyo.quicksum(
-            float(numbers.changeover_cost[i, j]) * model.changeover[i, j, t]
+            float(arrays.changeover_cost[i, j]) * model.changeover[i, j, t]
             for i, j in self.arcs
             for t in self.periods
         )
@@ -136,30 +136,30 @@ class Model:
     def production_needs_setup(self) -> Rows:
         """Equation (4)."""
         for r, t, s in self.cells(self.routes):
-            capacity = float(self.numbers.capacity[self.numbers.machine[r], t])
+            capacity = float(self.arrays.capacity[self.arrays.machine[r], t])
             yield self.minutes[s][r][t] * self.pyomo.regular[r, t, s] <= capacity * self.can_run(
                 r, t
             )
 
     def capacity_and_min_utilization(self) -> Rows:
         """Equations (5) and (7)."""
-        model, numbers = self.pyomo, self.numbers
+        model, arrays = self.pyomo, self.arrays
         for m, t, s in self.cells(self.machines):
             busy = sum(
                 self.minutes[s][r][t] * model.regular[r, t, s] for r in self.plant.routes(m)
             ) + sum(
-                float(numbers.changeover_minutes[i, j]) * model.changeover[i, j, t]
+                float(arrays.changeover_minutes[i, j]) * model.changeover[i, j, t]
                 for i in self.plant.routes(m)
                 for j in self.targets[i]
             )
-            yield busy <= float(numbers.capacity[m, t])
-            if numbers.min_utilization[m] > 0:
-                yield busy >= float(numbers.min_utilization[m] * numbers.capacity[m, t])
+            yield busy <= float(arrays.capacity[m, t])
+            if arrays.min_utilization[m] > 0:
+                yield busy >= float(arrays.min_utilization[m] * arrays.capacity[m, t])
 
     def overtime_ratio(self) -> Rows:
         """Equation (6)."""
         for r, t, s in self.cells(self.routes):
-            if share := float(self.numbers.regular_share[self.numbers.machine[r]]):
+            if share := float(self.arrays.regular_share[self.arrays.machine[r]]):
                 yield self.pyomo.overtime[r, t, s] <= (1 / share - 1) * self.pyomo.regular[r, t, s]
 
     def one_setup(self) -> Rows:
@@ -167,8 +167,8 @@ class Model:
         for m in self.machines:
             for t in (BEFORE_START, *self.periods):
                 yield sum(self.pyomo.setup[r, t] for r in self.plant.routes(m)) == 1
-            if self.numbers.initial_route[m] >= 0:
-                yield self.pyomo.setup[int(self.numbers.initial_route[m]), BEFORE_START] == 1
+            if self.arrays.initial_route[m] >= 0:
+                yield self.pyomo.setup[int(self.arrays.initial_route[m]), BEFORE_START] == 1
 
     def setup_flow(self) -> Rows:
         """Equations (9) and (10)."""
@@ -187,44 +187,44 @@ class Model:
 
     def overtime_minutes(self) -> Rows:
         for m, t, s in self.cells(self.machines):
-            limit, routes = float(self.numbers.overtime_limit[m, t]), self.plant.routes(m)
-            if np.isfinite(limit) and self.numbers.regular_share[m] < 1:
+            limit, routes = float(self.arrays.overtime_limit[m, t]), self.plant.routes(m)
+            if np.isfinite(limit) and self.arrays.regular_share[m] < 1:
                 used = {r: self.minutes[s][r][t] * self.pyomo.overtime[r, t, s] for r in routes}
                 yield sum(used.values()) <= limit
                 yield from (used[r] <= limit * self.can_run(r, t) for r in routes)
 
     def min_lot(self) -> Rows:
         for r, t, s in self.cells(self.routes):
-            if least := float(self.numbers.min_lot[r]):
-                first = t == 0 and self.plant.first_setup_needs_lot(self.numbers.machine[r])
+            if least := float(self.arrays.min_lot[r]):
+                first = t == 0 and self.plant.first_setup_needs_lot(self.arrays.machine[r])
                 owed = self.can_run(r, t) if first else self.changed_to(r, t)
                 yield self.made(r, t, s) >= least * owed
 
     def max_lots_per_period(self) -> Rows:
         for m in self.machines:
-            routes, most = self.plant.routes(m), int(self.numbers.max_lots[m])
+            routes, most = self.plant.routes(m), int(self.arrays.max_lots[m])
             if most < len(routes):
                 yield from (sum(self.can_run(r, t) for r in routes) <= most for t in self.periods)
 
     def warehouse_capacity(self) -> Rows:
-        for t in np.flatnonzero(np.isfinite(self.numbers.warehouse)).tolist():
+        for t in np.flatnonzero(np.isfinite(self.arrays.warehouse)).tolist():
             for s in self.futures:
                 stored = sum(self.pyomo.inventory[i, t, s] for i in self.products)
-                yield stored <= float(self.numbers.warehouse[t])
+                yield stored <= float(self.arrays.warehouse[t])
 
     def safety_stock(self) -> Rows:
         for i, t, s in self.cells(self.products):
-            if self.numbers.safety_cost[i, t]:
-                target = float(self.numbers.safety_stock[i, t])
+            if self.arrays.safety_cost[i, t]:
+                target = float(self.arrays.safety_stock[i, t])
                 yield self.pyomo.shortfall[i, t, s] >= target - self.net_stock(i, t, s)
 
     def blocked_periods(self) -> Rows:
-        for r, t in np.argwhere(self.numbers.blocked).tolist():
+        for r, t in np.argwhere(self.arrays.blocked).tolist():
             yield self.changed_to(r, t) == 0
             yield from (self.made(r, t, s) == 0 for s in self.futures)
 
     def pinned_sequences(self) -> Rows:
-        for m, t in np.argwhere(self.numbers.pinned).tolist():
+        for m, t in np.argwhere(self.arrays.pinned).tolist():
             pin = self.plant.pin(m, t)
             yield self.pyomo.setup[pin[0], t - 1] == 1
             yield self.pyomo.setup[pin[-1], t] == 1

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
-from models.solvers.mip.model import Model
-from models.solvers.mip.program import Program
+from models.solvers.mip.highs import HighsMip
+from models.solvers.mip.model import PyomoModel
 from models.solvers.mip.tight import TightModel
 
 
@@ -18,7 +18,7 @@ def solve(
     start: Sequences | None,
     tight: bool,
 ) -> None:
-    program = Program((TightModel if tight else Model)(plant, scenarios), gap)
+    mip = HighsMip((TightModel if tight else PyomoModel)(plant, scenarios), gap)
     if start is not None:
-        program.start_from(start)
-    program.solve(lambda found: send("schedule", found), lambda bound: send("bound", bound))
+        mip.start_from(start)
+    mip.solve(lambda found: send("schedule", found), lambda bound: send("bound", bound))

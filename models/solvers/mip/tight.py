@@ -5,12 +5,12 @@ from typing import Any
 import pyomo.core as pyo
 
 from models.pricing.floor import net_demand, opening_stock_left
-from models.solvers.mip.model import Model, Rows
+from models.solvers.mip.model import PyomoModel, Rows
 
 _WINDOW = 6  # periods that a row looks ahead or back; longer ones rarely bind
 
 
-class TightModel(Model):
+class TightModel(PyomoModel):
     def rules(self) -> list[Any]:
         model = self.pyomo
         model.place.domain = pyo.Reals

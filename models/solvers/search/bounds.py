@@ -28,13 +28,13 @@ def relaxation(plant: Plant, scenarios: ScenarioSet) -> tuple[Plant, ScenarioSet
     fastest = scenarios.minutes_per_unit.min(axis=0, keepdims=True)
     if (scenarios.minutes_per_unit != fastest).any():
         # A faster machine would have to make more to stay busy.
-        numbers = plant.numbers._replace(min_utilization=np.zeros(len(plant.machines)))
-        plant = plant._replace(numbers=numbers)
+        arrays = plant.arrays._replace(min_utilization=np.zeros(len(plant.machines)))
+        plant = plant._replace(arrays=arrays)
     return plant, scenarios.mean()._replace(minutes_per_unit=fastest)
 
 
 def mip_is_worthwhile(plant: Plant, seconds: float) -> bool:
-    binaries = np.isfinite(plant.numbers.changeover_cost).sum() * plant.period_count
+    binaries = np.isfinite(plant.arrays.changeover_cost).sum() * plant.period_count
     return bool(binaries <= _BINARIES_PER_SECOND * seconds and seconds >= _START_SECONDS)
 
 
@@ -45,10 +45,10 @@ def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
 
 def all_open_bound(plant: Plant, scenarios: ScenarioSet) -> float:
     """The machines' capacity, with every lot open and changeovers free."""
-    numbers = plant.numbers._replace(min_utilization=np.zeros(len(plant.machines)))
-    plant, mean = relaxation(plant._replace(numbers=numbers), scenarios)
-    state = np.where(numbers.blocked, CLOSED, CARRIED).astype(np.int8)
-    setups = Setups(state, np.zeros_like(numbers.capacity), 0.0)
+    arrays = plant.arrays._replace(min_utilization=np.zeros(len(plant.machines)))
+    plant, mean = relaxation(plant._replace(arrays=arrays), scenarios)
+    state = np.where(arrays.blocked, CLOSED, CARRIED).astype(np.int8)
+    setups = Setups(state, np.zeros_like(arrays.capacity), 0.0)
     lots, _ = best_lots(plant, build_recourse(plant, mean), mean, setups, threads=1)
     net_stock = stock_levels(plant, mean.demand, lots.regular + lots.overtime)
     return float(np.sum(list(cost_parts(plant, setups, lots, net_stock).values())))
@@ -59,25 +59,25 @@ def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
 
     Each machine carries one lot into each period free of charge, which is credited at the end.
     """
-    numbers, demand = plant.numbers, scenarios.expected(scenarios.demand)
+    arrays, demand = plant.arrays, scenarios.expected(scenarios.demand)
     unit_cost = np.full(len(plant.products), np.inf)
-    np.minimum.at(unit_cost, numbers.product, cheapest_unit_cost(plant))
-    if (unit_cost + numbers.holding_cost[:, -1] < 0).any():
+    np.minimum.at(unit_cost, arrays.product, cheapest_unit_cost(plant))
+    if (unit_cost + arrays.holding_cost[:, -1] < 0).any():
         return -np.inf
-    entering = np.where(np.eye(plant.route_count), np.inf, numbers.changeover_cost).min(axis=0)
+    entering = np.where(np.eye(plant.route_count), np.inf, arrays.changeover_cost).min(axis=0)
     setup_cost = np.full(len(plant.products), np.inf)
-    np.minimum.at(setup_cost, numbers.product, np.where(np.isfinite(entering), entering, 0))
-    dearest = np.maximum.reduceat(setup_cost[numbers.product], numbers.first_route[:-1])
+    np.minimum.at(setup_cost, arrays.product, np.where(np.isfinite(entering), entering, 0))
+    dearest = np.maximum.reduceat(setup_cost[arrays.product], arrays.first_route[:-1])
     lots = _lot_sizing(plant, net_demand(plant, demand), unit_cost, setup_cost)
-    opening = (opening_stock_left(plant, demand) * numbers.holding_cost).sum()
+    opening = (opening_stock_left(plant, demand) * arrays.holding_cost).sum()
     return float(lots.sum() + opening - dearest.sum() * plant.period_count)
 
 
 def _lot_sizing(plant: Plant, need: Floats, unit_cost: Floats, setup_cost: Floats) -> Floats:
     """[N] Wagner and Whitin's recursion with backlog: a lot serves the periods around it."""
-    numbers, periods = plant.numbers, plant.period_count
-    held = np.pad(numbers.holding_cost.cumsum(1), ((0, 0), (1, 0)))
-    late = np.pad(numbers.backorder_cost.cumsum(1), ((0, 0), (1, 0)))
+    arrays, periods = plant.arrays, plant.period_count
+    held = np.pad(arrays.holding_cost.cumsum(1), ((0, 0), (1, 0)))
+    late = np.pad(arrays.backorder_cost.cumsum(1), ((0, 0), (1, 0)))
     served = np.full((len(need), periods + 1), np.inf)  # least cost of the demand before a period
     served[:, 0] = 0
     for t in range(periods):
@@ -89,5 +89,5 @@ def _lot_sizing(plant: Plant, need: Floats, unit_cost: Floats, setup_cost: Float
         served[:, t + 1] = np.where(
             need[:, t] > 0, served[:, t + 1], np.minimum(served[:, t + 1], served[:, t])
         )
-    never_made = np.pad(to_horizon(need * to_horizon(numbers.backorder_cost)), ((0, 0), (0, 1)))
+    never_made = np.pad(to_horizon(need * to_horizon(arrays.backorder_cost)), ((0, 0), (0, 1)))
     return np.asarray((served + never_made).min(axis=1))

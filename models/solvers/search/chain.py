@@ -4,8 +4,8 @@ import numpy as np
 
 from models.kernels.cuts import Prices, new_prices
 from models.kernels.search import anneal, moves
+from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
 from models.kernels.search.changes import Changes
-from models.kernels.search.draft import FORBIDDEN, NOWHERE, Draft
 from models.kernels.search.reprice import Edits
 from models.kernels.state import new_pool, new_program
 from models.plant.plant import Plant
@@ -44,32 +44,32 @@ class Chain:
     ) -> None:
         self.plant, self.sample = plant, sample
         recourse = build_recourse(plant, sample)
-        self._draft, self._changes = _new_draft(plant, seed), _new_changes(plant, scenarios)
+        self._candidate, self._changes = _new_candidate(plant, seed), _new_changes(plant, scenarios)
         self._walk = anneal.Walk(
             costs=np.full(3, np.inf),
-            best_order=self._draft.order.copy(),
-            best_length=self._draft.length.copy(),
+            best_order=self._candidate.order.copy(),
+            best_length=self._candidate.length.copy(),
         )
         self._edits = _new_edits(recourse)
         self._arguments = (
-            plant.numbers,
+            plant.arrays,
             recourse,
             new_program(recourse),
             _choices(plant),
-            self._draft,
+            self._candidate,
             self._changes,
             _new_sample(plant, recourse, sample),
             self._walk,
         )
 
     def start_from(self, sequences: Sequences) -> None:
-        numbers, draft, changes = self.plant.numbers, self._draft, self._changes
+        arrays, candidate, changes = self.plant.arrays, self._candidate, self._changes
         for cell, sequence in enumerate(s for by_period in sequences for s in by_period):
-            draft.length[cell], draft.order[cell, : len(sequence)] = len(sequence), sequence
-            changes.cost[cell] = path_total(numbers.changeover_cost, sequence)
+            candidate.length[cell], candidate.order[cell, : len(sequence)] = len(sequence), sequence
+            changes.cost[cell] = path_total(arrays.changeover_cost, sequence)
         setups = setups_of(self.plant, sequences)
         changes.minutes[:] = setups.minutes.ravel()
-        owes_nothing = (setups.state == STARTED) & (numbers.min_lot[:, None] == 0)
+        owes_nothing = (setups.state == STARTED) & (arrays.min_lot[:, None] == 0)
         changes.state[:] = np.where(owes_nothing, CARRIED, setups.state)
         self._walk.costs[anneal.BEST] = np.inf
         anneal.begin(*self._arguments, setups.minutes)
@@ -89,7 +89,7 @@ class Chain:
 
     @property
     def schedule(self) -> Sequences:
-        return self._sequences(self._draft.order.tolist(), self._draft.length.tolist())
+        return self._sequences(self._candidate.order.tolist(), self._candidate.length.tolist())
 
     @property
     def best(self) -> Sequences:
@@ -100,9 +100,9 @@ class Chain:
     @property
     def setup_price(self) -> float:
         """What a changeover typically costs now, the worth of its minutes included."""
-        draft, changes = self._draft, self._changes
-        prices = changes.cost + np.abs(draft.minute_price) * changes.minutes
-        counts = draft.length - 1
+        candidate, changes = self._candidate, self._changes
+        prices = changes.cost + np.abs(candidate.minute_price) * changes.minutes
+        counts = candidate.length - 1
         return float(prices.sum() / max(counts.sum(), 1))
 
     def _sequences(self, order: list[list[int]], length: list[int]) -> Sequences:
@@ -112,36 +112,36 @@ class Chain:
 
 
 def _choices(plant: Plant) -> moves.Choices:
-    numbers = plant.numbers
+    arrays = plant.arrays
     route_on = np.full((len(plant.machines), len(plant.products)), NOWHERE)
-    route_on[numbers.machine, numbers.product] = np.arange(plant.route_count)
-    by_product = np.argsort(numbers.product, kind="stable")
+    route_on[arrays.machine, arrays.product] = np.arange(plant.route_count)
+    by_product = np.argsort(arrays.product, kind="stable")
     odds = np.cumsum([_MOVE_ODDS[kind] for kind in sorted(_MOVE_ODDS)])
     return moves.Choices(
-        machine=numbers.machine,
-        product=numbers.product,
+        machine=arrays.machine,
+        product=arrays.product,
         route_on=route_on,
         first_of_product=np.searchsorted(
-            numbers.product[by_product], range(len(plant.products) + 1)
+            arrays.product[by_product], range(len(plant.products) + 1)
         ),
         routes_by_product=by_product,
         odds=odds / odds[-1],
     )
 
 
-def _new_draft(plant: Plant, seed: int) -> Draft:
-    numbers, cells = plant.numbers, plant.numbers.capacity.size
-    order = np.zeros((cells, np.diff(numbers.first_route).max() + 2), dtype=np.int64)
-    free_first = np.zeros(numbers.capacity.shape, dtype=bool)
-    free_first[:, 0] = numbers.initial_route < 0
-    return Draft(
+def _new_candidate(plant: Plant, seed: int) -> Candidate:
+    arrays, cells = plant.arrays, plant.arrays.capacity.size
+    order = np.zeros((cells, np.diff(arrays.first_route).max() + 2), dtype=np.int64)
+    free_first = np.zeros(arrays.capacity.shape, dtype=bool)
+    free_first[:, 0] = arrays.initial_route < 0
+    return Candidate(
         order=order,
         length=np.zeros(cells, dtype=np.int64),
         old_order=order.copy(),
         old_length=np.zeros(cells, dtype=np.int64),
         touched=np.zeros(cells + 1, dtype=np.int64),
-        cost=np.minimum(numbers.changeover_cost, FORBIDDEN),
-        minutes=np.nan_to_num(numbers.changeover_minutes, posinf=0),
+        cost=np.minimum(arrays.changeover_cost, FORBIDDEN),
+        minutes=np.nan_to_num(arrays.changeover_minutes, posinf=0),
         minute_price=np.zeros(cells),
         free_first=free_first.ravel(),
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
@@ -150,9 +150,9 @@ def _new_draft(plant: Plant, seed: int) -> Draft:
 
 
 def _new_changes(plant: Plant, scenarios: ScenarioSet) -> Changes:
-    cells, lots = plant.numbers.capacity.size, plant.numbers.blocked.size
+    cells, lots = plant.arrays.capacity.size, plant.arrays.blocked.size
     return Changes(
-        state=np.zeros(plant.numbers.blocked.shape, dtype=np.int8),
+        state=np.zeros(plant.arrays.blocked.shape, dtype=np.int8),
         minutes=np.zeros(cells),
         cost=np.zeros(cells),
         new_minutes=np.zeros(cells),
@@ -178,17 +178,17 @@ def _new_edits(recourse: Recourse) -> Edits:
 
 
 def _new_sample(plant: Plant, recourse: Recourse, sample: ScenarioSet) -> anneal.Sample:
-    numbers, size = plant.numbers, sample.size
-    room = production_room(plant, np.zeros_like(numbers.capacity))
+    arrays, size = plant.arrays, sample.size
+    room = production_room(plant, np.zeros_like(arrays.capacity))
     return anneal.Sample(
         weight=sample.probability,
         demand=sample.demand.reshape(size, -1),
         minutes=sample.minutes_per_unit.reshape(size, -1),
         bases=new_pool(recourse, size),
         saved=new_pool(recourse, size),
-        prices=Prices(*(np.zeros((size, *part.shape)) for part in new_prices(numbers))),
+        prices=Prices(*(np.zeros((size, *part.shape)) for part in new_prices(arrays))),
         product_costs=np.zeros((size, len(plant.products))),
         screened=np.zeros(size),
-        most=room[numbers.machine] / sample.minutes_per_unit.min(axis=0),
+        most=room[arrays.machine] / sample.minutes_per_unit.min(axis=0),
         whole_lots=np.ones_like(room),
     )

@@ -22,10 +22,10 @@ class Cooling:
 
     def __init__(self, run: Run, chain: Chain, stop: Callable[[], bool]) -> None:
         self._run, self._chain, self._stop = run, chain, stop
-        self.possible_lots = run.plant.numbers.blocked.size
+        self.possible_lots = run.plant.arrays.blocked.size
         self.moves_per_second = 0.0
         self._batch, self._reported, self._next_report = 16, np.inf, 0.0
-        costs = run.plant.numbers.changeover_cost
+        costs = run.plant.arrays.changeover_cost
         paid = costs[np.isfinite(costs) & (costs > 0)]
         self._least_unit = 0.1 * float(np.median(paid)) if len(paid) else 0.0
         self._unit = self._current_unit()

@@ -13,7 +13,7 @@ from models.solvers.run import Run
 from models.solvers.start import first_schedules, warm_start
 
 
-class Solution:
+class Scheduler:
     """Starts with a first schedule for every part, so that it has an answer at any time."""
 
     def __init__(

@@ -5,29 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Floats
+from models.orders.execution import execute
+from models.orders.policy import Policy, decide
+from models.orders.problem import OrderProblem
 from models.plant.dates import days_within, period_dates
 from models.plant.schedule import STARTED
-from models.rolling.execution import execute
-from models.rolling.policy import Policy, decide
-from models.rolling.setting import Setting
 from models.schema.result import PlanWarning, ProductionOrder
 
 
 def production_orders(
-    setting: Setting, policy: Policy
+    problem: OrderProblem, policy: Policy
 ) -> tuple[list[ProductionOrder], list[PlanWarning]]:
     """The policy's first decision, which a simulation makes on every path too."""
-    plant, numbers = setting.plant, setting.plant.numbers
-    firm = decide(setting, policy, 0, numbers.opening_stock[None], setting.mean_demand[:, 0])[0]
-    orders = [order for t in range(firm.shape[1]) for order in _orders(setting, t, firm[:, t])]
-    owed = numbers.min_lot[:, None] * (setting.setups.state[:, : firm.shape[1]] == STARTED)
+    plant, arrays = problem.plant, problem.plant.arrays
+    firm = decide(problem, policy, 0, arrays.opening_stock[None], problem.mean_demand[:, 0])[0]
+    orders = [order for t in range(firm.shape[1]) for order in _orders(problem, t, firm[:, t])]
+    owed = arrays.min_lot[:, None] * (problem.setups.state[:, : firm.shape[1]] == STARTED)
     warnings = [
         PlanWarning(
             code="order_below_min_lot",
-            machine=plant.machines[numbers.machine[route]],
+            machine=plant.machines[arrays.machine[route]],
             product=plant.product_of(route),
             periods=[plant.periods[t]],
-            message=f"{plant.where(numbers.machine[route], t)}: rounded up to whole units or its "
+            message=f"{plant.where(arrays.machine[route], t)}: rounded up to whole units or its "
             f"lot_multiple, the min_lot of '{plant.product_of(route)}' does not fit the capacity, "
             "so the order is smaller.",
         )
@@ -36,19 +36,19 @@ def production_orders(
     return orders, warnings
 
 
-def _orders(setting: Setting, period: int, quantity: Floats) -> Iterator[ProductionOrder]:
-    plant, minutes = setting.plant, setting.mean_minutes[:, period]
-    overtime = execute(setting, period, quantity[None], minutes[None]).overtime[0]
-    speeds = setting.minutes[..., period]
-    made = np.sum(execute(setting, period, np.tile(quantity, (len(speeds), 1)), speeds), axis=0)
+def _orders(problem: OrderProblem, period: int, quantity: Floats) -> Iterator[ProductionOrder]:
+    plant, minutes = problem.plant, problem.mean_minutes[:, period]
+    overtime = execute(problem, period, quantity[None], minutes[None]).overtime[0]
+    speeds = problem.minutes[..., period]
+    made = np.sum(execute(problem, period, np.tile(quantity, (len(speeds), 1)), speeds), axis=0)
     overrun_chance = (made < quantity * (1 - 1e-9)).mean(axis=0)
     dates = period_dates(plant.periods)
-    for machine, by_period in enumerate(setting.sequences):
+    for machine, by_period in enumerate(problem.sequences):
         sequence = list(by_period[period])
-        changeovers = plant.numbers.changeover_minutes[sequence[:1] + sequence[:-1], sequence]
+        changeovers = plant.arrays.changeover_minutes[sequence[:1] + sequence[:-1], sequence]
         # Overtime lengthens the working days, and adds none.
         busy = changeovers.sum() + quantity[sequence] @ minutes[sequence]
-        clock, working = 0.0, max(plant.numbers.capacity[machine, period], busy) or 1.0
+        clock, working = 0.0, max(plant.arrays.capacity[machine, period], busy) or 1.0
         for place, (route, changeover) in enumerate(zip(sequence, changeovers, strict=True)):
             start = clock + changeover
             clock = start + quantity[route] * minutes[route]

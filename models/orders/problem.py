@@ -13,7 +13,7 @@ from models.schema import Request
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWN_CELLS = 300, 40, 600_000
 
 
-class Setting(NamedTuple):
+class OrderProblem(NamedTuple):
     plant: Plant
     sequences: Sequences
     setups: Setups
@@ -27,19 +27,19 @@ class Setting(NamedTuple):
     threads: int
 
 
-def build_setting(
+def order_problem(
     request: Request,
     plant: Plant,
     sequences: Sequences,
     threads: int,
     own_demand_known: bool = False,
-) -> Setting:
+) -> OrderProblem:
     mean = mean_scenario(request, plant)
     count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
     forecast = draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
     deviations = forecast.demand - forecast.demand.mean(axis=0)
     deviations[:, np.ptp(forecast.demand, axis=0) == 0] = 0
-    return Setting(
+    return OrderProblem(
         plant=plant,
         sequences=sequences,
         setups=setups_of(plant, sequences),

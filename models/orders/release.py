@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
+from models.orders.problem import order_problem
+from models.orders.rows import production_orders
+from models.orders.tuning import Tuned, recommended
 from models.plant.plant import Plant
 from models.plant.schedule import Sequences
-from models.rolling.orders import production_orders
-from models.rolling.setting import build_setting
-from models.rolling.tuning import Tuned, recommended
 from models.schema import PlanWarning, Request
 from models.schema.result import ProductionOrder
 
@@ -19,9 +19,9 @@ def release_orders(
     should_stop: Callable[[], bool],
 ) -> tuple[list[ProductionOrder], list[PlanWarning]]:
     """`should_stop` ends the tuning for fill-rate targets, and never the orders themselves."""
-    setting = build_setting(request, plant, sequences, threads)
-    tuned = recommended(request, setting, should_stop)
-    orders, warnings = production_orders(setting, tuned.policy)
+    problem = order_problem(request, plant, sequences, threads)
+    tuned = recommended(request, problem, should_stop)
+    orders, warnings = production_orders(problem, tuned.policy)
     return orders, [*warnings, *_target_warnings(tuned)]
 
 

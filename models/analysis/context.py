@@ -25,7 +25,7 @@ from models.schema.findings import PlanFigures, Range
 from models.schema.request import Sampling
 from models.schema.result import Estimate
 from models.solvers.run import is_within
-from models.solvers.solution import Solution
+from models.solvers.scheduler import Scheduler
 
 
 class Solved(NamedTuple):
@@ -46,7 +46,7 @@ class Solved(NamedTuple):
         return None if self.proven else Range(low=self.bound, high=self.cost)
 
 
-class Bench:
+class Context:
     def __init__(self, request: Request, threads: int | None = None) -> None:
         self.request, self.plant = request, build_plant(request)
         self.threads = threads or available_threads()
@@ -75,11 +75,11 @@ class Bench:
         options, pricer = self.request.options, Pricer(self.plant, scenarios, self.threads)
         pricer.load_solver()
         began = time.monotonic()
-        solution = Solution(pricer, options.relative_gap, lambda: False)
-        solution.improve(options.method, began + (seconds or options.time_limit_seconds))
-        cost, bound = solution.cost, solution.bound
+        scheduler = Scheduler(pricer, options.relative_gap, lambda: False)
+        scheduler.improve(options.method, began + (seconds or options.time_limit_seconds))
+        cost, bound = scheduler.cost, scheduler.bound
         proven = is_within(cost, bound, options.relative_gap)
-        return Solved(solution.sequences, cost, bound, proven, time.monotonic() - began)
+        return Solved(scheduler.sequences, cost, bound, proven, time.monotonic() - began)
 
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:
         return Pricer(self.plant, scenarios, self.threads).price(sequences)

@@ -3,17 +3,17 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.orders.problem import OrderProblem
 from models.plant.schedule import production_room
 from models.pricing.recourse import Lots
-from models.rolling.setting import Setting
 
 
-def execute(setting: Setting, period: int, ordered: Floats, minutes: Floats) -> Lots:
+def execute(problem: OrderProblem, period: int, ordered: Floats, minutes: Floats) -> Lots:
     """All are [paths, R]. Lots run in their order, and the period's end cuts the last ones."""
-    plant, numbers = setting.plant, setting.plant.numbers
-    room = production_room(plant, setting.setups.minutes)[:, period]
+    plant, arrays = problem.plant, problem.plant.arrays
+    room = production_room(plant, problem.setups.minutes)[:, period]
     made, overtime = np.zeros_like(ordered), np.zeros_like(ordered)
-    for machine, by_period in enumerate(setting.sequences):
+    for machine, by_period in enumerate(problem.sequences):
         routes = list(by_period[period])
         work = ordered[:, routes] * minutes[:, routes]
         before = work.cumsum(axis=1) - work
@@ -21,25 +21,25 @@ def execute(setting: Setting, period: int, ordered: Floats, minutes: Floats) -> 
         done = np.where(fits, work, np.maximum(room[machine] - before, 0))
         made[:, routes] = np.where(fits, ordered[:, routes], done / minutes[:, routes])
         if plant.has_overtime(machine):
-            premium = (numbers.overtime_cost - numbers.regular_cost)[routes]
-            premium = premium / setting.mean_minutes[routes, period]
-            overtime[:, routes] = _overtime_minutes(setting, machine, period, done, premium)
+            premium = (arrays.overtime_cost - arrays.regular_cost)[routes]
+            premium = premium / problem.mean_minutes[routes, period]
+            overtime[:, routes] = _overtime_minutes(problem, machine, period, done, premium)
     overtime = np.minimum(overtime / minutes, made)
     return Lots(made - overtime, overtime)
 
 
 def _overtime_minutes(
-    setting: Setting, machine: int, period: int, work: Floats, premium: Floats
+    problem: OrderProblem, machine: int, period: int, work: Floats, premium: Floats
 ) -> Floats:
     """Gives the overtime that is needed to the lots where it is cheapest, and more if it saves."""
-    numbers = setting.plant.numbers
-    capacity = numbers.capacity[machine, period]
-    busy = work.sum(axis=1) + setting.setups.minutes[machine, period]
+    arrays = problem.plant.arrays
+    capacity = arrays.capacity[machine, period]
+    busy = work.sum(axis=1) + problem.setups.minutes[machine, period]
     needed = np.maximum(busy - capacity, 0)
-    above_minimum = np.maximum(busy - numbers.min_utilization[machine] * capacity, 0)
-    allowed = np.minimum(above_minimum, numbers.overtime_limit[machine, period])
+    above_minimum = np.maximum(busy - arrays.min_utilization[machine] * capacity, 0)
+    allowed = np.minimum(above_minimum, arrays.overtime_limit[machine, period])
     overtime = np.zeros_like(work)
     for k in np.argsort(premium, kind="stable"):
         wanted = np.maximum((allowed if premium[k] < 0 else needed) - overtime.sum(axis=1), 0)
-        overtime[:, k] = np.minimum(wanted, work[:, k] * (1 - numbers.regular_share[machine]))
+        overtime[:, k] = np.minimum(wanted, work[:, k] * (1 - arrays.regular_share[machine]))
     return overtime

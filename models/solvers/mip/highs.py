@@ -10,13 +10,13 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from models.arrays import Floats
 from models.plant.schedule import Sequences
-from models.solvers.mip.model import BEFORE_START, Model
+from models.solvers.mip.model import BEFORE_START, PyomoModel
 
 
-class Program:
+class HighsMip:
     """Talks to HiGHS directly, since Pyomo's interface does not report plans as they are found."""
 
-    def __init__(self, model: Model, gap: float) -> None:
+    def __init__(self, model: PyomoModel, gap: float) -> None:
         self._model = model
         form = LinearStandardFormCompiler().write(
             model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM

@@ -3,32 +3,32 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.orders.problem import OrderProblem
 from models.plant.schedule import CLOSED, STARTED, production_room
-from models.rolling.setting import Setting
 
 _SLACK = 1e-6  # of a multiple, which is the linear program's rounding and not a remainder
 
 
-def whole_lots(setting: Setting, first_period: int, planned: Floats, stock: Floats) -> Floats:
+def whole_lots(problem: OrderProblem, first_period: int, planned: Floats, stock: Floats) -> Floats:
     """`planned` is [paths, R, periods], and `stock` [paths, N] is that before the first period."""
-    plant, product = setting.plant, setting.plant.numbers.product
-    room = production_room(plant, setting.setups.minutes)
+    plant, product = problem.plant, problem.plant.arrays.product
+    room = production_room(plant, problem.setups.minutes)
     firm, ahead = np.zeros_like(planned), np.zeros_like(stock)  # units made beyond the plan
     for offset in range(planned.shape[-1]):
         period = first_period + offset
         made = plant.sum_by_product(planned[..., offset : offset + 1])[..., 0]
-        stock = stock + made - setting.mean_demand[:, period]
-        for machine, by_period in enumerate(setting.sequences):
-            routes = [r for r in by_period[period] if setting.setups.state[r, period] != CLOSED]
+        stock = stock + made - problem.mean_demand[:, period]
+        for machine, by_period in enumerate(problem.sequences):
+            routes = [r for r in by_period[period] if problem.setups.state[r, period] != CLOSED]
             wanted = planned[:, routes, offset]
             stored = np.maximum(stock + ahead, 0).sum(axis=1)
             lots = _rounded(
-                setting,
+                problem,
                 period,
                 routes,
                 np.maximum(wanted - ahead[:, product[routes]], 0),
                 room[machine, period],
-                plant.numbers.warehouse[period] - stored,
+                plant.arrays.warehouse[period] - stored,
             )
             firm[:, routes, offset] = lots
             ahead[:, product[routes]] += lots - wanted
@@ -36,14 +36,19 @@ def whole_lots(setting: Setting, first_period: int, planned: Floats, stock: Floa
 
 
 def _rounded(
-    setting: Setting, period: int, routes: list[int], wanted: Floats, room: float, space: Floats
+    problem: OrderProblem,
+    period: int,
+    routes: list[int],
+    wanted: Floats,
+    room: float,
+    space: Floats,
 ) -> Floats:
     """One sequence's lots [paths, lots], within `room` minutes and `space` more units of stock."""
-    numbers = setting.plant.numbers
-    products = numbers.product[routes]
-    step = setting.lot_multiple[products]
-    minutes = setting.mean_minutes[routes, period] * step
-    owed = numbers.min_lot[routes] * (setting.setups.state[routes, period] == STARTED)
+    arrays = problem.plant.arrays
+    products = arrays.product[routes]
+    step = problem.lot_multiple[products]
+    minutes = problem.mean_minutes[routes, period] * step
+    owed = arrays.min_lot[routes] * (problem.setups.state[routes, period] == STARTED)
     least = np.ceil(owed / step - _SLACK)
     counts = np.maximum(np.floor(wanted / step + _SLACK), least)
     spare = room * (1 + 1e-9) - counts @ minutes
@@ -56,11 +61,11 @@ def _rounded(
             spare += cut * minutes[k]
 
     # Up, where it fits and the remainder would cost more late than the surplus does in stock.
-    made_in_vain = numbers.regular_cost[routes] * (period == setting.plant.period_count - 1)
-    surplus_cost = numbers.holding_cost[products, period] + made_in_vain
-    late_cost = numbers.backorder_cost[products, period] - made_in_vain
+    made_in_vain = arrays.regular_cost[routes] * (period == problem.plant.period_count - 1)
+    surplus_cost = arrays.holding_cost[products, period] + made_in_vain
+    late_cost = arrays.backorder_cost[products, period] - made_in_vain
     space = space - (counts * step - wanted).sum(axis=1)
-    for k in np.argsort(-late_cost / setting.mean_minutes[routes, period], kind="stable"):
+    for k in np.argsort(-late_cost / problem.mean_minutes[routes, period], kind="stable"):
         remainder = wanted[:, k] / step[k] - counts[:, k]
         pays = (remainder > _SLACK) & (remainder * late_cost[k] > (1 - remainder) * surplus_cost[k])
         up = pays & (spare >= minutes[k]) & (space >= step[k])

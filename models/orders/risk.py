@@ -5,42 +5,42 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.plant import Numbers
+from models.orders.problem import OrderProblem
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CLOSED
 from models.pricing.recourse import StockPiece
-from models.rolling.setting import Setting
 
 _LOW_LEVELS = [0.03, 0.15, 0.3]
 _HIGH_LEVELS = [0.58, 0.68, 0.78, 0.87, 0.94, 0.98, 1]
 _SAFETY_LEVELS = [0.1, 0.5, 0.9, 1]
 
 
-def deviations_from(setting: Setting, period: int) -> Floats:
+def deviations_from(problem: OrderProblem, period: int) -> Floats:
     """[draws, N, periods left] of the demand that is still unknown."""
-    deviations = setting.deviations[..., period:].copy()
-    deviations[..., 0] *= not setting.own_demand_known
+    deviations = problem.deviations[..., period:].copy()
+    deviations[..., 0] *= not problem.own_demand_known
     return deviations
 
 
-def stock_errors(setting: Setting, period: int, caution: float) -> Floats:
+def stock_errors(problem: OrderProblem, period: int, caution: float) -> Floats:
     """[draws, N, periods left] by how much stock will fall short of the plan.
 
     Demand since a product's last lot counts in full. Earlier surprises can be made up by that lot
     if there is capacity to spare, so only the share `caution` of them counts.
     """
-    total = np.pad(deviations_from(setting, period).cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
-    can_run = (setting.setups.state != CLOSED) & (
-        setting.plant.numbers.capacity[setting.plant.numbers.machine] > 0
+    total = np.pad(deviations_from(problem, period).cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
+    can_run = (problem.setups.state != CLOSED) & (
+        problem.plant.arrays.capacity[problem.plant.arrays.machine] > 0
     )
-    has_lot = setting.plant.sum_by_product(can_run[:, period:].astype(float)) > 0
+    has_lot = problem.plant.sum_by_product(can_run[:, period:].astype(float)) > 0
     periods = np.arange(has_lot.shape[1])
-    decided = periods - periods % setting.commit_periods
-    known = np.maximum.accumulate(has_lot * (decided + setting.own_demand_known), axis=1)
+    decided = periods - periods % problem.commit_periods
+    known = np.maximum.accumulate(has_lot * (decided + problem.own_demand_known), axis=1)
     made_up = np.take_along_axis(total, known[None], axis=-1)
     return np.asarray(total[..., 1:] - (1 - caution) * made_up)
 
 
-def expected_cost_pieces(numbers: Numbers, errors: Floats) -> list[StockPiece]:
+def expected_cost_pieces(arrays: PlantArrays, errors: Floats) -> list[StockPiece]:
     """Expected holding, backorder and shortfall cost, piecewise linear between quantiles."""
     ordered = np.sort(errors, axis=0)
 
@@ -49,16 +49,16 @@ def expected_cost_pieces(numbers: Numbers, errors: Floats) -> list[StockPiece]:
 
     def expected_cost(stock: Floats) -> Floats:
         late = np.maximum(errors - stock, 0).mean(axis=0)
-        cost = (numbers.holding_cost + numbers.backorder_cost) * late + numbers.holding_cost * stock
-        if numbers.safety_cost.any():
-            cost += numbers.safety_cost * np.maximum(errors + numbers.safety_stock - stock, 0).mean(
+        cost = (arrays.holding_cost + arrays.backorder_cost) * late + arrays.holding_cost * stock
+        if arrays.safety_cost.any():
+            cost += arrays.safety_cost * np.maximum(errors + arrays.safety_stock - stock, 0).mean(
                 axis=0
             )
         return np.asarray(cost)
 
     above = at(_HIGH_LEVELS)
-    if numbers.safety_cost.any():
-        above = np.concatenate([above, at(_SAFETY_LEVELS) + numbers.safety_stock])
+    if arrays.safety_cost.any():
+        above = np.concatenate([above, at(_SAFETY_LEVELS) + arrays.safety_stock])
     pieces = []
     for sign, points in ((1, above), (-1, -at(_LOW_LEVELS))):
         distances = [np.zeros_like(points[0]), *np.sort(np.maximum(points, 0), axis=0)]

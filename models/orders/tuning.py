@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats
+from models.orders.policy import Policy
+from models.orders.problem import OrderProblem
+from models.orders.simulator import Interrupted, Simulated, simulate_policy
 from models.plant.scenarios import ScenarioSet, Stream, draw, scenario_cells
 from models.reporting.tables import late_demand
-from models.rolling.playing import Interrupted, Played, play
-from models.rolling.policy import Policy
-from models.rolling.setting import Setting
 from models.schema import Request
 
 USUAL = Policy(caution=1.0)
@@ -27,49 +27,51 @@ class Tuned(NamedTuple):
     complete: bool  # False if time ran out first
 
 
-def tuning_paths(request: Request, setting: Setting) -> ScenarioSet:
-    plant = setting.plant
+def tuning_paths(request: Request, problem: OrderProblem) -> ScenarioSet:
+    plant = problem.plant
     count = max(_FEWEST_PATHS, min(_MOST_PATHS, _PATH_CELLS // scenario_cells(plant)))
     return draw(request, plant, count, (Stream.TUNING,), "latin_hypercube")
 
 
-def tuned_buffer(setting: Setting, paths: ScenarioSet) -> Policy:
+def tuned_buffer(problem: OrderProblem, paths: ScenarioSet) -> Policy:
     """The cost falls and then rises with the buffer, so the search stops at the first rise."""
-    best, least = Policy(), play(setting, Policy(), paths).totals.mean()
+    best, least = Policy(), simulate_policy(problem, Policy(), paths).totals.mean()
     for policy in (Policy(buffer=factor) for factor in _BUFFERS):
-        cost = play(setting, policy, paths).totals.mean()
+        cost = simulate_policy(problem, policy, paths).totals.mean()
         if cost >= least:
             break
         best, least = policy, cost
     return best
 
 
-def fill_rates(paths: ScenarioSet, played: Played) -> tuple[Floats, Floats]:
+def fill_rates(paths: ScenarioSet, simulated: Simulated) -> tuple[Floats, Floats]:
     """[N] each product's fill rate, and its standard error as a ratio of two means."""
-    late, demand = late_demand(paths.demand, played.net_stock), paths.demand.sum(axis=-1)
+    late, demand = late_demand(paths.demand, simulated.net_stock), paths.demand.sum(axis=-1)
     mean_demand = np.maximum(demand.mean(axis=0), 1e-300)
     late_share = late.mean(axis=0) / mean_demand
     error = (late - late_share * demand).std(axis=0, ddof=1) / mean_demand / np.sqrt(paths.size)
     return 1 - late_share, error
 
 
-def cheapest_rule(request: Request, setting: Setting) -> Policy:
+def cheapest_rule(request: Request, problem: OrderProblem) -> Policy:
     """Caution matters little unless a period's own demand is known, and only then is it tuned."""
-    if not setting.own_demand_known:
+    if not problem.own_demand_known:
         return USUAL
-    paths = tuning_paths(request, setting)
-    return min(map(Policy, _CAUTIONS), key=lambda rule: play(setting, rule, paths).totals.mean())
+    paths = tuning_paths(request, problem)
+    return min(
+        map(Policy, _CAUTIONS), key=lambda rule: simulate_policy(problem, rule, paths).totals.mean()
+    )
 
 
-def recommended(request: Request, setting: Setting, should_stop: Callable[[], bool]) -> Tuned:
+def recommended(request: Request, problem: OrderProblem, should_stop: Callable[[], bool]) -> Tuned:
     """The cheapest rule, made more urgent for each product until its fill-rate target is met."""
     targets = np.array([product.fill_rate_target or 0 for product in request.products])
-    rule = cheapest_rule(request, setting)
+    rule = cheapest_rule(request, problem)
     if not targets.any():
         return Tuned(rule, {}, True)
-    numbers, paths = setting.plant.numbers, tuning_paths(request, setting)
-    unit = numbers.backorder_cost[:, 0] + numbers.holding_cost[:, 0]
-    unit = np.where(unit > 0, unit, max(numbers.regular_cost.max(), 1.0))
+    arrays, paths = problem.plant.arrays, tuning_paths(request, problem)
+    unit = arrays.backorder_cost[:, 0] + arrays.holding_cost[:, 0]
+    unit = np.where(unit > 0, unit, max(arrays.regular_cost.max(), 1.0))
 
     # Bisects the number of doublings. Products share capacity, so an upper end is not certain.
     low, high = np.zeros_like(targets), np.full_like(targets, _MOST_DOUBLINGS)
@@ -77,16 +79,16 @@ def recommended(request: Request, setting: Setting, should_stop: Callable[[], bo
     for attempt in range(_URGENCY_ROUNDS):
         policy = rule._replace(urgency=tuple(unit * (2**doublings - 1)))
         try:
-            played = play(setting, policy, paths, should_stop)
+            simulated = simulate_policy(problem, policy, paths, should_stop)
         except Interrupted:
             return best
-        rates, errors = fill_rates(paths, played)
+        rates, errors = fill_rates(paths, simulated)
         # A margin of one standard error makes it likely that other paths meet the target too.
         short = np.maximum(targets - np.maximum(rates - errors, 0) - 1e-9, 0)
-        rank = (round(float(short.sum()), 4), float(played.totals.mean()))
+        rank = (round(float(short.sum()), 4), float(simulated.totals.mean()))
         if rank < best_rank:
             missed = {
-                setting.plant.products[i]: float(rates[i])
+                problem.plant.products[i]: float(rates[i])
                 for i in np.flatnonzero(rates < targets - 1e-9)
             }
             best, best_rank = Tuned(policy, missed, False), rank
