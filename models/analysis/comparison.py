@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from models.analysis.context import Context, bent_warning, count_errors, money, schedule_errors
-from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import Stream
 from models.schema import FieldError, Request
@@ -19,9 +18,7 @@ _PLANS = ("first", "second")
 
 def check(question: Comparison) -> Iterator[FieldError]:
     yield from count_errors(question, "draws")
-    plant = build_plant(question.request)
-    for name in _PLANS:
-        yield from schedule_errors(plant, getattr(question, name), name)
+    yield from schedule_errors(question, *_PLANS)
 
 
 def chunk_count(question: Comparison) -> int:

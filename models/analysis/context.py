@@ -10,11 +10,10 @@ import numpy as np
 from models.arrays import Floats
 from models.planning import available_threads, prepare
 from models.plant.build import build_plant
-from models.plant.plant import Plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, build_scenarios, draw, is_drawn
 from models.plant.schedule import Sequences, named
-from models.pricing.audit import Priced
+from models.pricing.audit import Priced, late_demand
 from models.pricing.pricer import Pricer
 from models.reporting import tables
 from models.reporting.result import expected_costs
@@ -84,8 +83,18 @@ class Context:
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:
         return Pricer(self.plant, scenarios, self.threads).price(sequences)
 
+    def output(self, scenarios: ScenarioSet, solved: Solved, fresh: ScenarioSet) -> dict[str, Any]:
+        """A solve, with its figures on its own scenarios and its costs on fresh ones."""
+        own, on_fresh = (self.price(these, solved.sequences) for these in (scenarios, fresh))
+        return {
+            "solved": solved,
+            "figures": self.figures(scenarios, own).model_dump(),
+            "fresh": on_fresh.totals.tolist(),
+            "bent": int(on_fresh.bent.sum()),
+        }
+
     def figures(self, scenarios: ScenarioSet, priced: Priced) -> PlanFigures:
-        late = scenarios.expected(tables.late_demand(scenarios.demand, priced.net_stock)).sum()
+        late = scenarios.expected(late_demand(scenarios.demand, priced.net_stock)).sum()
         demand = scenarios.expected(scenarios.demand).sum()
         return PlanFigures(
             schedule=named(self.plant, priced.sequences),
@@ -102,8 +111,7 @@ def seconds_per_solve(question: ManySolves, solves: int) -> float:
 
 
 def most_scenarios(request: Request) -> int:
-    routes = sum(len(machine.minutes_per_unit) for machine in request.machines)
-    cells = (len(request.products) + routes) * len(request.periods)
+    cells = (len(request.products) + request.route_count) * len(request.periods)
     return min(limits.MAX_SCENARIOS, limits.MAX_CELLS // cells)
 
 
@@ -119,12 +127,13 @@ def count_errors(question: Any, *fields: str) -> Iterator[FieldError]:
                 setattr(question, field, most)
 
 
-def schedule_errors(plant: Plant, schedule: object, field: str) -> list[FieldError]:
-    try:
-        read_schedule(plant, schedule, field)
-    except InvalidRequest as invalid:
-        return invalid.errors
-    return []
+def schedule_errors(question: Any, *fields: str) -> Iterator[FieldError]:
+    for field in fields:
+        try:
+            if getattr(question, field) is not None:
+                read_schedule(build_plant(question.request), getattr(question, field), field)
+        except InvalidRequest as invalid:
+            yield from invalid.errors
 
 
 def bent_warning(what: str, bent: int, total: int) -> list[PlanWarning]:

@@ -1,16 +1,16 @@
 """Pricing a given schedule, in the shape of an analysis."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from models.analysis.context import Context, schedule_errors
 from models.planning import evaluate
-from models.plant.build import build_plant
 from models.schema import FieldError, Result
 from models.schema.analyses import Evaluation
 
 
-def check(question: Evaluation) -> list[FieldError]:
-    return schedule_errors(build_plant(question.request), question.schedule, "schedule")
+def check(question: Evaluation) -> Iterator[FieldError]:
+    return schedule_errors(question, "schedule")
 
 
 def chunk_count(question: Evaluation) -> int:

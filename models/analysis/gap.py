@@ -14,7 +14,6 @@ from models.analysis.context import (
     schedule_errors,
     seconds_per_solve,
 )
-from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, Stream
 from models.plant.schedule import named
@@ -26,8 +25,7 @@ from models.schema.findings import GapFinding, Range
 
 def check(question: GapAnalysis) -> Iterator[FieldError]:
     yield from count_errors(question, "batch_size")
-    if question.schedule is not None:
-        yield from schedule_errors(build_plant(question.request), question.schedule, "schedule")
+    yield from schedule_errors(question, "schedule")
 
 
 def chunk_count(question: GapAnalysis) -> int:

@@ -31,16 +31,8 @@ def chunk_count(question: SampleSizeAnalysis) -> int:
 def run_chunk(question: SampleSizeAnalysis, index: int, context: Context) -> Any:
     count, sampling = _counts(question)[index], context.request.scenarios.sampling
     scenarios = context.draw(count, Stream.PLANNING, sampling=sampling)
-    solved = context.solve(scenarios)
-    fresh = context.price(context.fresh(question.draws, Stream.COMPARISON), solved.sequences)
-    return {
-        "solved": solved,
-        "figures": context.figures(
-            scenarios, context.price(scenarios, solved.sequences)
-        ).model_dump(),
-        "fresh": fresh.totals.tolist(),
-        "bent": int(fresh.bent.sum()),
-    }
+    fresh = context.fresh(question.draws, Stream.COMPARISON)
+    return context.output(scenarios, context.solve(scenarios), fresh)
 
 
 def gather(question: SampleSizeAnalysis, outputs: list[Any], context: Context) -> SampleSizeFinding:

@@ -74,15 +74,7 @@ def run_chunk(question: SensitivityAnalysis, index: int, context: Context) -> An
         if index == 0:
             raise
         return {"failure": str(error)}
-    on_fresh = context.price(fresh, solved.sequences)
-    return {
-        "solved": solved,
-        "figures": context.figures(
-            scenarios, context.price(scenarios, solved.sequences)
-        ).model_dump(),
-        "fresh": on_fresh.totals.tolist(),
-        "bent": int(on_fresh.bent.sum()),
-    }
+    return context.output(scenarios, solved, fresh)
 
 
 def _figures(output: Any) -> SolvedFigures:

@@ -11,12 +11,11 @@ from models.orders.problem import OrderProblem, order_problem
 from models.orders.rows import production_orders
 from models.orders.simulator import Simulated, simulate_policy
 from models.orders.tuning import cheapest_rule, fill_rates, recommended, tuned_buffer, tuning_paths
-from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, Stream
 from models.plant.schedule import CLOSED, named
+from models.pricing.audit import late_demand
 from models.reporting.statistics import estimate
-from models.reporting.tables import late_demand
 from models.schema import FieldError, PlanWarning
 from models.schema.analyses import Simulation
 from models.schema.findings import FillRateCheck, PolicyFigures, SimulationFinding
@@ -28,8 +27,7 @@ _SECONDS_PER_CELL = 1e-4  # of one path in one re-plan; generous, since it only 
 
 def check(question: Simulation) -> Iterator[FieldError]:
     yield from count_errors(question, "paths")
-    if question.schedule is not None:
-        yield from schedule_errors(build_plant(question.request), question.schedule, "schedule")
+    yield from schedule_errors(question, "schedule")
 
 
 def chunk_count(question: Simulation) -> int:
@@ -38,9 +36,7 @@ def chunk_count(question: Simulation) -> int:
 
 def chunk_seconds(question: Simulation, index: int) -> float:
     request = question.request
-    cells = sum(len(machine.minutes_per_unit) for machine in request.machines) * len(
-        request.periods
-    )
+    cells = request.route_count * len(request.periods)
     simulating = _SECONDS_PER_CELL * cells * len(request.periods) * (question.paths + 1000)
     return request.options.time_limit_seconds + simulating
 

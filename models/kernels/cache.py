@@ -19,18 +19,28 @@ DECOMPOSITION, SEARCH = "decomposition", "search"
 compiling = threading.Event()
 
 _KERNELS = Path(__file__).parent
-_SHARED_TYPES = ("plant/plant.py", "plant/schedule.py", "pricing/recourse.py")
+_IMPORTED = ("arrays.py", "plant/plant.py", "plant/schedule.py", "second_stage/description.py")
+
+
+def sources() -> list[Path]:
+    """The kernels, and the files whose types and constants they compile in."""
+    return [*sorted(_KERNELS.rglob("*.py")), *(_KERNELS.parent / name for name in _IMPORTED)]
 
 
 @cache
 def directory() -> Path:
-    """Named after all the sources, since numba notices only a change in a kernel's own file."""
-    numba = find_spec("numba")
+    """Named after what all the sources say, since numba checks only a kernel's own file."""
+    numba, checked = find_spec("numba"), os.environ.get("NUMBA_BOUNDSCHECK") == "1"
     assert numba is not None and numba.origin is not None
-    sources = [*sorted(_KERNELS.rglob("*.py")), *(_KERNELS.parent / name for name in _SHARED_TYPES)]
-    stamps = [(str(path), path.stat().st_mtime_ns) for path in (*sources, Path(numba.origin))]
-    identity = repr((stamps, sys.version, platform.machine(), _processor()))
-    return _writable_root() / f"lotwise-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+    texts = [
+        path.read_bytes() for path in (*sources(), Path(numba.origin).with_name("_version.py"))
+    ]
+    identity = hashlib.sha256(repr((texts, sys.version, platform.machine(), _processor())).encode())
+    return (
+        _writable_root()
+        / f"lotwise-{identity.hexdigest()[:16]}"
+        / ("checked" if checked else "fast")
+    )
 
 
 def _processor() -> str:
@@ -72,5 +82,5 @@ def is_compiled(part: str = SEARCH) -> bool:
 def mark_compiled(part: str) -> None:
     (directory() / f"{part}.complete").touch()
     for older in own_root().glob("lotwise-*"):
-        if older != directory():
+        if older.name != directory().parent.name:
             shutil.rmtree(older, ignore_errors=True)

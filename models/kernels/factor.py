@@ -4,7 +4,7 @@ A basis of this program is a forest with a few cycles, so nearly all of its colu
 triangular order and serve as their own etas. One "spike" a cycle needs elimination.
 """
 
-from models.arrays import Floats
+from models.arrays import Floats, Indices
 from models.kernels.jit import kernel
 from models.kernels.state import (
     BASIC,
@@ -13,7 +13,6 @@ from models.kernels.state import (
     FACTORINGS,
     Basis,
     Etas,
-    Indices,
     LinearProgram,
 )
 

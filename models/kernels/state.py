@@ -1,23 +1,23 @@
 """The arrays that the simplex method works on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import Bytes, Floats, Ints
+from models.arrays import Bytes, Floats, Indices, Ints
 from models.kernels.jit import inlined, kernel
-from models.pricing.recourse import Recourse
-
-Indices = NDArray[np.uint32]  # unsigned, so that indexing skips the test for a negative index
+from models.plant.schedule import CLOSED
+from models.second_stage.description import SecondStage
 
 AT_LOWER, AT_UPPER, BASIC = 0, 1, 2
 ETA_COUNT, FACTORED_COUNT, FACTORINGS = 0, 1, 2  # places in `Etas.counts`
 MAX_UPDATES = 50
+BENDING_TOLERANCE = 1e-8  # of a column that lets a rule bend
 
 
 class LinearProgram(NamedTuple):
-    """The recourse program under one schedule, with scratch space. Each thread has its own."""
+    """The second stage under one schedule, with scratch space. Each thread has its own."""
 
     start: Indices
     row: Indices
@@ -61,22 +61,16 @@ class Basis(NamedTuple):
     etas: Etas
 
 
-def new_program(recourse: Recourse) -> LinearProgram:
-    rows, columns = len(recourse.rhs), len(recourse.cost)
-    first_basis = np.arange(columns - rows, columns)
-    stock = np.arange(recourse.stock_column[0], recourse.backlog_column[0])
-    first_basis[: len(stock)] = stock
+def new_program(stage: SecondStage) -> LinearProgram:
+    """With every lot closed."""
+    rows, columns = len(stage.row_unit), len(stage.cost)
+    first_basis = np.arange(columns - rows, columns, dtype=np.uint32)
+    first_basis[stage.rows["balance"]] = stage.columns["stock"]
     return LinearProgram(
-        start=recourse.start.astype(np.uint32),
-        row=recourse.row.astype(np.uint32),
-        row_start=recourse.row_start.astype(np.uint32),
-        row_entry=recourse.row_entry.astype(np.uint32),
-        row_column=recourse.row_column.astype(np.uint32),
-        cost=recourse.cost,
-        lower=np.zeros(columns),
-        upper=recourse.upper.copy(),
-        rhs=recourse.rhs.copy(),
-        first_basis=first_basis.astype(np.uint32),
+        **stage.matrix._asdict(),
+        **{name: table[CLOSED].copy() for name, table in stage.by_state._asdict().items()},
+        cost=stage.cost,
+        first_basis=first_basis,
         column=np.zeros(rows),
         pivot_row=np.zeros(rows),
         alpha=np.zeros(columns),
@@ -86,25 +80,29 @@ def new_program(recourse: Recourse) -> LinearProgram:
     )
 
 
-def new_pool(recourse: Recourse, size: int) -> Basis:
+def new_basis(stage: SecondStage, *pool_size: int) -> Basis:
     """Most of the room for etas is never touched, and so takes no memory."""
-    rows, entries = len(recourse.rhs), len(recourse.row)
+    rows, entries = len(stage.row_unit), len(stage.matrix.row)
     most_etas, most_entries = rows + MAX_UPDATES + 2, entries + 2 * MAX_UPDATES * rows
+
+    def zeros(length: int, kind: type = float) -> NDArray[Any]:
+        return np.zeros((*pool_size, length), dtype=kind)
+
     return Basis(
-        value=np.zeros((size, entries)),
-        demand=np.zeros((size, rows)),
-        status=np.zeros((size, len(recourse.cost)), dtype=np.int8),
-        head=np.zeros((size, rows), dtype=np.uint32),
-        x=np.zeros((size, rows)),
-        y=np.zeros((size, rows)),
-        objective=np.zeros((size, 1)),
+        value=zeros(entries),
+        demand=zeros(rows),
+        status=zeros(len(stage.cost), np.int8),
+        head=zeros(rows, np.uint32),
+        x=zeros(rows),
+        y=zeros(rows),
+        objective=zeros(1),
         etas=Etas(
-            first=np.zeros((size, most_etas + 1), dtype=np.uint32),
-            pivot=np.zeros((size, most_etas), dtype=np.uint32),
-            scale=np.zeros((size, most_etas)),
-            row=np.zeros((size, most_entries), dtype=np.uint32),
-            value=np.zeros((size, most_entries)),
-            counts=np.zeros((size, 3), dtype=np.int64),
+            first=zeros(most_etas + 1, np.uint32),
+            pivot=zeros(most_etas, np.uint32),
+            scale=zeros(most_etas),
+            row=zeros(most_entries, np.uint32),
+            value=zeros(most_entries),
+            counts=zeros(3, np.int64),
         ),
     )
 

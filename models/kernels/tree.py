@@ -9,12 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.kernels.cuts import CONSTANT, Cut
 from models.kernels.jit import entry, kernel
 
 FOUND, EXHAUSTED, PAUSED = 0, 1, 2
 _UNEXPANDED = -1
 _BLOCK = 32
+
+
+class Cut(NamedTuple):
+    """The second stage costs at least the sum of these."""
+
+    constant: float
+    minute: Floats  # [M, T] for each minute of changeovers
+    lot: Floats  # [3, R, T] for each lot, by its state
 
 
 class Graph(NamedTuple):
@@ -59,7 +66,7 @@ def add_cut(graph: Graph, tree: Tree, cut: Cut, slot: int) -> None:
         tree.to_go[node] = best
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             tree.extra[arc, slot] -= best
-    tree.bound[0, slot] = cut.totals[CONSTANT] + tree.to_go[0]
+    tree.bound[0, slot] = cut.constant + tree.to_go[0]
     for depth in range(tree.depth[0]):
         tree.bound[depth + 1, slot] = tree.bound[depth, slot] + tree.extra[tree.path[depth], slot]
 

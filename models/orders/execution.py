@@ -5,7 +5,7 @@ import numpy as np
 from models.arrays import Floats
 from models.orders.problem import OrderProblem
 from models.plant.schedule import production_room
-from models.pricing.recourse import Lots
+from models.second_stage.description import Lots
 
 
 def execute(problem: OrderProblem, period: int, ordered: Floats, minutes: Floats) -> Lots:

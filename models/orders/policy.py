@@ -6,12 +6,12 @@ import numpy as np
 
 from models.arrays import Floats
 from models.orders.problem import OrderProblem
-from models.orders.risk import deviations_from, expected_cost_pieces, stock_errors
+from models.orders.risk import deviations_from, expected_stock_cost, stock_errors
 from models.orders.rounding import whole_lots
 from models.plant.scenarios import equally_likely
 from models.plant.schedule import Setups
-from models.pricing.pricer import best_lots
-from models.pricing.recourse import build_recourse
+from models.pricing.lots import best_lots
+from models.second_stage.rules import describe
 
 
 class Policy(NamedTuple):
@@ -40,9 +40,9 @@ def decide(
         buffer = policy.buffer * deviations_from(problem, period).cumsum(axis=-1).std(axis=0)
         arrays = arrays._replace(warehouse=np.maximum(arrays.warehouse - buffer.sum(axis=0), 0))
     plant = plant._replace(arrays=arrays)
-    pieces = None
+    stock_cost = None
     if policy.caution is not None:
-        pieces = expected_cost_pieces(arrays, stock_errors(problem, period, policy.caution))
+        stock_cost = expected_stock_cost(arrays, stock_errors(problem, period, policy.caution))
 
     needs, path_need = np.unique(demand - stock, axis=0, return_inverse=True)
     demands = np.repeat(problem.mean_demand[None, :, period:], len(needs), axis=0)
@@ -51,9 +51,9 @@ def decide(
     minutes = np.repeat(problem.mean_minutes[None, :, period:], len(needs), axis=0)
     scenarios = equally_likely(demands, minutes)
     later = Setups(setups.state[:, period:].copy(), setups.minutes[:, period:].copy(), 0.0)
-    recourse = build_recourse(plant, scenarios, pieces)
-    lots, _ = best_lots(plant, recourse, scenarios, later, problem.threads)
+    stage = describe(plant, scenarios, stock_cost)
+    lots, _ = best_lots(plant, stage, scenarios, later, problem.threads)
 
     planned = (lots.regular + lots.overtime)[..., : problem.commit_periods]
     start_stock = -needs + problem.mean_demand[:, period]
-    return whole_lots(problem, period, planned, start_stock)[path_need.ravel()]
+    return whole_lots(problem, period, planned, start_stock, stage.lot_range)[path_need.ravel()]

@@ -1,28 +1,30 @@
 """The firm orders that go with a schedule."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from models.orders.problem import order_problem
 from models.orders.rows import production_orders
 from models.orders.tuning import Tuned, recommended
-from models.plant.plant import Plant
 from models.plant.schedule import Sequences
+from models.pricing.pricer import Pricer
 from models.schema import PlanWarning, Request
 from models.schema.result import ProductionOrder
 
 
+class Released(NamedTuple):
+    orders: list[ProductionOrder]
+    warnings: list[PlanWarning]
+
+
 def release_orders(
-    request: Request,
-    plant: Plant,
-    sequences: Sequences,
-    threads: int,
-    should_stop: Callable[[], bool],
-) -> tuple[list[ProductionOrder], list[PlanWarning]]:
+    request: Request, pricer: Pricer, sequences: Sequences, should_stop: Callable[[], bool]
+) -> Released:
     """`should_stop` ends the tuning for fill-rate targets, and never the orders themselves."""
-    problem = order_problem(request, plant, sequences, threads)
+    problem = order_problem(request, pricer.plant, sequences, pricer.threads)
     tuned = recommended(request, problem, should_stop)
     orders, warnings = production_orders(problem, tuned.policy)
-    return orders, [*warnings, *_target_warnings(tuned)]
+    return Released(orders, [*warnings, *_target_warnings(tuned)])
 
 
 def _target_warnings(tuned: Tuned) -> Iterator[PlanWarning]:

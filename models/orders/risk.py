@@ -8,7 +8,7 @@ from models.arrays import Floats
 from models.orders.problem import OrderProblem
 from models.plant.plant import PlantArrays
 from models.plant.schedule import CLOSED
-from models.pricing.recourse import StockPiece
+from models.second_stage.stock import StockCost, StockPiece, stock_cost
 
 _LOW_LEVELS = [0.03, 0.15, 0.3]
 _HIGH_LEVELS = [0.58, 0.68, 0.78, 0.87, 0.94, 0.98, 1]
@@ -40,21 +40,12 @@ def stock_errors(problem: OrderProblem, period: int, caution: float) -> Floats:
     return np.asarray(total[..., 1:] - (1 - caution) * made_up)
 
 
-def expected_cost_pieces(arrays: PlantArrays, errors: Floats) -> list[StockPiece]:
+def expected_stock_cost(arrays: PlantArrays, errors: Floats) -> StockCost:
     """Expected holding, backorder and shortfall cost, piecewise linear between quantiles."""
-    ordered = np.sort(errors, axis=0)
+    ordered, certain = np.sort(errors, axis=0), stock_cost(arrays)
 
     def at(levels: list[float]) -> Floats:
         return ordered[[round(level * (len(ordered) - 1)) for level in levels]]
-
-    def expected_cost(stock: Floats) -> Floats:
-        late = np.maximum(errors - stock, 0).mean(axis=0)
-        cost = (arrays.holding_cost + arrays.backorder_cost) * late + arrays.holding_cost * stock
-        if arrays.safety_cost.any():
-            cost += arrays.safety_cost * np.maximum(errors + arrays.safety_stock - stock, 0).mean(
-                axis=0
-            )
-        return np.asarray(cost)
 
     above = at(_HIGH_LEVELS)
     if arrays.safety_cost.any():
@@ -62,10 +53,10 @@ def expected_cost_pieces(arrays: PlantArrays, errors: Floats) -> list[StockPiece
     pieces = []
     for sign, points in ((1, above), (-1, -at(_LOW_LEVELS))):
         distances = [np.zeros_like(points[0]), *np.sort(np.maximum(points, 0), axis=0)]
-        costs = [expected_cost(sign * distance) for distance in distances]
+        costs = [certain.of(sign * distance - errors) for distance in distances]
         for (near, far), (start, end) in zip(pairwise(distances), pairwise(costs), strict=True):
             width = np.where(far - near > 1e-7 * far, far - near, 0)
             if width.any():
                 slope = np.divide(end - start, width, out=np.zeros_like(width), where=width > 0)
                 pieces.append(StockPiece(sign, slope, width))
-    return pieces
+    return certain._replace(pieces=pieces)

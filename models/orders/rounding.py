@@ -9,8 +9,11 @@ from models.plant.schedule import CLOSED, STARTED, production_room
 _SLACK = 1e-6  # of a multiple, which is the linear program's rounding and not a remainder
 
 
-def whole_lots(problem: OrderProblem, first_period: int, planned: Floats, stock: Floats) -> Floats:
-    """`planned` is [paths, R, periods], and `stock` [paths, N] is that before the first period."""
+def whole_lots(
+    problem: OrderProblem, first_period: int, planned: Floats, stock: Floats, lot_range: Floats
+) -> Floats:
+    """`planned` is [paths, R, periods], and `lot_range` the second stage's for those periods.
+    `stock` [paths, N] is that before the first period."""
     plant, product = problem.plant, problem.plant.arrays.product
     room = production_room(plant, problem.setups.minutes)
     firm, ahead = np.zeros_like(planned), np.zeros_like(stock)  # units made beyond the plan
@@ -27,6 +30,7 @@ def whole_lots(problem: OrderProblem, first_period: int, planned: Floats, stock:
                 period,
                 routes,
                 np.maximum(wanted - ahead[:, product[routes]], 0),
+                lot_range[:, routes, offset],
                 room[machine, period],
                 plant.arrays.warehouse[period] - stored,
             )
@@ -40,6 +44,7 @@ def _rounded(
     period: int,
     routes: list[int],
     wanted: Floats,
+    lot_range: Floats,
     room: float,
     space: Floats,
 ) -> Floats:
@@ -48,9 +53,9 @@ def _rounded(
     products = arrays.product[routes]
     step = problem.lot_multiple[products]
     minutes = problem.mean_minutes[routes, period] * step
-    owed = arrays.min_lot[routes] * (problem.setups.state[routes, period] == STARTED)
-    least = np.ceil(owed / step - _SLACK)
-    counts = np.maximum(np.floor(wanted / step + _SLACK), least)
+    owed = lot_range[0] * (problem.setups.state[routes, period] == STARTED)
+    least, most = np.ceil(owed / step - _SLACK), np.floor(lot_range[1] / step + _SLACK)
+    counts = np.minimum(np.maximum(np.floor(wanted / step + _SLACK), least), most)
     spare = room * (1 + 1e-9) - counts @ minutes
 
     # Rounding a minimum lot up takes time from the others; as a last resort it is cut itself.
@@ -68,7 +73,7 @@ def _rounded(
     for k in np.argsort(-late_cost / problem.mean_minutes[routes, period], kind="stable"):
         remainder = wanted[:, k] / step[k] - counts[:, k]
         pays = (remainder > _SLACK) & (remainder * late_cost[k] > (1 - remainder) * surplus_cost[k])
-        up = pays & (spare >= minutes[k]) & (space >= step[k])
+        up = pays & (counts[:, k] < most[k]) & (spare >= minutes[k]) & (space >= step[k])
         counts[:, k] += up
         spare, space = spare - up * minutes[k], space - up * step[k]
     return np.asarray(counts * step)

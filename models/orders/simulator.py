@@ -11,7 +11,7 @@ from models.orders.policy import Policy, decide
 from models.orders.problem import OrderProblem
 from models.plant.scenarios import ScenarioSet
 from models.pricing.audit import cost_parts, stock_levels
-from models.pricing.recourse import Lots
+from models.second_stage.description import Lots
 
 
 class Simulated(NamedTuple):

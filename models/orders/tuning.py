@@ -10,7 +10,7 @@ from models.orders.policy import Policy
 from models.orders.problem import OrderProblem
 from models.orders.simulator import Interrupted, Simulated, simulate_policy
 from models.plant.scenarios import ScenarioSet, Stream, draw, scenario_cells
-from models.reporting.tables import late_demand
+from models.pricing.audit import late_demand
 from models.schema import Request
 
 USUAL = Policy(caution=1.0)

@@ -49,12 +49,13 @@ def build_plant(request: Request) -> Plant:
         safety_stock=safety_stock,
         safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
         warehouse=series(np.inf if warehouse is None else warehouse, count),
-        first_route=_ints([0, *np.cumsum(sizes)]),
+        first_route=sizes.cumsum() - sizes,
+        last_route=sizes.cumsum() - 1,
         capacity=capacity,
         overtime_limit=np.where(capacity > 0, [_overtime_limit(m, count) for m in machines], 0.0),
         regular_share=_floats(_regular_share(m) for m in machines),
         min_utilization=_floats(m.min_utilization for m in machines),
-        max_lots=np.minimum(sizes, [m.max_lots_per_period or len(products) for m in machines]),
+        longest_sequence=sizes.clip(max=[m.max_lots_per_period or len(products) for m in machines]),
         initial_route=_ints(route_index.get((m.id, m.initial_setup or ""), -1) for m in machines),
         machine=np.repeat(np.arange(len(machines), dtype=np.int64), sizes),
         product=_ints(index[p.id] for _, p in routes),
@@ -90,8 +91,7 @@ def _pinned_place(machine: Machine, product: str, period: str) -> int:
 
 def _changeovers(request: Request) -> tuple[Floats, Floats]:
     families = {product.id: product.family for product in request.products}
-    route_count = sum(len(machine.minutes_per_unit) for machine in request.machines)
-    all_minutes = np.full((route_count, route_count), np.inf)
+    all_minutes = np.full((request.route_count, request.route_count), np.inf)
     all_cost = all_minutes.copy()
     first = 0
     for machine in request.machines:

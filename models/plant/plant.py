@@ -1,56 +1,44 @@
 """Everything certain about a request, as arrays."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
+from models.plant.axes import Axes, Rule, declared, select
 
 
 class PlantArrays(NamedTuple):
     """A route is one product on one machine. Each machine's routes are adjacent."""
 
-    holding_cost: Floats  # [N, T], less the value of final stock in the last period
-    backorder_cost: Floats  # [N, T], plus the cost of final backlog in the last period
-    opening_stock: Floats  # [N], negative for a backlog
-    safety_stock: Floats  # [N, T]
-    safety_cost: Floats  # [N, T], 0 where there is no safety stock
-    warehouse: Floats  # [T], infinite without a limit
+    holding_cost: Annotated[Floats, Axes("NT")]  # less the value of final stock in the last period
+    backorder_cost: Annotated[Floats, Axes("NT")]  # plus that of final backlog in the last period
+    opening_stock: Annotated[Floats, Axes("N")]  # negative for a backlog
+    safety_stock: Annotated[Floats, Axes("NT")]
+    safety_cost: Annotated[Floats, Axes("NT"), Rule(unused=0)]  # 0 where there is no safety stock
+    warehouse: Annotated[Floats, Axes("T"), Rule(unused=np.inf)]
 
-    first_route: Ints  # [M + 1]
-    capacity: Floats  # [M, T], regular minutes after downtime
-    overtime_limit: Floats  # [M, T], minutes; infinite where only the ratio limits it
-    regular_share: Floats  # [M], least share of a lot made in regular time: 1 / (1 + alpha)
-    min_utilization: Floats  # [M]
-    max_lots: Ints  # [M]
-    initial_route: Ints  # [M], -1 for a free choice
+    first_route: Annotated[Ints, Axes("M", points_to="R")]
+    last_route: Annotated[Ints, Axes("M", points_to="R")]
+    capacity: Annotated[Floats, Axes("MT")]  # regular minutes after downtime
+    overtime_limit: Annotated[Floats, Axes("MT")]  # minutes; infinite where only the ratio limits
+    regular_share: Annotated[Floats, Axes("M")]  # least share of a lot made in regular time
+    min_utilization: Annotated[Floats, Axes("M"), Rule(unused=0)]
+    longest_sequence: Annotated[Ints, Axes("M")]
+    initial_route: Annotated[Ints, Axes("M", points_to="R")]  # -1 for a free choice
 
-    machine: Ints  # [R]
-    product: Ints  # [R]
-    minutes_per_unit: Floats  # [R]
-    regular_cost: Floats  # [R]
-    overtime_cost: Floats  # [R]
-    min_lot: Floats  # [R]
-    blocked: Flags  # [R, T]
-    pinned_place: Ints  # [R, T], place in a pinned sequence or -1
-    pinned: Flags  # [M, T]
-    changeover_minutes: Floats  # [R, R], infinite where forbidden
-    changeover_cost: Floats  # [R, R], infinite where forbidden
-
-
-_BY_PERIOD = (
-    "holding_cost",
-    "backorder_cost",
-    "safety_stock",
-    "safety_cost",
-    "warehouse",
-    "capacity",
-    "overtime_limit",
-    "blocked",
-    "pinned_place",
-    "pinned",
-)
+    machine: Annotated[Ints, Axes("R", points_to="M")]
+    product: Annotated[Ints, Axes("R", points_to="N")]
+    minutes_per_unit: Annotated[Floats, Axes("R")]
+    regular_cost: Annotated[Floats, Axes("R")]
+    overtime_cost: Annotated[Floats, Axes("R")]
+    min_lot: Annotated[Floats, Axes("R"), Rule(unused=0)]
+    blocked: Annotated[Flags, Axes("RT"), Rule(unused=False)]
+    pinned_place: Annotated[Ints, Axes("RT")]  # place in a pinned sequence, or -1
+    pinned: Annotated[Flags, Axes("MT"), Rule(unused=False)]
+    changeover_minutes: Annotated[Floats, Axes("RR")]  # infinite where forbidden
+    changeover_cost: Annotated[Floats, Axes("RR")]  # infinite where forbidden
 
 
 class Plant(NamedTuple):
@@ -70,7 +58,11 @@ class Plant(NamedTuple):
         return len(self.arrays.machine)
 
     def routes(self, machine: int) -> range:
-        return range(*self.arrays.first_route[machine : machine + 2])
+        return range(self.arrays.first_route[machine], self.arrays.last_route[machine] + 1)
+
+    def rules_in_use(self) -> set[str]:
+        rules = declared(PlantArrays, Rule).items()
+        return {name for name, rule in rules if (getattr(self.arrays, name) != rule.unused).any()}
 
     def product_of(self, route: int) -> str:
         return self.products[int(self.arrays.product[route])]
@@ -89,13 +81,13 @@ class Plant(NamedTuple):
 
     def from_period(self, first: int) -> "Plant":
         """The rest of the horizon, with no opening stock."""
-        later = {name: getattr(self.arrays, name)[..., first:].copy() for name in _BY_PERIOD}
-        arrays = self.arrays._replace(opening_stock=np.zeros(len(self.products)), **later)
+        later = select(self.arrays, {"T": np.arange(first, self.period_count)})
+        arrays = later._replace(opening_stock=np.zeros(len(self.products)))
         return self._replace(periods=self.periods[first:], arrays=arrays)
 
     def sum_by_machine(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., M, T]."""
-        return np.add.reduceat(by_route, self.arrays.first_route[:-1], axis=-2)
+        return np.add.reduceat(by_route, self.arrays.first_route, axis=-2)
 
     def sum_by_product(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., N, T]."""
@@ -103,6 +95,12 @@ class Plant(NamedTuple):
         for route, product in enumerate(self.arrays.product):
             total[..., product, :] += by_route[..., route, :]
         return total
+
+    def least_by_product(self, by_route: Floats) -> Floats:
+        """[R] to [N]."""
+        least = np.full(len(self.products), np.inf)
+        np.minimum.at(least, self.arrays.product, by_route)
+        return least
 
     def where(self, machine: int, period: int) -> str:
         return f"Machine '{self.machines[machine]}', period '{self.periods[period]}'"

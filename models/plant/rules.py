@@ -27,8 +27,8 @@ def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence)
     arrays = plant.arrays
     if len(set(sequence)) < len(sequence):
         yield "a product appears twice"
-    elif len(sequence) > arrays.max_lots[machine]:
-        yield f"{len(sequence)} lots exceed max_lots_per_period ({arrays.max_lots[machine]})"
+    elif len(sequence) > (longest := arrays.longest_sequence[machine]):
+        yield f"{len(sequence)} lots exceed max_lots_per_period ({longest})"
     if arrays.pinned[machine, period] and sequence != (pin := plant.pin(machine, period)):
         yield f"differs from pinned_sequences ({plant.sequence_text(pin)})"
     for pair in pairwise(sequence):

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.plant.axes import Axes
 from models.plant.copula import correlated
 from models.plant.firm_orders import firm_orders, mean_of_distribution, mean_of_values
 from models.plant.plant import Plant
@@ -30,9 +31,9 @@ class Stream(IntEnum):
 
 
 class ScenarioSet(NamedTuple):
-    probability: Floats  # [S]
-    demand: Floats  # [S, N, T]
-    minutes_per_unit: Floats  # [S, R, T], standard time x time factor
+    probability: Annotated[Floats, Axes("S")]
+    demand: Annotated[Floats, Axes("SNT")]
+    minutes_per_unit: Annotated[Floats, Axes("SRT")]  # standard time x time factor
 
     @property
     def size(self) -> int:

@@ -49,7 +49,7 @@ def setups_of(plant: Plant, sequences: Sequences) -> Setups:
     return Setups(state, minutes, cost)
 
 
-def production_room(plant: Plant, changeover_minutes: Floats) -> Floats:
+def production_room(plant: Plant, changeover_minutes: Floats | float = 0) -> Floats:
     """[M, T] most minutes of production, overtime included."""
     arrays = plant.arrays
     regular = np.maximum(arrays.capacity - changeover_minutes, 0)

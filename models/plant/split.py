@@ -1,31 +1,15 @@
-"""Splits a plant into parts that share no product and no warehouse."""
+"""Splits a plant into parts that share no product, where no rule ties them together."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Ints
-from models.plant.plant import Plant, PlantArrays
+from models.plant.axes import select
+from models.plant.fast_paths import MACHINE_GROUPS
+from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
-
-_BY_PRODUCT = ("holding_cost", "backorder_cost", "opening_stock", "safety_stock", "safety_cost")
-_BY_MACHINE = (
-    "capacity",
-    "overtime_limit",
-    "regular_share",
-    "min_utilization",
-    "max_lots",
-    "pinned",
-)
-_BY_ROUTE = (
-    "minutes_per_unit",
-    "regular_cost",
-    "overtime_cost",
-    "min_lot",
-    "blocked",
-    "pinned_place",
-)
 
 
 class Part(NamedTuple):
@@ -49,7 +33,7 @@ def machine_groups(plant: Plant) -> list[list[int]]:
 
 def split(plant: Plant, scenarios: ScenarioSet) -> list[Part]:
     groups = machine_groups(plant)
-    if len(groups) == 1 or np.isfinite(plant.arrays.warehouse).any():
+    if len(groups) == 1 or not MACHINE_GROUPS.suits(plant):
         everything = list(range(len(plant.machines)))
         return [Part(plant, scenarios, everything, np.arange(plant.route_count))]
     return [_part(plant, scenarios, machines) for machines in groups]
@@ -65,27 +49,8 @@ def join(parts: list[Part], schedules: list[Sequences]) -> Sequences:
 
 
 def _part(plant: Plant, scenarios: ScenarioSet, machines: list[int]) -> Part:
-    whole = plant.arrays
-    routes = np.flatnonzero(np.isin(whole.machine, machines))
-    products, product = np.unique(whole.product[routes], return_inverse=True)
-    machine = np.searchsorted(machines, whole.machine[routes])
-    initial = whole.initial_route[machines]
-    arrays = PlantArrays(
-        **{name: getattr(whole, name)[products] for name in _BY_PRODUCT},
-        **{name: getattr(whole, name)[machines] for name in _BY_MACHINE},
-        **{name: getattr(whole, name)[routes] for name in _BY_ROUTE},
-        warehouse=whole.warehouse,
-        first_route=np.searchsorted(machine, np.arange(len(machines) + 1)),
-        initial_route=np.where(initial < 0, -1, np.searchsorted(routes, initial)),
-        machine=machine,
-        product=product,
-        changeover_minutes=whole.changeover_minutes[np.ix_(routes, routes)],
-        changeover_cost=whole.changeover_cost[np.ix_(routes, routes)],
-    )
-    names = tuple(plant.products[i] for i in products), tuple(plant.machines[m] for m in machines)
-    own_scenarios = ScenarioSet(
-        scenarios.probability,
-        np.ascontiguousarray(scenarios.demand[:, products]),
-        np.ascontiguousarray(scenarios.minutes_per_unit[:, routes]),
-    )
-    return Part(Plant(plant.periods, *names, arrays), own_scenarios, machines, routes)
+    routes = np.flatnonzero(np.isin(plant.arrays.machine, machines))
+    kept = {"M": np.array(machines), "R": routes, "N": np.unique(plant.arrays.product[routes])}
+    names = tuple(plant.products[i] for i in kept["N"]), tuple(plant.machines[m] for m in machines)
+    own_plant = Plant(plant.periods, *names, select(plant.arrays, kept))
+    return Part(own_plant, select(scenarios, kept), machines, routes)

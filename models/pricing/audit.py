@@ -9,8 +9,8 @@ from models.plant.plant import Plant
 from models.plant.rules import schedule_faults
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, STARTED, Sequences, Setups
-from models.pricing.recourse import Lots
 from models.schema import PlanningError
+from models.second_stage.description import Lots
 
 TOLERANCE = 1e-6
 _ROUNDING = 1e-11
@@ -79,6 +79,11 @@ def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
     # Rounding would otherwise show as a speck of backlog.
     net[np.abs(net) <= _ROUNDING * demand.sum(axis=-1, keepdims=True)] = 0
     return net
+
+
+def late_demand(demand: Floats, net_stock: Floats) -> Floats:
+    """[S, N] units not delivered in their own period. Older backlog is served first."""
+    return np.asarray(np.minimum(np.maximum(-net_stock, 0), demand).sum(axis=-1))
 
 
 def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> dict[str, Floats]:

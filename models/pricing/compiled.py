@@ -8,13 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.kernels import lots as kernel
-from models.kernels.state import AT_LOWER, Basis, LinearProgram, new_pool, new_program
-from models.plant.plant import Plant
+from models.arrays import Bytes
+from models.kernels.scenarios import Batch, solve_batch
+from models.kernels.state import AT_LOWER, new_basis, new_program
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import Setups
-from models.pricing.recourse import Lots, Recourse
+from models.second_stage.description import Limits, SecondStage
 
 Outcome = TypeVar("Outcome")
 _MOST_BLOCKS = 8
@@ -26,73 +24,35 @@ def _executor(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="lotwise")
 
 
-@cache
-def load() -> None:
-    """Numba finishes its own imports on the first call of any kernel."""
-    kernel.ready()
+class CompiledSolver:
+    """Works in blocks of scenarios. They do not depend on the threads, so neither do results."""
 
-
-class Workers:
-    """Runs blocks of scenarios. The blocks do not depend on the threads, so neither do results."""
-
-    def __init__(self, recourse: Recourse, scenarios: ScenarioSet, threads: int) -> None:
-        self._recourse, self._threads, self._local = recourse, threads, threading.local()
-        self.demand = scenarios.demand.reshape(scenarios.size, -1)
-        self.minutes = scenarios.minutes_per_unit.reshape(scenarios.size, -1)
-        worthwhile = min(scenarios.size * len(recourse.rhs) // _LEAST_BLOCK_ROWS, scenarios.size)
+    def __init__(self, stage: SecondStage, scenarios: ScenarioSet, threads: int) -> None:
+        self._stage, self._threads, self._local = stage, threads, threading.local()
+        self._demand = stage.scaled_demand(scenarios.demand)
+        self._minutes = scenarios.minutes_per_unit.reshape(scenarios.size, -1)
+        worthwhile = min(scenarios.size * len(stage.row_unit) // _LEAST_BLOCK_ROWS, scenarios.size)
         count = 2 ** int(np.log2(np.clip(worthwhile, 1, _MOST_BLOCKS)))
         edges = [scenarios.size * k // count for k in range(count + 1)]
         self.blocks = list(map(slice, edges, edges[1:]))
 
-    def simplex(self) -> tuple[LinearProgram, Basis]:
-        """The calling thread's own."""
-        if not hasattr(self._local, "simplex"):
-            self._local.simplex = new_program(self._recourse), new_pool(self._recourse, 1)
-        simplex: tuple[LinearProgram, Basis] = self._local.simplex
-        return simplex
+    def cold_statuses(self, count: int) -> Bytes:
+        return np.full((count, len(self._stage.cost)), AT_LOWER, dtype=np.int8)
+
+    def solve(self, chosen: slice, limits: Limits, statuses: Bytes, confirm: bool) -> Batch:
+        """Starts from the bases in `statuses`, and leaves the new ones there."""
+        stage, local, size = self._stage, self._local, chosen.stop - chosen.start
+        if not hasattr(local, "lp"):
+            local.lp, local.basis = new_program(stage), new_basis(stage)
+        values, duals = np.empty((size, len(stage.cost))), np.empty((size, len(stage.row_unit)))
+        demand, minutes = self._demand[chosen], self._minutes[chosen]
+        batch = Batch(demand, minutes, statuses, values, duals, objective=np.empty(size))
+        solve_batch(
+            local.lp._replace(**limits._asdict()), local.basis, stage.entries, batch, confirm
+        )
+        return batch
 
     def map(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
         if self._threads == 1 or len(self.blocks) == 1:
             return list(map(work, self.blocks))
         return list(_executor(self._threads).map(work, self.blocks))
-
-
-def fill_lots(
-    plant: Plant,
-    recourse: Recourse,
-    scenarios: ScenarioSet,
-    setups: Setups,
-    min_lot_share: Floats,
-    threads: int,
-    lots: Lots,
-    capacity_duals: Floats,
-) -> Ints:
-    """Fills `lots` and the scaled duals [S, M x T]. Returns the scenarios left unsolved."""
-    workers, solved = Workers(recourse, scenarios, threads), np.zeros(scenarios.size, dtype=bool)
-
-    first_basis = np.full(len(recourse.cost), AT_LOWER, dtype=np.int8)
-
-    def fill(block: slice) -> None:
-        lp, pool = workers.simplex()
-        pool.status[0] = first_basis
-        kernel.fill_lots(
-            plant.arrays,
-            recourse,
-            lp,
-            pool,
-            workers.demand[block],
-            workers.minutes[block],
-            setups.state,
-            setups.minutes,
-            min_lot_share[block],
-            Lots(lots.regular[block], lots.overtime[block]),
-            capacity_duals[block],
-            solved[block],
-        )
-
-    # A cold start costs as much as ten warm ones, so all blocks share one.
-    if len(workers.blocks) > 1:
-        fill(slice(1))
-        first_basis[:] = workers.simplex()[1].status[0]
-    workers.map(fill)
-    return np.flatnonzero(~solved)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.plant.fast_paths import JUST_IN_TIME_BOUND
 from models.plant.plant import Plant
-from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import production_room
+from models.pricing.pricer import Pricer
 
 
 def net_demand(plant: Plant, demand: Floats) -> Floats:
@@ -33,12 +34,19 @@ def cheapest_unit_cost(plant: Plant) -> Floats:
     return np.asarray(np.minimum(arrays.regular_cost, mixed))
 
 
-def unavoidable_cost(plant: Plant, scenarios: ScenarioSet) -> float:
+def unavoidable_cost(pricer: Pricer) -> float:
     """Each unit of demand is made just in time on its cheapest route, or never if cheaper."""
-    arrays = plant.arrays
+    plant, arrays, scenarios, stage = (
+        pricer.plant,
+        pricer.plant.arrays,
+        pricer.scenarios,
+        pricer.stage,
+    )
+    if not JUST_IN_TIME_BOUND.suits(plant):
+        earned = np.minimum(stage.cost, 0) @ stage.by_state.upper.max(axis=0)
+        return float(earned * stage.cost_unit + stage.fixed_cost)
     by_route = cheapest_unit_cost(plant)
-    by_product = np.full(len(plant.products), np.inf)
-    np.minimum.at(by_product, arrays.product, by_route)
+    by_product = plant.least_by_product(by_route)
     per_unit = np.minimum(by_product[:, None], to_horizon(arrays.backorder_cost))
     demand = scenarios.expected(net_demand(plant, scenarios.demand))
     left = scenarios.expected(opening_stock_left(plant, scenarios.demand))
@@ -46,7 +54,7 @@ def unavoidable_cost(plant: Plant, scenarios: ScenarioSet) -> float:
     # Stock for the horizon earns money where its value exceeds its cost.
     earning = np.minimum(by_route[:, None] + to_horizon(arrays.holding_cost)[arrays.product], 0)
     per_minute = scenarios.expected(
-        np.minimum.reduceat(earning / scenarios.minutes_per_unit, arrays.first_route[:-1], axis=1)
+        np.minimum.reduceat(earning / scenarios.minutes_per_unit, arrays.first_route, axis=1)
     )
-    earned = (per_minute * production_room(plant, np.zeros_like(arrays.capacity))).sum()
+    earned = (per_minute * production_room(plant)).sum()
     return float((demand * per_unit).sum() + (left * arrays.holding_cost).sum() + earned)

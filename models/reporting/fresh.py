@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from models.plant.plant import Plant
-from models.plant.scenarios import Stream, draw, scenario_cells
+from models.plant.scenarios import Stream, draw, is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.reporting.statistics import estimate
@@ -22,14 +22,16 @@ def fresh_draw_count(plant: Plant) -> int:
 
 
 def fresh_cost(
-    request: Request, plant: Plant, sequences: Sequences, threads: int, deadline: float
-) -> FreshCost:
+    request: Request, pricer: Pricer, sequences: Sequences, deadline: float
+) -> FreshCost | None:
     """Works in growing batches, and settles for fewer draws rather than pass the deadline."""
-    began, wanted = time.monotonic(), fresh_draw_count(plant)
+    if not is_drawn(request):
+        return None
+    plant, began, wanted = pricer.plant, time.monotonic(), fresh_draw_count(pricer.plant)
     totals, bent, size = np.empty(0), 0, FIRST_DRAWS
     for batch in range(wanted):
         scenarios = draw(request, plant, size, (Stream.FRESH, batch))
-        priced = Pricer(plant, scenarios, threads).price(sequences)
+        priced = Pricer(plant, scenarios, pricer.threads).price(sequences)
         totals, bent = np.append(totals, priced.totals), bent + int(priced.bent.sum())
         size, now = min(2 * len(totals), wanted - len(totals)), time.monotonic()
         if size == 0 or now + (now - began) * size / len(totals) > deadline:

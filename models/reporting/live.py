@@ -64,6 +64,7 @@ class LiveReport:
                     best_cost=cost if math.isfinite(cost) else None,
                     lower_bound=bound if math.isfinite(bound) else None,
                     gap=relative_gap(cost, bound) if math.isfinite(cost) else None,
+                    compiling=self._scheduler.compiling,
                     elapsed_seconds=time.monotonic() - self._began,
                 )
             )

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.pricing.audit import Priced
+from models.pricing.audit import Priced, late_demand
 from models.reporting.statistics import rounded, spreads
 from models.schema.result import Load, Lot, Stock
 
@@ -84,11 +84,6 @@ def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load
         )
         for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
     ]
-
-
-def late_demand(demand: Floats, net_stock: Floats) -> Floats:
-    """[S, N] units not delivered in their own period. Older backlog is served first."""
-    return np.asarray(np.minimum(np.maximum(-net_stock, 0), demand).sum(axis=-1))
 
 
 def fill_rates(plant: Plant, scenarios: ScenarioSet, net_stock: Floats) -> dict[str, float]:

@@ -54,11 +54,9 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
     """Counts the products that only these machines make, each at its best speed."""
     arrays = plant.arrays
     here = np.isin(arrays.machine, machines)
-    fastest = np.full(len(plant.products), np.inf)
-    np.minimum.at(fastest, arrays.product[here], mean.minutes_per_unit[0, here].min(axis=1))
-    fastest[arrays.product[~here]] = 0
+    fastest = plant.least_by_product(mean.minutes_per_unit[0].min(axis=1) * here)
     needed = (fastest @ net_demand(plant, mean.demand[0])).cumsum()
-    room = production_room(plant, np.zeros_like(arrays.capacity))
+    room = production_room(plant)
     names = ", ".join(f"'{plant.machines[machine]}'" for machine in machines)
     for minutes, what, outcome in (
         (room, "capacity", "Some demand will be late."),

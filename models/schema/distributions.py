@@ -1,6 +1,6 @@
 """Distributions of demand (in units) and of the time factor (actual over standard time)."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Discriminator, Field, Tag
 
@@ -116,21 +116,6 @@ class Empirical(Input):
     """Equally likely values, in units or as ratios: one list for all periods."""
 
 
-DISTRIBUTIONS: dict[str, type[Input]] = {
-    "weibull": Weibull,
-    "gamma": Gamma,
-    "lognormal": Lognormal,
-    "normal": Normal,
-    "truncated_normal": TruncatedNormal,
-    "uniform": Uniform,
-    "triangular": Triangular,
-    "poisson": Poisson,
-    "negative_binomial": NegativeBinomial,
-    "zero_inflated_gamma": ZeroInflatedGamma,
-    "empirical": Empirical,
-}
-
-
 def _distribution_form(value: Any) -> str:
     if isinstance(value, dict):
         return f"<{value.get('distribution')}>"
@@ -141,7 +126,7 @@ def _demand_form(value: Any) -> str:
     return "<distribution>" if isinstance(value, dict | Input) else series_form(value)
 
 
-Distribution = Annotated[
+_Tagged = (
     Annotated[Weibull, Tag("<weibull>")]
     | Annotated[Gamma, Tag("<gamma>")]
     | Annotated[Lognormal, Tag("<lognormal>")]
@@ -152,7 +137,13 @@ Distribution = Annotated[
     | Annotated[Poisson, Tag("<poisson>")]
     | Annotated[NegativeBinomial, Tag("<negative_binomial>")]
     | Annotated[ZeroInflatedGamma, Tag("<zero_inflated_gamma>")]
-    | Annotated[Empirical, Tag("<empirical>")],
+    | Annotated[Empirical, Tag("<empirical>")]
+)
+DISTRIBUTIONS: dict[str, type[Input]] = {
+    tag.tag.strip("<>"): kind for kind, tag in map(get_args, get_args(_Tagged))
+}
+Distribution = Annotated[
+    _Tagged,
     Discriminator(
         _distribution_form,
         custom_error_type="unknown_distribution",

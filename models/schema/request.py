@@ -209,3 +209,8 @@ class Request(Input):
     """Time limit, gap and method."""
     previous_plan: PreviousPlan | None = None
     """A plan to start from and to list the changes against. Re-planning fills it in."""
+
+    @property
+    def route_count(self) -> int:
+        """The machine-product pairs."""
+        return sum(len(machine.minutes_per_unit) for machine in self.machines)

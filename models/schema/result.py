@@ -319,3 +319,5 @@ class Progress(Output):
     """`best_cost` less `lower_bound`, as a share of `best_cost`."""
     elapsed_seconds: float = 0
     """Seconds since the solve began."""
+    compiling: bool = False
+    """Whether it waits for the solver to compile, as the first solve after installing does."""

@@ -22,8 +22,9 @@ class Child:
     """Calls `module:function` with a `send(kind, value)` function and the given arguments."""
 
     def __init__(self, target: str, *arguments: object) -> None:
-        root = str(Path(__file__).parents[2])
-        boot = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
+        # Our `models` goes before any of the caller's own, and nothing else does.
+        ours = f"sys.path.insert(0, {str(Path(__file__).parents[2])!r}); import models"
+        boot = f"import sys; {ours}; del sys.path[0]; from {__name__} import serve; serve()"
         # Ctrl-C is the parent's to handle, and the child inherits this mask from its first moment.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:

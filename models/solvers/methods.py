@@ -98,9 +98,10 @@ def _is_ready(run: Run, part: str) -> bool:
     compiled by then is kept.
     """
     if not run.finished and not cache.is_usable(part):
-        run.method = "extensive"
+        run.method, run.compiling = "extensive", True
         with Child("models.solvers.compilation:compile_kernels"):
             solve_extensive(run, until=lambda: cache.is_compiled(part))
+        run.compiling = False
         if not run.proven and not cache.is_compiled(part):
             message = "The fast methods were not compiled yet. Run `lotwise prepare` once."
             run.warnings.append(PlanWarning(code="not_compiled", message=message))

@@ -56,7 +56,7 @@ class Paths:
         step = arrays.changeover_minutes[block, block] + lot_minutes
         minutes = np.where(np.array(routes) == source, 0.0, np.inf)
         paths: dict[int, Sequence] = {source - routes.start: (source,)}
-        for _ in range(arrays.max_lots[self._machine] - 1):
+        for _ in range(arrays.longest_sequence[self._machine] - 1):
             through = minutes[:, None] + step
             better = np.flatnonzero(through.min(axis=0) < minutes).tolist()
             if not better:

@@ -35,9 +35,9 @@ class Run:
         self.threads = pricer.threads
         self.gap, self.should_stop = gap, should_stop
         self.deadline = math.inf
-        self.method = ""
+        self.method, self.compiling = "", False
         self.best, self.cost = start, math.inf  # the cost is infinite while `best` breaks a rule
-        self.bound = self.floor = unavoidable_cost(self.plant, self.scenarios)
+        self.bound = self.floor = unavoidable_cost(pricer)
         self.breach: Breach | None = None
         self.warnings: list[PlanWarning] = []
         self._lock = threading.Lock()

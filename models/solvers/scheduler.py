@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from models.plant.schedule import Sequences
 from models.plant.split import join, split
@@ -11,6 +12,16 @@ from models.schema.request import Method, PreviousPlan
 from models.solvers.methods import improve
 from models.solvers.run import Run
 from models.solvers.start import first_schedules, warm_start
+
+
+class Proof(NamedTuple):
+    """What is known about a schedule, and how it came about."""
+
+    bound: float
+    unavoidable_cost: float
+    method: str
+    stop_reason: str  # unless the bound proves the schedule
+    warnings: list[PlanWarning]
 
 
 class Scheduler:
@@ -49,10 +60,6 @@ class Scheduler:
                 raise _no_plan(run)
 
     @property
-    def has_plan(self) -> bool:
-        return all(run.has_plan for run in self._runs)
-
-    @property
     def sequences(self) -> Sequences:
         return join(self._parts, [run.best for run in self._runs])
 
@@ -65,16 +72,21 @@ class Scheduler:
         return sum(min(run.bound, run.cost) for run in self._runs)
 
     @property
-    def method(self) -> str:
-        return ", ".join(sorted({run.method for run in self._runs if run.method})) or "start"
+    def compiling(self) -> bool:
+        return any(run.compiling for run in self._runs)
 
     @property
-    def warnings(self) -> list[PlanWarning]:
-        return list({w.code: w for run in self._runs for w in run.warnings}.values())
+    def stop_reason(self) -> str:
+        if self._runs[0].should_stop():
+            return "canceled"
+        timed_out = any(run.seconds_left <= 0 and not run.proven for run in self._runs)
+        return "time_limit" if timed_out else "solver_stopped"
 
-    @property
-    def timed_out(self) -> bool:
-        return any(run.seconds_left <= 0 and not run.proven for run in self._runs)
+    def proof(self, stop_reason: str) -> Proof:
+        runs = self._runs
+        method = ", ".join(sorted({run.method for run in runs if run.method})) or "start"
+        warnings = list({w.code: w for run in runs for w in run.warnings}.values())
+        return Proof(self.bound, sum(run.floor for run in runs), method, stop_reason, warnings)
 
 
 def _size(run: Run) -> int:

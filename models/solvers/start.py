@@ -68,7 +68,7 @@ class _Greedy:
         self.demand, self.minutes = mean.demand[0], mean.minutes_per_unit[0]
         self.unit_cost = cheapest_unit_cost(plant)
         self.never_made = to_horizon(arrays.backorder_cost)
-        self.room = production_room(plant, np.zeros_like(arrays.capacity))
+        self.room = production_room(plant)
         self.routes_of = [np.flatnonzero(arrays.product == i) for i in range(len(plant.products))]
         self.settled: set[int] = set()  # machines whose sequence for this period is given
         self.stock = arrays.opening_stock.copy()

@@ -14,6 +14,14 @@ COSTS = (
     "final_backorder_cost",
     "final_inventory_value",
 )
+SHAPES = [
+    {"products": 2, "periods": 4},
+    {"products": 3, "periods": 2, "cost_scale": 1e-3},
+    {"products": 2, "periods": 3, "cost_scale": 1e6},
+    {"products": 3, "periods": 2, "extras": True},
+    {"products": 2, "periods": 4, "extras": True},
+    {"products": 2, "periods": 2, "machines": 2, "extras": True},
+]
 
 
 def case(name, **options):

@@ -44,6 +44,13 @@ def test_a_stopped_solve_keeps_its_plan_and_leaves_no_process():
     assert psutil.Process().children() == before
 
 
+def test_the_mips_process_ignores_a_callers_own_models_module(tmp_path, monkeypatch):
+    (tmp_path / "models.py").write_text("raise SystemExit('shadowed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    result = lotwise.solve(case("brake-mean", method="extensive"))
+    assert result.status == "optimal"
+
+
 def test_the_fresh_cost_interval_covers_the_true_mean():
     item = product("A", {"distribution": "uniform", "low": 0, "high": 100}, regular_cost=2)
     covered = 0

@@ -12,7 +12,7 @@ STOCK = {name: {"initial_inventory": 50} for name in ("P1", "P2", "P3")}
 
 @pytest.fixture(scope="module")
 def brake():
-    request = parse_request(case("brake-10"))
+    request = parse_request(case("brake-10", time_limit_seconds=86_400))
     return request, lotwise.solve(request)
 
 

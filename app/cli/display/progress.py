@@ -47,10 +47,11 @@ def show_chunks(total: int, *, quiet: bool) -> Iterator[Callable[[int, int], Non
 
 class _ProgressLog:
     def __init__(self) -> None:
-        self._next_line_at = 0.0
+        self._next_line_at, self._compiling = 0.0, False
 
     def __call__(self, progress: Progress) -> None:
-        if progress.elapsed_seconds >= self._next_line_at:
+        if progress.elapsed_seconds >= self._next_line_at or progress.compiling > self._compiling:
+            self._compiling = progress.compiling
             self._next_line_at = progress.elapsed_seconds + _SECONDS_BETWEEN_LINES
             print(f"{progress.elapsed_seconds:.1f} s  {_describe(progress)}", file=sys.stderr)
 
@@ -63,4 +64,6 @@ def _describe(progress: Progress) -> str:
         parts.append(f"bound {money(progress.lower_bound)}")
     if progress.gap is not None:
         parts.append(f"gap {percent(progress.gap, 3)}")
+    if progress.compiling:
+        parts.append("(compiling the solver, this once)")
     return "  ".join(parts)

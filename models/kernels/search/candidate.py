@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Flags, Floats, Ints
-from models.kernels.jit import inlined, kernel
+from models.kernels.jit import expanded, inlined, kernel
 
 NOWHERE = -1
 FORBIDDEN = 1e30  # stands for an infinite cost where sums and differences must stay numbers
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 class Candidate(NamedTuple):
@@ -26,12 +27,22 @@ class Candidate(NamedTuple):
     periods: int
 
 
+@expanded
+def listed(counted: Ints) -> Ints:
+    """The entries of a list that starts with their count."""
+    return counted[1 : counted[0] + 1]
+
+
+@inlined
+def add_to(counted: Ints, entry: int) -> None:
+    counted[0] += 1
+    counted[counted[0]] = entry
+
+
 @inlined
 def chance(candidate: Candidate) -> float:
     """Uniform in [0, 1), from Knuth's 64-bit linear congruential generator."""
-    candidate.random[0] = candidate.random[0] * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
+    candidate.random[0] = candidate.random[0] * _MULTIPLIER + _INCREMENT
     return float(candidate.random[0] >> np.uint64(11)) / 2.0**53
 
 
@@ -59,8 +70,7 @@ def touch(candidate: Candidate, cell: int) -> None:
         candidate.old_length[cell] = candidate.length[cell]
         for place in range(candidate.length[cell]):
             candidate.old_order[cell, place] = candidate.order[cell, place]
-        candidate.touched[0] += 1
-        candidate.touched[candidate.touched[0]] = cell
+        add_to(candidate.touched, cell)
 
 
 @inlined
@@ -82,8 +92,7 @@ def delete(candidate: Candidate, cell: int, place: int) -> None:
 
 @kernel
 def finish(candidate: Candidate, keep: bool) -> None:
-    for number in range(1, candidate.touched[0] + 1):
-        cell = candidate.touched[number]
+    for cell in listed(candidate.touched):
         if not keep:
             candidate.length[cell] = candidate.old_length[cell]
             for place in range(candidate.length[cell]):
@@ -95,10 +104,8 @@ def finish(candidate: Candidate, keep: bool) -> None:
 @inlined
 def step(candidate: Candidate, cell: int, source: int, target: int) -> float:
     """A changeover's cost, and the worth of its minutes."""
-    return float(
-        candidate.cost[source, target]
-        + candidate.minute_price[cell] * candidate.minutes[source, target]
-    )
+    minutes = candidate.minutes[source, target]
+    return float(candidate.cost[source, target] + candidate.minute_price[cell] * minutes)
 
 
 @kernel
@@ -120,9 +127,8 @@ def carry_forward(candidate: Candidate, cell: int, keep_old: bool) -> None:
 
     The product that the next period used to start with is dropped there, or kept as a new lot.
     """
-    while (cell + 1) % candidate.periods and candidate.order[cell + 1, 0] != last_of(
-        candidate, cell
-    ):
+    order = candidate.order
+    while (cell + 1) % candidate.periods and order[cell + 1, 0] != last_of(candidate, cell):
         carried, cell = last_of(candidate, cell), cell + 1
         old, place = candidate.order[cell, 0], place_of(candidate, cell, carried)
         touch(candidate, cell)
@@ -132,12 +138,8 @@ def carry_forward(candidate: Candidate, cell: int, keep_old: bool) -> None:
         candidate.order[cell, 0] = carried
         if keep_old:
             at_end = was_last and chance(candidate) < 0.5
-            insert(
-                candidate,
-                cell,
-                candidate.length[cell] if at_end else cheapest_place(candidate, cell, old),
-                old,
-            )
+            place = candidate.length[cell] if at_end else cheapest_place(candidate, cell, old)
+            insert(candidate, cell, place, old)
         keep_old = keep_old or chance(candidate) < 0.6
 
 

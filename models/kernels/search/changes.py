@@ -2,42 +2,44 @@
 
 from typing import NamedTuple
 
-from models.arrays import Bytes, Floats, Ints
+from models.arrays import Bytes, Flags, Floats, Ints
 from models.kernels.jit import inlined, kernel
-from models.kernels.search.candidate import FORBIDDEN, Candidate, place_of
+from models.kernels.search.candidate import FORBIDDEN, Candidate, add_to, listed, place_of
 from models.plant.plant import PlantArrays
 from models.plant.schedule import CARRIED, CLOSED, MINUTE_TOLERANCE, STARTED
 
 
 class Changes(NamedTuple):
-    state: Bytes  # [R, T] of each lot, with the move applied
+    """A lot's number is route x T + period."""
+
+    state: Bytes  # [lots] with the move applied
+    old_state: Bytes  # [lots] valid for changed lots
     minutes: Floats  # [cells] of changeovers, without it
     cost: Floats  # [cells] of changeovers, without it
     new_minutes: Floats  # [cells], valid for touched cells
     new_cost: Floats
-    lots: Ints  # [R x T + 1] the count, then route x T + t of each changed lot
-    old_state: Bytes  # [R x T + 1] in the same places
+    cells: Ints  # the candidate's `touched`
+    lots: Ints  # [lots + 1] the count, then each changed lot
     products: Ints  # [N + 1] the count, then each product with a changed lot
+    starting_matters: Flags  # [R, T] elsewhere, a STARTED lot counts as CARRIED
     slowest: Floats  # [R, T] minutes per unit
     all_minutes: Floats  # [S, R, T] of the request's scenarios, not only those of the search
 
 
 @inlined
 def _owes_lot(plant: PlantArrays, candidate: Candidate, cell: int, place: int) -> bool:
-    return bool(
-        place > 0
-        or (candidate.free_first[cell] and plant.capacity[cell // candidate.periods, 0] > 0)
-    )
+    if place > 0 or not candidate.free_first[cell]:
+        return place > 0
+    return bool(plant.capacity[cell // candidate.periods, 0] > 0)
 
 
 @kernel
 def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> bool:
     """The rules of `models.plant.rules`, on the touched cells. Fills their new minutes and cost."""
-    for number in range(1, candidate.touched[0] + 1):
-        cell = candidate.touched[number]
+    for cell in listed(changes.cells):
         machine, t = divmod(cell, candidate.periods)
         order, length = candidate.order[cell], candidate.length[cell]
-        if length > plant.max_lots[machine] or plant.pinned[machine, t]:
+        if length > plant.longest_sequence[machine] or plant.pinned[machine, t]:
             return False
         cost = minutes = work = 0.0
         for place in range(length):
@@ -59,11 +61,9 @@ def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> b
             # No scenario need be the slowest for every product at once.
             for s in range(len(changes.all_minutes)):
                 work = 0.0
-                for place in range(length):
+                for place, route in enumerate(order[:length]):
                     if _owes_lot(plant, candidate, cell, place):
-                        work += (
-                            plant.min_lot[order[place]] * changes.all_minutes[s, order[place], t]
-                        )
+                        work += plant.min_lot[route] * changes.all_minutes[s, route, t]
                 if max(work * share, work - overtime) > spare:
                     return False
     return True
@@ -72,41 +72,36 @@ def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> b
 @kernel
 def apply_states(plant: PlantArrays, candidate: Candidate, changes: Changes) -> None:
     changes.lots[0] = changes.products[0] = 0
-    for number in range(1, candidate.touched[0] + 1):
-        cell = candidate.touched[number]
+    for cell in listed(changes.cells):
         t, old_length = cell % candidate.periods, candidate.old_length[cell]
+        old, new = candidate.old_order[cell], candidate.order[cell]
         for k in range(old_length + candidate.length[cell]):
-            route = (
-                candidate.old_order[cell, k]
-                if k < old_length
-                else candidate.order[cell, k - old_length]
-            )
-            place = place_of(candidate, cell, route)
+            route = old[k] if k < old_length else new[k - old_length]
+            lot, place = route * candidate.periods + t, place_of(candidate, cell, route)
             state = CLOSED if place < 0 or plant.blocked[route, t] else CARRIED
-            # Without a minimum lot, the two open states are alike.
-            if (
-                state == CARRIED
-                and plant.min_lot[route] > 0
-                and _owes_lot(plant, candidate, cell, place)
-            ):
+            matters = state == CARRIED and changes.starting_matters[route, t]
+            if matters and _owes_lot(plant, candidate, cell, place):
                 state = STARTED
-            if state == changes.state[route, t]:
-                continue
-            changes.lots[0] += 1
-            changes.lots[changes.lots[0]] = route * candidate.periods + t
-            changes.old_state[changes.lots[0]] = changes.state[route, t]
-            changes.state[route, t] = state
-            listed = False
-            for other in range(1, changes.products[0] + 1):
-                listed |= changes.products[other] == plant.product[route]
-            if not listed:
-                changes.products[0] += 1
-                changes.products[changes.products[0]] = plant.product[route]
+            if state != changes.state[lot]:
+                add_to(changes.lots, lot)
+                changes.old_state[lot], changes.state[lot] = changes.state[lot], state
+                is_listed = False
+                for other in listed(changes.products):
+                    is_listed |= other == plant.product[route]
+                if not is_listed:
+                    add_to(changes.products, plant.product[route])
 
 
 @inlined
-def undo_states(changes: Changes) -> None:
-    periods = changes.state.shape[1]
-    for number in range(1, changes.lots[0] + 1):
-        route, t = divmod(changes.lots[number], periods)
-        changes.state[route, t] = changes.old_state[number]
+def finish_changes(changes: Changes, keep: bool) -> float:
+    """Returns the cost of changeovers that is saved."""
+    saving = 0.0
+    if keep:
+        for cell in listed(changes.cells):
+            saving += changes.cost[cell] - changes.new_cost[cell]
+            changes.cost[cell] = changes.new_cost[cell]
+            changes.minutes[cell] = changes.new_minutes[cell]
+    else:
+        for lot in listed(changes.lots):
+            changes.state[lot] = changes.old_state[lot]
+    return saving

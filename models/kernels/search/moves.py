@@ -14,6 +14,7 @@ from models.kernels.search.candidate import (
     delete,
     exchange_blocks,
     insert,
+    listed,
     place_of,
     polish,
     touch,
@@ -100,9 +101,8 @@ def _sibling(choices: Choices, candidate: Candidate, route: int) -> int:
 
 @kernel
 def _add_at(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
-    return 0 <= t < candidate.periods and _add(
-        candidate, choices.machine[route] * candidate.periods + t, route
-    )
+    periods = candidate.periods
+    return 0 <= t < periods and _add(candidate, choices.machine[route] * periods + t, route)
 
 
 @kernel
@@ -114,10 +114,8 @@ def _next_lot(
     while 0 <= t < candidate.periods:
         for k in range(choices.first_of_product[product], choices.first_of_product[product + 1]):
             other = choices.routes_by_product[k]
-            if (
-                place_of(candidate, choices.machine[other] * candidate.periods + t, other)
-                != NOWHERE
-            ):
+            cell = choices.machine[other] * candidate.periods + t
+            if place_of(candidate, cell, other) != NOWHERE:
                 return other, t
         t += direction
     return NOWHERE, t
@@ -154,13 +152,10 @@ def _swap(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     cell = choices.machine[there] * periods + then
     other = candidate.order[cell, below(candidate, candidate.length[cell])]
     here = choices.route_on[machine, choices.product[other]]
+    own = machine * periods + t
     if then < t:
-        return _replace(candidate, cell, other, there) and _replace(
-            candidate, machine * periods + t, route, here
-        )
-    return _replace(candidate, machine * periods + t, route, here) and _replace(
-        candidate, cell, other, there
-    )
+        return _replace(candidate, cell, other, there) and _replace(candidate, own, route, here)
+    return _replace(candidate, own, route, here) and _replace(candidate, cell, other, there)
 
 
 @kernel
@@ -216,13 +211,8 @@ def _reorder(candidate: Candidate, cell: int) -> bool:
         return False
     middle = lowest + 1 + below(candidate, span - 1)
     first = lowest + below(candidate, middle - lowest)
-    exchange_blocks(
-        candidate,
-        cell,
-        first,
-        middle,
-        middle + 1 + below(candidate, candidate.length[cell] - middle),
-    )
+    end = middle + 1 + below(candidate, candidate.length[cell] - middle)
+    exchange_blocks(candidate, cell, first, middle, end)
     carry_forward(candidate, cell, chance(candidate) < 0.7)
     return True
 
@@ -263,7 +253,7 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
         return False
     # The quickest order is not always the best: a slow one counts towards minimum utilisation.
     if chance(candidate) < 0.9:
-        for number in range(1, candidate.touched[0] + 1):
-            if candidate.length[candidate.touched[number]] > 3:
-                polish(candidate, candidate.touched[number])
+        for cell in listed(candidate.touched):
+            if candidate.length[cell] > 3:
+                polish(candidate, cell)
     return True

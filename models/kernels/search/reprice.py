@@ -4,134 +4,134 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Bytes, Floats, Ints
+from models.kernels import simplex, state
 from models.kernels.jit import inlined, kernel
-from models.kernels.search.candidate import Candidate
+from models.kernels.search.candidate import listed
 from models.kernels.search.changes import Changes
-from models.kernels.simplex import optimize, restart, shift_solution
-from models.kernels.state import (
-    AT_LOWER,
-    AT_UPPER,
-    BASIC,
-    ETA_COUNT,
-    FACTORINGS,
-    Basis,
-    LinearProgram,
-    copy,
-)
-from models.plant.plant import PlantArrays
-from models.plant.schedule import CLOSED, STARTED
-from models.pricing.recourse import ABSENT, Recourse
+from models.kernels.state import AT_LOWER, AT_UPPER, BASIC, Basis, LinearProgram, basis_at, copy
+from models.plant.schedule import CLOSED
+from models.second_stage.description import ABSENT, Limits
+
+KEPT, UNDONE, UNSOLVED = 0, 1, 2
+_UPDATES_BEFORE_FACTORING = 15
 
 
-class Edits(NamedTuple):
-    """What a move has overwritten in the program."""
+class Programs(NamedTuple):
+    """The second stage, solved for each scenario that the search plans for."""
 
-    counts: Ints  # [2] of columns and of rows
-    column: Ints
-    lower: Floats
-    upper: Floats
-    row: Ints
-    rhs: Floats
-
-
-@inlined
-def _set_bounds(lp: LinearProgram, edits: Edits, column: int, lower: float, upper: float) -> None:
-    k = edits.counts[0]
-    edits.column[k], edits.lower[k], edits.upper[k] = column, lp.lower[column], lp.upper[column]
-    edits.counts[0] += 1
-    lp.lower[column], lp.upper[column] = lower, upper
-
-
-@inlined
-def _set_rhs(lp: LinearProgram, edits: Edits, row: int, rhs: float) -> None:
-    if rhs != lp.rhs[row]:
-        edits.row[edits.counts[1]], edits.rhs[edits.counts[1]] = row, lp.rhs[row]
-        edits.counts[1] += 1
-        lp.rhs[row] = rhs
+    lp: LinearProgram
+    by_state: Limits
+    lot_columns: Ints  # [R x T, most for a lot] those that belong to each lot, or ABSENT
+    lot_rows: Ints
+    capacity_row: Ints  # [cells]
+    row_unit: Floats  # [rows]
+    weight: Floats  # [S]
+    bases: Basis
+    saved: Basis
+    screened: Floats  # [S] lower bounds on the change in scaled cost that a move makes
 
 
 @kernel
-def edit_program(
-    plant: PlantArrays,
-    recourse: Recourse,
-    lp: LinearProgram,
-    candidate: Candidate,
-    changes: Changes,
-    edits: Edits,
-) -> None:
-    periods = candidate.periods
-    edits.counts[:] = 0
-    for number in range(1, changes.lots[0] + 1):
-        column = changes.lots[number]
-        route, t = divmod(column, periods)
-        upper = recourse.upper[column] * (changes.state[route, t] != CLOSED)
-        least = plant.min_lot[route] * (changes.state[route, t] == STARTED)
-        least /= recourse.row_unit[plant.product[route] * periods]
-        if recourse.min_lot_row[route] != ABSENT:
-            _set_rhs(lp, edits, recourse.min_lot_row[route] + t, -least)
-            least = 0.0
-        _set_bounds(lp, edits, column, least, upper)
-        if recourse.overtime_column[route] != ABSENT:
-            _set_bounds(lp, edits, recourse.overtime_column[route] + t, 0.0, upper)
-    for number in range(1, candidate.touched[0] + 1):
-        cell = candidate.touched[number]
-        row = len(plant.opening_stock) * periods + cell
-        _set_rhs(
-            lp, edits, row, recourse.rhs[row] - changes.new_minutes[cell] / recourse.row_unit[row]
-        )
+def _set_limits(programs: Programs, changes: Changes, states: Bytes, minutes: Floats) -> None:
+    lp, (lower, upper, rhs) = programs.lp, programs.by_state
+    for lot in listed(changes.lots):
+        for j in programs.lot_columns[lot]:
+            if j != ABSENT:
+                lp.lower[j], lp.upper[j] = lower[states[lot], j], upper[states[lot], j]
+        for row in programs.lot_rows[lot]:
+            if row != ABSENT:
+                lp.rhs[row] = rhs[states[lot], row]
+    for cell in listed(changes.cells):
+        row = programs.capacity_row[cell]
+        lp.rhs[row] = rhs[CLOSED, row] - minutes[cell] / programs.row_unit[row]
 
 
 @inlined
-def undo_edits(lp: LinearProgram, edits: Edits) -> None:
-    for k in range(edits.counts[0]):
-        lp.lower[edits.column[k]], lp.upper[edits.column[k]] = edits.lower[k], edits.upper[k]
-    for k in range(edits.counts[1]):
-        lp.rhs[edits.row[k]] = edits.rhs[k]
+def lots_change(programs: Programs, basis: Basis, changes: Changes, apply: bool) -> float:
+    """What the changed lots cost at the current duals. `apply` gathers them into the basis."""
+    lp, (lower, upper, rhs), change = programs.lp, programs.by_state, 0.0
+    for lot in listed(changes.lots):
+        old, new = changes.old_state[lot], changes.state[lot]
+        for j in programs.lot_columns[lot]:
+            if j != ABSENT and basis.status[j] != BASIC:
+                reduced = simplex.reduced_cost(lp, basis, j)
+                moved = lower[new, j] if reduced > -1e-10 else upper[new, j]
+                moved -= lower[old, j] if basis.status[j] == AT_LOWER else upper[old, j]
+                change += reduced * moved
+                if apply:
+                    basis.status[j] = AT_LOWER if reduced > -1e-10 else AT_UPPER
+                    simplex.move_column(lp, basis, j, moved)
+        for row in programs.lot_rows[lot]:
+            if row != ABSENT:
+                change += basis.y[row] * (rhs[new, row] - rhs[old, row])
+                lp.column[row] += apply * (rhs[new, row] - rhs[old, row])
+    return change
+
+
+@inlined
+def minutes_change(programs: Programs, y: Floats, changes: Changes, apply: bool) -> float:
+    """The same for the minutes of changeovers."""
+    change = 0.0
+    for cell in listed(changes.cells):
+        row = programs.capacity_row[cell]
+        freed = (changes.minutes[cell] - changes.new_minutes[cell]) / programs.row_unit[row]
+        change += y[row] * freed
+        programs.lp.column[row] += apply * freed
+    return change
 
 
 @kernel
-def reoptimize(lp: LinearProgram, basis: Basis, edits: Edits, cutoff: float) -> int:
-    """From the optimum before the edits."""
-    for number in range(edits.counts[0]):
-        column = edits.column[number]
-        if basis.status[column] == BASIC:
-            continue
-        reduced = lp.cost[column]
-        for k in range(lp.start[column], lp.start[column + 1]):
-            reduced -= basis.y[lp.row[k]] * basis.value[k]
-        old = edits.lower[number] if basis.status[column] == AT_LOWER else edits.upper[number]
-        at_lower = reduced > -1e-10
-        basis.status[column] = AT_LOWER if at_lower else AT_UPPER
-        change = (lp.lower[column] if at_lower else lp.upper[column]) - old
-        basis.objective[0] += reduced * change
-        for k in range(lp.start[column], lp.start[column + 1]):
-            lp.column[lp.row[k]] -= basis.value[k] * change
-    for number in range(edits.counts[1]):
-        row = edits.row[number]
-        lp.column[row] += lp.rhs[row] - edits.rhs[number]
-        basis.objective[0] += basis.y[row] * (lp.rhs[row] - edits.rhs[number])
-    shift_solution(lp, basis)
-    return optimize(lp, basis, cutoff)
-
-
-@kernel
-def copy_solution(source: Basis, target: Basis) -> None:
-    """Etas are only ever appended, so their count restores them."""
+def _copy_solution(source: Basis, target: Basis) -> None:
+    """Etas are only ever appended, so their counts restore them."""
     copy(source.status, target.status)
     copy(source.head, target.head)
     copy(source.x, target.x)
     copy(source.y, target.y)
-    target.objective[0] = source.objective[0]
-    target.etas.counts[ETA_COUNT] = source.etas.counts[ETA_COUNT]
-    target.etas.counts[FACTORINGS] = source.etas.counts[FACTORINGS]
+    copy(source.objective, target.objective)
+    copy(source.etas.counts, target.etas.counts)
 
 
-@kernel
-def restore(lp: LinearProgram, basis: Basis, saved: Basis) -> None:
-    overwritten = basis.etas.counts[FACTORINGS] != saved.etas.counts[FACTORINGS]
-    copy_solution(saved, basis)
-    if overwritten:
-        restart(lp, basis)
-        optimize(lp, basis, np.inf)
-        copy_solution(basis, saved)
+@inlined
+def save(programs: Programs, s: int, afresh: bool) -> bool:
+    """Makes a scenario's solution the one to return to. False if it cannot be solved."""
+    basis = basis_at(programs.bases, s)
+    updates = basis.etas.counts[state.ETA_COUNT] - basis.etas.counts[state.FACTORED_COUNT]
+    if (afresh or updates > _UPDATES_BEFORE_FACTORING) and not simplex.solve(programs.lp, basis):
+        return False
+    _copy_solution(basis, basis_at(programs.saved, s))
+    return True
+
+
+@inlined
+def reprice(programs: Programs, changes: Changes, slack: float, offset: int) -> int:
+    """Keeps the move if the true change exceeds the screened one by less than `slack`.
+
+    The first scenarios may use up more than their share of the slack, but not far more: most bad
+    moves are then dropped after one or two programs, however many scenarios there are.
+    """
+    _set_limits(programs, changes, changes.state, changes.new_minutes)
+    lp, size, used, share, seen = programs.lp, len(programs.weight), 0.0, 0.0, 0
+    while seen < size:
+        s, seen = (seen + offset) % size, seen + 1
+        basis, weight = basis_at(programs.bases, s), programs.weight[s]
+        share += weight
+        budget = slack * min(1.0, share + 2.5 * np.sqrt(seen) / size) - used
+        floor = basis.objective[0] + programs.screened[s]
+        basis.objective[0] += lots_change(programs, basis, changes, True)
+        basis.objective[0] += minutes_change(programs, basis.y, changes, True)
+        simplex.shift_solution(lp, basis)
+        if simplex.optimize(lp, basis, floor + budget / max(weight, 1e-12)) != simplex.SOLVED:
+            break
+        used += weight * (basis.objective[0] - floor)
+    else:
+        return KEPT
+    _set_limits(programs, changes, changes.old_state, changes.minutes)
+    for earlier in range(seen):
+        s = (earlier + offset) % size
+        basis, saved = basis_at(programs.bases, s), basis_at(programs.saved, s)
+        overwritten = basis.etas.counts[state.FACTORINGS] != saved.etas.counts[state.FACTORINGS]
+        _copy_solution(saved, basis)
+        if overwritten and not save(programs, s, True):
+            return UNSOLVED
+    return UNDONE

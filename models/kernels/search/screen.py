@@ -1,42 +1,53 @@
-"""Rules out most moves with no linear program.
+"""Rules out most moves with no linear program, by a lower bound on what they cost.
 
-At the current prices of capacity, each product is an uncapacitated problem of its own. Solving the
-changed products again gives a lower bound on what a move costs.
+At the current prices of capacity, each product is an uncapacitated problem of its own, and the
+changed ones are solved again. For a plant where that does not hold, the duals give a weaker bound.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Bytes, Floats
-from models.kernels.cuts import Prices
+from models.arrays import Bytes, Floats, Ints
 from models.kernels.jit import inlined
-from models.kernels.search.moves import Choices
+from models.kernels.prices import PricedRows, Prices, read_prices
+from models.kernels.search.candidate import listed
+from models.kernels.search.changes import Changes
+from models.kernels.search.reprice import Programs, lots_change, minutes_change
+from models.kernels.state import basis_at
+from models.plant.plant import PlantArrays
 from models.plant.schedule import CLOSED, STARTED
 
+_FIRST_LOOK = 8  # scenarios after which a hopeless move is dropped unscreened on the rest
+
+
+class Screen(NamedTuple):
+    by_product: bool
+    first_of_product: Ints  # as in `Choices`
+    routes_by_product: Ints
+    rows: PricedRows
+    demand: Floats  # [S, N, T]
+    minutes: Floats  # [S, R, T] per unit
+    lot_range: Floats  # [2, R, T]
+    prices: Prices  # a pool
+    costs: Floats  # [S, N] of each product at those prices
+    cost_unit: float
+
 
 @inlined
-def prices_at(pool: Prices, s: int) -> Prices:
-    return Prices(
-        pool.unit[s], pool.demand[s], pool.held[s], pool.late[s], pool.need[s], pool.sources[s]
-    )
-
-
-@inlined
-def product_cost(
-    choices: Choices, min_lot: Floats, most: Floats, prices: Prices, state: Bytes, product: int
-) -> float:
-    """`most` [R, T] bounds each lot."""
-    need, held, late = prices.need[product], prices.held[product], prices.late[product]
-    periods, price = len(need), prices.sources[0, 0]
-    total = 0.0
+def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
+    pool, least, most = screen.prices, screen.lot_range[0], screen.lot_range[1]
+    need, held, late, worth = pool.need[s, i], pool.held[s, i], pool.late[s, i], pool.demand[s, i]
+    periods, price, total = len(need), pool.sources[0, 0, 0], 0.0
     price[:] = np.inf
-    for k in range(choices.first_of_product[product], choices.first_of_product[product + 1]):
-        route = choices.routes_by_product[k]
+    for k in range(screen.first_of_product[i], screen.first_of_product[i + 1]):
+        route = screen.routes_by_product[k]
         for t in range(periods):
-            if state[route, t] != CLOSED and most[route, t] > 0:
-                unit = prices.unit[route, t]
-                if state[route, t] == STARTED and unit > prices.demand[product, t]:
-                    total += (unit - prices.demand[product, t]) * min_lot[route]
-                    unit = prices.demand[product, t]
+            if state[route * periods + t] != CLOSED and most[route, t] > 0:
+                unit = pool.unit[s, route, t]
+                if state[route * periods + t] == STARTED and unit > worth[t]:
+                    total += (unit - worth[t]) * least[route, t]
+                    unit = worth[t]
                 surplus = unit + held[periods] - held[t]
                 if surplus < 0:
                     total += surplus * most[route, t]
@@ -48,4 +59,38 @@ def product_cost(
     for t in range(periods - 1, -1, -1):
         later = min(price[t], later + late[t + 1] - late[t])
         total += need[t] * later
+    return total
+
+
+@inlined
+def price_products(screen: Screen, plant: PlantArrays, state: Bytes, s: int, y: Floats) -> None:
+    unit, demand, held, late, need, sources = screen.prices
+    prices = Prices(unit[s], demand[s], held[s], late[s], need[s], sources[s])
+    read_prices(plant, screen.rows, y, screen.demand[s], screen.minutes[s], prices)
+    for i in range(len(plant.opening_stock)):
+        screen.costs[s, i] = _product_cost(screen, state, s, i)
+
+
+@inlined
+def least_change(
+    screen: Screen, programs: Programs, changes: Changes, allowed: float, offset: int
+) -> float:
+    """In scaled cost, or infinity if the change will hardly be `allowed`."""
+    size, total, plain_sum, squares = len(programs.weight), 0.0, 0.0, 0.0
+    for seen in range(1, size + 1):
+        s = (seen + offset) % size
+        change = minutes_change(programs, programs.bases.y[s], changes, False)
+        if screen.by_product:
+            for i in listed(changes.products):
+                cost = _product_cost(screen, changes.state, s, i)
+                change += (cost - screen.costs[s, i]) / screen.cost_unit
+        else:
+            change += lots_change(programs, basis_at(programs.bases, s), changes, False)
+        programs.screened[s] = change
+        total += programs.weight[s] * change
+        plain_sum, squares = plain_sum + change, squares + change * change
+        if seen % _FIRST_LOOK == 0 and seen < size:
+            mean = plain_sum / seen
+            if mean - 3 * np.sqrt(max(squares / seen - mean * mean, 0.0) / seen) > allowed:
+                return np.inf
     return total

@@ -21,8 +21,8 @@ def _sequences(plant: Plant, machine: int, interrupted: Callable[[], bool]) -> l
     arrays, routes = plant.arrays, plant.routes(machine)
     cost, minutes = arrays.changeover_cost, arrays.changeover_minutes
     labels: list[Label] = [(0.0, 0.0, (route,)) for route in routes]
-    kept = list(labels)
-    for _ in range(arrays.max_lots[machine] - 1):
+    kept, keep_slower = list(labels), more_minutes_may_help(plant, machine)
+    for _ in range(arrays.longest_sequence[machine] - 1):
         rivals: dict[object, list[Label]] = defaultdict(list)
         for so_far, used, sequence in labels:
             if interrupted():
@@ -33,7 +33,6 @@ def _sequences(plant: Plant, machine: int, interrupted: Callable[[], bool]) -> l
                     longer = (*sequence, route)
                     label = (so_far + cost[step], used + minutes[step], longer)
                     rivals[sequence[0], frozenset(longer), route].append(label)
-        keep_slower = more_minutes_may_help(plant, machine)
         labels = [label for group in rivals.values() for label in _unbeaten(group, keep_slower)]
         kept += labels
     return [sequence for _, _, sequence in kept]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from models.kernels import tree
-from models.kernels.cuts import Cut
 from models.plant.plant import Plant
 from models.plant.schedule import Sequences
 from models.solvers.decomposition.graph import Arc
@@ -32,7 +31,7 @@ class Master:
         )
         self.rewind()
 
-    def add(self, cut: Cut) -> None:
+    def add(self, cut: tree.Cut) -> None:
         """Once memory is full, each new cut replaces the oldest."""
         room = self._tree.extra.shape[1]
         if self._added == room < self._most_cuts:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from models.kernels.cuts import BENT, COST, UNSOLVED
 from models.kernels.tree import EXHAUSTED, FOUND, PAUSED, Graph
 from models.plant.schedule import Sequences, setups_of
 from models.solvers.decomposition.graph import Arc, build_graph
@@ -29,14 +28,13 @@ def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[int]:
     priced: set[Sequences] = set()
 
     def price(sequences: Sequences) -> None:
-        setups = setups_of(run.plant, sequences)
-        cut = subproblem.cut_at(setups)
-        master.add(cut)
+        outcome = subproblem.solve(setups_of(run.plant, sequences))
+        master.add(outcome.cut)
         priced.add(sequences)
-        if cut.totals[UNSOLVED]:
+        if math.isnan(outcome.cost):
             run.consider(sequences)
-        elif not cut.totals[BENT]:
-            run.offer(sequences, float(cut.totals[COST]) + setups.cost)
+        elif not outcome.bends_a_rule:
+            run.offer(sequences, outcome.cost)
 
     if run.scenarios.size >= 10 * _SAMPLE_SIZE:
         sample = run.on_sample(_SAMPLE_SIZE)

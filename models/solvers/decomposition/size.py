@@ -2,16 +2,18 @@
 
 from math import comb, log2, perm
 
+from models.plant.fast_paths import QUICKEST_SEQUENCES
 from models.plant.plant import Plant
 
 
 def more_minutes_may_help(plant: Plant, machine: int) -> bool:
-    """A long changeover counts towards minimum utilisation."""
-    return bool(plant.arrays.min_utilization[machine] > 0)
+    """A long changeover counts towards this machine's minimum utilisation, for one."""
+    own = plant.arrays._replace(min_utilization=plant.arrays.min_utilization[[machine]])
+    return not QUICKEST_SEQUENCES.suits(plant._replace(arrays=own))
 
 
 def _sequence_count(plant: Plant, machine: int) -> int:
-    size, lengths = len(plant.routes(machine)), range(1, plant.arrays.max_lots[machine] + 1)
+    size, lengths = len(plant.routes(machine)), range(1, plant.arrays.longest_sequence[machine] + 1)
     if more_minutes_may_help(plant, machine):
         return sum(perm(size, length) for length in lengths)
     return sum(comb(size, length) * max(1, length * (length - 1)) for length in lengths)

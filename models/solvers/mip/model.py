@@ -202,7 +202,7 @@ class PyomoModel:
 
     def max_lots_per_period(self) -> Rows:
         for m in self.machines:
-            routes, most = self.plant.routes(m), int(self.arrays.max_lots[m])
+            routes, most = self.plant.routes(m), int(self.arrays.longest_sequence[m])
             if most < len(routes):
                 yield from (sum(self.can_run(r, t) for r in routes) <= most for t in self.periods)
 

@@ -9,14 +9,15 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import Floats
+from models.plant.fast_paths import ALL_OPEN_BOUND, MEAN_DEMAND_BOUND, UNCAPACITATED_BOUND
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CARRIED, CLOSED, Setups
 from models.pricing.audit import cost_parts, stock_levels
 from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
-from models.pricing.pricer import best_lots
-from models.pricing.recourse import build_recourse
-from models.solvers.mip.extensive import solve_mip
+from models.pricing.lots import best_lots
+from models.second_stage.rules import describe
+from models.solvers.mip.extensive import solve_extensive, solve_mip
 from models.solvers.run import Run
 
 _START_SECONDS = 1  # that the solver process needs to load
@@ -40,16 +41,21 @@ def mip_is_worthwhile(plant: Plant, seconds: float) -> bool:
 
 def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
     """With one scenario this is the problem itself, and its schedules count too."""
-    solve_mip(run, *relaxation(run.plant, run.scenarios), tight=True, until=until)
+    if MEAN_DEMAND_BOUND.suits(run.plant):
+        solve_mip(run, *relaxation(run.plant, run.scenarios), tight=True, until=until)
+    else:
+        solve_extensive(run, until)
 
 
 def all_open_bound(plant: Plant, scenarios: ScenarioSet) -> float:
     """The machines' capacity, with every lot open and changeovers free."""
+    if not ALL_OPEN_BOUND.suits(plant):
+        return -np.inf
     arrays = plant.arrays._replace(min_utilization=np.zeros(len(plant.machines)))
     plant, mean = relaxation(plant._replace(arrays=arrays), scenarios)
     state = np.where(arrays.blocked, CLOSED, CARRIED).astype(np.int8)
     setups = Setups(state, np.zeros_like(arrays.capacity), 0.0)
-    lots, _ = best_lots(plant, build_recourse(plant, mean), mean, setups, threads=1)
+    lots, _ = best_lots(plant, describe(plant, mean), mean, setups, threads=1)
     net_stock = stock_levels(plant, mean.demand, lots.regular + lots.overtime)
     return float(np.sum(list(cost_parts(plant, setups, lots, net_stock).values())))
 
@@ -60,14 +66,12 @@ def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
     Each machine carries one lot into each period free of charge, which is credited at the end.
     """
     arrays, demand = plant.arrays, scenarios.expected(scenarios.demand)
-    unit_cost = np.full(len(plant.products), np.inf)
-    np.minimum.at(unit_cost, arrays.product, cheapest_unit_cost(plant))
-    if (unit_cost + arrays.holding_cost[:, -1] < 0).any():
+    unit_cost = plant.least_by_product(cheapest_unit_cost(plant))
+    if not UNCAPACITATED_BOUND.suits(plant) or (unit_cost + arrays.holding_cost[:, -1] < 0).any():
         return -np.inf
     entering = np.where(np.eye(plant.route_count), np.inf, arrays.changeover_cost).min(axis=0)
-    setup_cost = np.full(len(plant.products), np.inf)
-    np.minimum.at(setup_cost, arrays.product, np.where(np.isfinite(entering), entering, 0))
-    dearest = np.maximum.reduceat(setup_cost[arrays.product], arrays.first_route[:-1])
+    setup_cost = plant.least_by_product(np.where(np.isfinite(entering), entering, 0))
+    dearest = np.maximum.reduceat(setup_cost[arrays.product], arrays.first_route)
     lots = _lot_sizing(plant, net_demand(plant, demand), unit_cost, setup_cost)
     opening = (opening_stock_left(plant, demand) * arrays.holding_cost).sum()
     return float(lots.sum() + opening - dearest.sum() * plant.period_count)

@@ -21,7 +21,8 @@ class Cooling:
     """Drives one chain, and hands its better schedules to the run."""
 
     def __init__(self, run: Run, chain: Chain, stop: Callable[[], bool]) -> None:
-        self._run, self._chain, self._stop = run, chain, stop
+        self._run, self._chain = run, chain
+        self._stop: Callable[[], bool] = lambda: chain.is_stuck or stop()
         self.possible_lots = run.plant.arrays.blocked.size
         self.moves_per_second = 0.0
         self._batch, self._reported, self._next_report = 16, np.inf, 0.0

@@ -87,7 +87,7 @@ class _Search:
         chain.start_from(self._start)
         cooling, cycle = Cooling(run, chain, self._over), worker
         seconds = (self._end - self._began) / 30
-        while not self._over():
+        while not (self._over() or chain.is_stuck):
             chain.start_from(run.best if run.has_plan else chain.best)
             cooling.over(seconds, heat=0.3 if cycle % 3 == 2 else 0.7)
             left, cycle = self._end - time.monotonic(), cycle + 1
@@ -97,7 +97,7 @@ class _Search:
     def _widen_sample(self, worker: int) -> None:
         """Mean values are quick and give the outline; more scenarios then adapt it."""
         run, start = self._run, self._start
-        rows = len(run.pricer.recourse.rhs)
+        rows = len(run.pricer.stage.row_unit)
         few, many = min(24, max(4, 8000 // rows)), min(400, max(12, 100_000 // rows))
         # Scenarios, the share of the time at which the stage ends, and its heat.
         stages = ((1, 0.25, 0.7), (few, 0.6, 0.25), (many, 0.88, 0.1), (many, 1.0, 0.03))

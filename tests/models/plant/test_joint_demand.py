@@ -8,8 +8,8 @@ from models.plant.quantiles import quantiles, true_mean
 from models.plant.scenarios import build_scenarios, mean_scenario
 from models.replanning import next_request
 from models.schema import InvalidRequest, parse_request
+from tests.models.plant.test_scenarios import LEVELS, distribution
 from tests.models.plants import machine, plant, product
-from tests.models.test_scenarios import LEVELS, distribution
 
 NORMAL = {"distribution": "normal", "mean": 100, "std": 10}
 PAST = {"A": [10, 30, 20, 0], "B": [1, 3, 2, 40]}

@@ -59,7 +59,8 @@ def test_unproven_figures_come_as_ranges_around_the_true_ones():
 
 
 def test_the_answer_does_not_depend_on_the_number_of_processes():
-    request = case("brake") | {"scenarios": {"count": 25}}
+    # The other processes have a real clock.
+    request = case("brake", time_limit_seconds=86_400) | {"scenarios": {"count": 25}}
     assert lotwise.analyze("value", request, threads=3) == analyze("value", request)
 
 

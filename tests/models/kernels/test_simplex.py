@@ -2,15 +2,12 @@
 
 import random
 
-import numpy as np
 import pytest
 
+from models.kernels import cache
 from models.planning import pricer_for
 from models.plant.rules import sequence_faults
-from models.plant.schedule import min_lot_share, setups_of
-from models.pricing import compiled, highs
-from models.pricing.audit import audit
-from models.pricing.recourse import Lots
+from models.pricing import highs
 from models.schema import parse_request
 from tests.models.plants import random_plant
 
@@ -34,23 +31,18 @@ def random_schedule(plant, rng):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_costs_equal_those_of_highs(seed):
+def test_costs_equal_those_of_highs(seed, monkeypatch):
     scale = (1, 1e-3, 1e6)[seed % 3]
     request = random_plant(seed, 8, 10, scenarios=6, machines=3, extras=True, cost_scale=scale)
     for line in request["machines"]:
         line.pop("pinned_sequences", None)
         line["initial_setup"] = next(iter(line["minutes_per_unit"]))
-    pricer = pricer_for(parse_request(request), 1)
-    plant, scenarios = pricer.plant, pricer.scenarios
-    sequences = random_schedule(plant, random.Random(seed))
-    setups = setups_of(plant, sequences)
-    problem = plant, pricer.recourse, scenarios, setups, min_lot_share(plant, scenarios, setups)
-    ours, theirs = (Lots(*np.zeros((2, *scenarios.minutes_per_unit.shape))) for _ in range(2))
-    duals = np.zeros((scenarios.size, setups.minutes.size))
-    assert len(compiled.fill_lots(*problem, 1, ours, duals)) == 0
-    highs.fill_lots(*problem, range(scenarios.size), theirs, duals)
-    ours, theirs = (
-        audit(plant, scenarios, sequences, setups, lots, duals) for lots in (ours, theirs)
-    )
+    pricers = [pricer_for(parse_request(request), 1) for _ in range(2)]
+    sequences = random_schedule(pricers[0].plant, random.Random(seed))
+    with monkeypatch.context() as patch:
+        patch.delattr(highs, "HighsSolver")  # so that it cannot step in
+        ours = pricers[0].price(sequences)
+    monkeypatch.setattr(cache, "is_usable", lambda: False)
+    theirs = pricers[1].price(sequences)
     assert ours.totals == pytest.approx(theirs.totals, rel=1e-7)
     assert ours.bent.tolist() == theirs.bent.tolist()

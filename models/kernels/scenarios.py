@@ -1,0 +1,57 @@
+"""Solves the second stage for one scenario after another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bytes, Floats
+from models.kernels.jit import entry
+from models.kernels.simplex import solve
+from models.kernels.state import AT_LOWER, Basis, LinearProgram, copy
+from models.second_stage.description import ABSENT, Entries
+
+
+class Batch(NamedTuple):
+    """Some scenarios, and their solutions."""
+
+    demand: Floats  # [S, N x T], scaled
+    minutes: Floats  # [S, R x T] per unit
+    statuses: Bytes  # [S, columns] each one's own last basis, or [1, columns] to hand one on
+    values: Floats  # [S, columns]
+    duals: Floats  # [S, rows]
+    objective: Floats  # [S], NaN where the method failed
+
+
+@entry
+def ready() -> None:
+    """Numba finishes its own imports on the first call of any kernel."""
+
+
+@entry
+def solve_batch(
+    lp: LinearProgram, basis: Basis, entries: Entries, batch: Batch, confirm: bool
+) -> None:
+    """With `confirm`, each is solved once more from a new factorisation."""
+    for s in range(len(batch.demand)):
+        minutes, status, values = (
+            batch.minutes[s],
+            batch.statuses[s % len(batch.statuses)],
+            batch.values[s],
+        )
+        for k in range(len(entries.value)):
+            speed = entries.speed[k]
+            basis.value[k] = entries.value[k] * (1.0 if speed == ABSENT else minutes[speed])
+        copy(batch.demand[s], basis.demand)
+        copy(status, basis.status)
+        solved = True
+        for _ in range(1 + confirm):
+            solved = solved and solve(lp, basis)
+        copy(basis.status, status)
+
+        batch.objective[s] = basis.objective[0] if solved else np.nan
+        for column in range(len(values)):
+            values[column] = lp.lower[column] if status[column] == AT_LOWER else lp.upper[column]
+        for r in range(len(basis.head)):
+            column = basis.head[r]
+            values[column] = min(max(basis.x[r], lp.lower[column]), lp.upper[column])
+            batch.duals[s, r] = basis.y[r] if solved else 0.0

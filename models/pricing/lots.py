@@ -1,0 +1,71 @@
+"""The best lots in each scenario under one schedule."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from models.arrays import Floats
+from models.kernels import cache
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Setups, min_lot_share
+from models.second_stage.description import Limits, Lots, SecondStage
+
+
+def best_lots(
+    plant: Plant, stage: SecondStage, scenarios: ScenarioSet, setups: Setups, threads: int
+) -> tuple[Lots, Floats]:
+    """The lots, and what one more minute of capacity [M, T] would save on average."""
+    solving = _Solving(plant, stage, scenarios, setups)
+    # Each solver is slow to import, and most solves need only one of them.
+    if cache.is_usable():
+        solving.by_kernel(threads)
+    if solving.unsolved.any():
+        solving.by_highs()
+    # Where minimum utilisation binds, more capacity raises the minimum by only that share.
+    share = np.where(solving.saving < 0, plant.arrays.min_utilization[:, None], 1)
+    return solving.lots, scenarios.expected(solving.saving * share)
+
+
+class _Solving:
+    def __init__(
+        self, plant: Plant, stage: SecondStage, scenarios: ScenarioSet, setups: Setups
+    ) -> None:
+        self._plant, self._stage, self._scenarios, self._setups = plant, stage, scenarios, setups
+        self._owed = min_lot_share(plant, scenarios, setups)
+        self.lots = Lots(*np.zeros((2, *scenarios.minutes_per_unit.shape)))
+        self.saving, self.unsolved = np.zeros_like(self._owed), np.ones(scenarios.size, dtype=bool)
+
+    def _limits(self, scenario: int) -> Limits:
+        return self._stage.limits(self._setups, self._owed[scenario, self._plant.arrays.machine])
+
+    def _keep(self, chosen: slice, values: Floats, duals: Floats) -> None:
+        self.lots.regular[chosen], self.lots.overtime[chosen] = self._stage.lots(values)
+        self.saving[chosen] = -self._stage.prices(duals, "capacity")
+
+    def by_kernel(self, threads: int) -> None:
+        from models.pricing.compiled import CompiledSolver
+
+        solver = CompiledSolver(self._stage, self._scenarios, threads)
+        first_basis = solver.cold_statuses(1)
+        # A cold start costs as much as ten warm ones, so all blocks share one.
+        if len(solver.blocks) > 1:
+            solver.solve(slice(0, 1), self._limits(0), first_basis, confirm=True)
+
+        def solve_block(block: slice) -> None:
+            basis, owes_another_share = first_basis.copy(), np.diff(self._owed[block], axis=0)
+            edges = block.start + 1 + np.flatnonzero(owes_another_share.any(axis=(1, 2)))
+            for start, stop in pairwise([block.start, *edges, block.stop]):
+                batch = solver.solve(slice(start, stop), self._limits(start), basis, confirm=True)
+                self._keep(slice(start, stop), batch.values, batch.duals)
+                self.unsolved[start:stop] = np.isnan(batch.objective)
+
+        solver.map(solve_block)
+
+    def by_highs(self) -> None:
+        from models.pricing.highs import HighsSolver
+
+        solver = HighsSolver(self._stage)
+        for scenario in np.flatnonzero(self.unsolved).tolist():
+            chosen = slice(scenario, scenario + 1)
+            self._keep(chosen, *solver.solve(self._scenarios.take(chosen), self._limits(scenario)))

@@ -1,0 +1,98 @@
+"""Collects named blocks of rows and columns in the plant's own units, and scales them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.arrays import Floats, Ints
+from models.second_stage.description import ABSENT, Entries, Limits, Matrix, SecondStage
+
+
+class Block:
+    """A row or column for each period and each of K products, machines or routes.
+
+    The bounds of a row are those of its slack. A block by route may set `lower`, `upper` and `rhs`
+    apart for each state of its lot.
+    """
+
+    def __init__(self, first: int, unit: Floats, where: ArrayLike, periods: int) -> None:
+        self.where = np.full(len(unit), where, dtype=bool)
+        self.end = first + int(self.where.sum()) * periods
+        self.index = np.full((len(unit), periods), ABSENT)
+        self.index[self.where] = np.arange(first, self.end).reshape(-1, periods)
+        self.unit, self.cost = np.repeat(unit[:, None], periods, axis=1), np.zeros(self.index.shape)
+        self.lower, self.upper, self.rhs = np.zeros((3, 3, *self.index.shape))
+
+    @property
+    def lot(self) -> Ints:
+        varies = any((table != table[0]).any() for table in (self.lower, self.upper, self.rhs))
+        return np.where(varies, np.arange(self.index.size), ABSENT).reshape(self.index.shape)
+
+
+class Builder:
+    def __init__(self, periods: int) -> None:
+        self._periods, self.row_count, self.column_count = periods, 0, 0
+        self._rows: dict[str, Block] = {}
+        self._columns: dict[str, Block] = {}
+        self._entries: list[tuple[Ints, Ints, Floats, Ints]] = []
+
+    def rows(
+        self, name: str, rhs: Floats, slack: Floats, unit: Floats, where: ArrayLike = True
+    ) -> Block:
+        """Entries plus a slack of up to `slack` make `rhs`. `unit` and `where` are [K]."""
+        block = self._rows[name] = Block(self.row_count, unit, where, self._periods)
+        block.rhs[:], block.upper[:], self.row_count = rhs, slack, block.end
+        return block
+
+    def columns(
+        self, name: str, cost: Floats, upper: Floats, unit: Floats, where: ArrayLike = True
+    ) -> Block:
+        block = self._columns[name] = Block(self.column_count, unit, where, self._periods)
+        block.cost[:], block.upper[:], self.column_count = cost, upper, block.end
+        return block
+
+    def enter(self, column: Ints, row: Ints, value: Floats | float, timed: bool = False) -> None:
+        """All three are broadcast. A `timed` value [R, T] is multiplied by minutes per unit."""
+        column, row, values = np.broadcast_arrays(column, row, value)
+        kept = (column != ABSENT) & (row != ABSENT) & (values != 0)
+        speed = np.where(timed, np.flatnonzero(kept), ABSENT)
+        self._entries.append((column[kept], row[kept], values[kept].astype(float), speed))
+
+    def finish(
+        self, first_penalty: int, fixed_cost: float, regular_share: Floats, lot_range: Floats
+    ) -> SecondStage:
+        rows, columns = list(self._rows.values()), [*self._columns.values(), *self._rows.values()]
+        row_unit, unit = _joined(rows, "unit"), _joined(columns, "unit")
+        self.enter(np.arange(self.column_count, len(unit)), np.arange(len(row_unit)), 1)
+        column, row, value, speed = map(np.concatenate, zip(*self._entries, strict=True))
+        order = np.lexsort((row, column))
+        column, row, value, speed = column[order], row[order], value[order], speed[order]
+        by_row = np.argsort(row, kind="stable")
+        start = np.searchsorted(column, np.arange(len(unit) + 1))
+        row_start = np.searchsorted(row[by_row], np.arange(len(row_unit) + 1))
+        places = start, row, row_start, by_row, column[by_row]
+        cost = _joined(columns, "cost") * unit
+        paid = np.abs(cost[:first_penalty])
+        cost_unit = float(np.exp(np.log(paid[paid > 0]).mean())) if paid.any() else 1.0
+        lower, upper = _joined(columns, "lower") / unit, _joined(columns, "upper") / unit
+        return SecondStage(
+            rows={name: block.index for name, block in self._rows.items()},
+            columns={name: block.index for name, block in self._columns.items()},
+            matrix=Matrix(*(indices.astype(np.uint32) for indices in places)),
+            entries=Entries(value * unit[column] / row_unit[row], speed),
+            cost=cost / cost_unit,
+            by_state=Limits(lower, upper, _joined(rows, "rhs") / row_unit),
+            lot_of_column=_joined(columns, "lot").astype(np.int64),
+            lot_of_row=_joined(rows, "lot").astype(np.int64),
+            penalties=slice(first_penalty, self.column_count),
+            row_unit=row_unit,
+            column_unit=unit,
+            cost_unit=cost_unit,
+            fixed_cost=fixed_cost,
+            regular_share=regular_share,
+            lot_range=lot_range,
+        )
+
+
+def _joined(blocks: list[Block], figure: str) -> Floats:
+    parts = [getattr(block, figure)[..., block.index != ABSENT] for block in blocks]
+    return np.ascontiguousarray(np.concatenate(parts, axis=-1))

@@ -1,0 +1,72 @@
+import math
+
+import pytest
+
+from models.planning import pricer_for
+from models.plant.rules import first_fault, schedule_faults
+from models.schema import parse_request
+from models.solvers.search.chain import Chain
+from models.solvers.start import first_schedules
+from tests.models.enumeration import solvable
+from tests.models.plants import machine, plant, product, random_plant
+
+
+def started_chain(pricer, seed=0):
+    chain = Chain(pricer.plant, pricer.scenarios, pricer.scenarios, seed)
+    chain.start_from(first_schedules(pricer.plant, pricer.scenarios)[0])
+    return chain
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_chain_keeps_every_rule_and_knows_its_true_cost(seed, paths):
+    request = random_plant(seed, products=6, periods=6, scenarios=3, machines=3, extras=True)
+    for line in request["machines"]:
+        line.pop("pinned_sequences", None)
+        line["initial_setup"] = next(iter(line["minutes_per_unit"]))
+    if "warehouse_capacity" in request:
+        request["warehouse_capacity"] += sum(p["initial_inventory"] for p in request["products"])
+    for line in request["machines"][1:]:
+        line["min_utilization"] = 0
+    pricer = pricer_for(parse_request(request), 1)
+    chain, visited = started_chain(pricer, seed), set()
+    for _ in range(15):
+        chain.advance(500, 300)
+        visited.add(chain.schedule)
+        assert list(schedule_faults(pricer.plant, chain.schedule)) == []
+        priced = pricer.price(chain.schedule)
+        if priced.breaches:
+            assert chain.cost > priced.cost
+            continue
+        assert chain.cost == pytest.approx(priced.cost, rel=1e-7)
+        for line, by_period in enumerate(chain.schedule):
+            for period, sequence in enumerate(by_period):
+                assert first_fault(pricer.plant, pricer.scenarios, line, period, sequence) is None
+    assert len(visited) > 1
+
+
+def test_annealing_alone_reaches_the_optimum_of_nearly_every_tiny_plant(paths):
+    reached = 0
+    for tiny in (solvable(seed, scenarios=2) for seed in range(700, 760)):
+        chain, optimum = started_chain(tiny.pricer()), tiny.optimum
+        for share in (0.3, 0.1, 0.03, 0.01, 0):
+            chain.advance(share * abs(optimum), 3000)
+        assert chain.best_cost >= optimum - 1e-7 * abs(optimum)
+        reached += chain.best_cost == pytest.approx(optimum, rel=1e-7)
+    assert reached >= 57
+
+
+def chain_on_a_sample_too_slow_for_a_minimum_lot():
+    line = machine("AB", min_lot={"B": 80}, default_changeover_cost=1)
+    pricer = pricer_for(parse_request(plant(2, [product("A", 5), product("B", 40)], line)), 1)
+    slow = pricer.scenarios._replace(minutes_per_unit=2 * pricer.scenarios.minutes_per_unit)
+    return Chain(pricer.plant, pricer.scenarios, slow, seed=0)
+
+
+def test_a_start_that_cannot_be_solved_is_given_no_cost():
+    chain, start = chain_on_a_sample_too_slow_for_a_minimum_lot(), (((0, 1), (1,)),)
+    chain.start_from(start)
+    chain.advance(100, 500)
+    assert (chain.is_stuck, chain.best_cost, chain.best) == (True, math.inf, start)
+    chain.start_from((((0,), (0,)),))
+    chain.advance(100, 500)
+    assert (chain.is_stuck, chain.best_cost) == (False, pytest.approx(12_000))
