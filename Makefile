@@ -1,4 +1,4 @@
-# Every target sets up what it needs in $(VENV).
+# Every target sets up what it needs in $(VENV). Only `lint` needs Node.js and npm.
 
 VENV ?= .venv
 HOST ?= 127.0.0.1
@@ -11,7 +11,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: install dev provision run test lint bench paper pins
+.PHONY: install dev provision run test test-bounds lint bench paper pins
 
 install: $(VENV)/.installed
 	$(BIN)/lotwise prepare
@@ -27,11 +27,16 @@ provision: dev
 test: install provision
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-lint: dev
+test-bounds: dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/models/kernels
+
+lint: dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome lint --error-on-warnings
+	node_modules/.bin/tsc
 
 bench: install dev
 	$(BIN)/python -m benchmarks $(CASES) $(ARGS)
@@ -55,4 +60,8 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(PIP_INSTALL) --editable '.[dev]'
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci
 	@touch $@

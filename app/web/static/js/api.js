@@ -16,11 +16,12 @@ export class Problem extends Error {
   }
 }
 
+/** @param {string} method @param {string} path @param {{json?: object, files?: File[], query?: object, key?: string | null}} content */
 async function send(method, path, { json, files, query = {}, key = storedKey.get() } = {}) {
-  const headers = key ? { Authorization: `Bearer ${key}` } : {};
+  const headers = new Headers(key ? { Authorization: `Bearer ${key}` } : {});
   let body;
   if (json) {
-    headers["Content-Type"] = "application/json";
+    headers.set("Content-Type", "application/json");
     body = JSON.stringify(json);
   } else if (files) {
     body = new FormData();

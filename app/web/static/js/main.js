@@ -5,15 +5,16 @@ import { analyzeView } from "./actions/analyze.js";
 import { changeView } from "./actions/change.js";
 import { compareView } from "./actions/compare.js";
 import { replanView } from "./actions/replan.js";
+import { Problem } from "./api.js";
 import { jobView } from "./jobs/job.js";
 import { listView } from "./jobs/list.js";
 import { releaseCharts } from "./parts/charts.js";
-import { el, heading, stack } from "./parts/dom.js";
+import { el, find, heading, stack } from "./parts/dom.js";
 import { errorMessage } from "./parts/messages.js";
 import { startView } from "./start/start.js";
 
 const ACTIONS = { analyze: analyzeView, change: changeView, compare: compareView, replan: replanView };
-const main = document.querySelector("main");
+const main = find(document, "main");
 let visit;
 let hasAccess = false;
 
@@ -44,7 +45,7 @@ async function show() {
     content = await viewFor(section, id, action)({ id, query, signal, reload: show });
   } catch (error) {
     if (signal.aborted) return;
-    content = error.status === 401
+    content = error instanceof Problem && error.status === 401
       ? signInView(show)
       : [heading("This page cannot be shown"), errorMessage(error), el("a", { href: "#/jobs" }, "See past jobs")];
   }
@@ -52,9 +53,9 @@ async function show() {
   main.replaceChildren(stack(content));
   releaseCharts();
   for (const link of document.querySelectorAll(".masthead a")) {
-    link.ariaCurrent = link.hash === `#/${path}` ? "page" : null;
+    link.ariaCurrent = link.getAttribute("href") === `#/${path}` ? "page" : null;
   }
-  const title = main.querySelector("h1");
+  const title = find(main, "h1");
   document.title = `${title.textContent} · Lotwise`;
   scrollTo(0, 0);
   if (!isFirst) title.focus({ preventScroll: true });

@@ -1,6 +1,6 @@
 import { api } from "../api.js";
 import { openJob } from "../links.js";
-import { card, el, note, row, stack } from "../parts/dom.js";
+import { card, el, find, note, row, stack } from "../parts/dom.js";
 import { number } from "../parts/format.js";
 import { button, field, form, nameInput, numberInput, select, setChoices, timeLimitSelect } from "../parts/forms.js";
 import { planName } from "../plan/plan.js";
@@ -42,8 +42,8 @@ function editRow(plant, plan, onRemove) {
     listedGroup = group;
     const edit = read();
     periodField.hidden = !edit.value.series;
-    amount.min = edit.isRelative ? -100 : 0;
-    amount.previousSibling.textContent = `Value (${edit.isRelative ? "%, negative for less" : edit.value.unit})`;
+    amount.min = edit.isRelative ? "-100" : "0";
+    find(amountField, "label").textContent = `Value (${edit.isRelative ? "%, negative for less" : edit.value.unit})`;
     current.textContent = describeCurrent(edit, plant, plan);
   }
 
@@ -73,12 +73,12 @@ export async function changeView({ id }) {
       node.remove();
       add.focus();
     }));
-    rows.lastChild.querySelector("select").focus();
+    find(rows, "fieldset:last-child select").focus();
   });
 
   async function solve() {
     const request = {
-      ...editedPlant(plant, plan, [...rows.children].map((node) => node.read())),
+      ...editedPlant(plant, plan, [...rows.children].map((/** @type {any} */ node) => node.read())),
       name: name.value.trim() || undefined,
       options: { ...plant.options, time_limit_seconds: Number(timeLimit.value) },
       previous_plan: previousPlan(plan),

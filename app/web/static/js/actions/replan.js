@@ -59,7 +59,7 @@ export async function replanView({ id }) {
 
   function showActuals() {
     actual = actuals(plant, plan, passed());
-    frozen.max = plan.periods.length - passed();
+    frozen.max = String(plan.periods.length - passed());
     fill(area, actual.content);
   }
 

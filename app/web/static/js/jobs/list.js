@@ -1,6 +1,6 @@
 import { api } from "../api.js";
 import { jobLink } from "../links.js";
-import { announce, el, fill, heading, note, row } from "../parts/dom.js";
+import { announce, el, fill, find, heading, note, row } from "../parts/dom.js";
 import { moment, money } from "../parts/format.js";
 import { actionButton } from "../parts/forms.js";
 import { alertArea } from "../parts/messages.js";
@@ -38,7 +38,7 @@ export async function listView() {
       ], page.items),
       row(cursors.length > 0 && turn("Newer", cursors.slice(0, -1)), page.next_cursor && turn("Older", [...cursors, page.next_cursor])));
     // The button that had the focus is gone.
-    area.firstChild.focus();
+    find(area, ".scroll").focus();
   }
 
   await show([]);

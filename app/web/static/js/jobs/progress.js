@@ -1,4 +1,4 @@
-import { api } from "../api.js";
+import { Problem, api } from "../api.js";
 import { COLORS, chart, hover, valueAxis } from "../parts/charts.js";
 import { announce, card, el, figures, fill, note } from "../parts/dom.js";
 import { money, number, percent } from "../parts/format.js";
@@ -88,7 +88,7 @@ export function progressCard(job, signal, onEnd) {
       show(latest);
     } catch (error) {
       if (!outage.hasChildNodes()) fill(outage, errorMessage(error));
-      if (signal.aborted || !error.isPassing) return;
+      if (signal.aborted || !(error instanceof Problem && error.isPassing)) return;
     }
     setTimeout(poll, POLL_MILLISECONDS);
   }

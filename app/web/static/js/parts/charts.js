@@ -9,14 +9,14 @@ const PRINT_WIDTH = 680;
 const PIXELS_PER_TICK = 95;
 const WIDEST_CHART = 1200;
 const drawn = new Set();
-let library;
+let library, plotly;
 
 const loadLibrary = () => (library ??= new Promise((resolve, reject) => {
   const onerror = () => {
     library = undefined;
     reject(new Error("The chart could not be loaded. Its figures are in the table below."));
   };
-  document.head.append(el("script", { src: "/page/plotly.min.js", onload: () => resolve(window.Plotly), onerror }));
+  document.head.append(el("script", { src: "/page/plotly.min.js", onload: () => resolve(Reflect.get(window, "Plotly")), onerror }));
 }));
 
 /** Plotly reads a subset of HTML in every label. */
@@ -34,7 +34,7 @@ export const valueAxis = (title, more) => ({ title: axisTitle(title), tickformat
 /** How many things of this width fit across a chart. */
 export const roomFor = (pixels) => Math.min(innerWidth, WIDEST_CHART) / pixels;
 
-/** Labels at 0, 1, 2... Given as categories, plotly would read some as dates or numbers. */
+/** Labels at 0, 1, 2... Given as categories, plotly would read some as dates or numbers. @param {any[]} labels @param {Record<string, any>} axis */
 export function labelAxis(labels, { inView = labels.length, most = roomFor(PIXELS_PER_TICK), ...more } = {}) {
   const step = Math.max(1, Math.ceil(inView / most));
   const tickvals = [...labels.keys()].filter((index) => index % step === 0);
@@ -71,17 +71,17 @@ const resizes = new ResizeObserver((entries) => {
 });
 
 function fit(plot, width = plot.clientWidth) {
-  if (width && plot.layout && plot.layout.width !== width) window.Plotly.relayout(plot, { width });
+  if (width && plot.layout && plot.layout.width !== width) plotly.relayout(plot, { width });
 }
 
-addEventListener("beforeprint", () => drawn.forEach((plot) => fit(plot, PRINT_WIDTH)));
-addEventListener("afterprint", () => drawn.forEach((plot) => fit(plot)));
+addEventListener("beforeprint", () => { for (const plot of drawn) fit(plot, PRINT_WIDTH); });
+addEventListener("afterprint", () => { for (const plot of drawn) fit(plot); });
 
 export function releaseCharts() {
   for (const plot of drawn) {
     if (plot.isConnected) continue;
     resizes.unobserve(plot);
-    window.Plotly.purge(plot);
+    plotly.purge(plot);
     drawn.delete(plot);
   }
 }
@@ -104,14 +104,14 @@ export function chart(describe, controls = []) {
     plot.style.height = `${height}px`;
     showTable();
     try {
-      const plotly = await loadLibrary();
+      plotly = await loadLibrary();
       // By the next task, the view is on the page and has a width.
       await new Promise((resolve) => setTimeout(resolve));
       if (!plot.isConnected) return;
       await plotly.react(plot, traces, fullLayout({ ...layout, height, width: plot.clientWidth }), { displayModeBar: false });
       drawn.add(plot);
       resizes.observe(plot);
-    } catch (error) {
+    } catch (/** @type {any} */ error) {
       plot.replaceChildren(error.message);
     }
   }

@@ -2,6 +2,7 @@
 
 const present = (children) => children.flat(Infinity).filter(Boolean);
 
+/** @type {<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attributes?: object, ...children: any[]) => HTMLElementTagNameMap[Tag]} */
 export function el(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
@@ -13,6 +14,8 @@ export function el(tag, attributes = {}, ...children) {
   return node;
 }
 
+/** An element that is sure to be there. @param {ParentNode} within @param {string} selector */
+export const find = (within, selector) => /** @type {HTMLElement} */ (within.querySelector(selector));
 export const fill = (node, ...children) => node.replaceChildren(...present(children));
 export const stack = (...children) => el("div", { class: "stack" }, children);
 export const row = (...children) => el("div", { class: "row" }, children);
@@ -35,5 +38,5 @@ export const figures = (...entries) =>
       remark && el("dd", { class: "note" }, remark))));
 
 export function announce(text) {
-  document.getElementById("announcer").textContent = text;
+  find(document, "#announcer").textContent = text;
 }

@@ -42,7 +42,7 @@ export async function attempt(control, alerts, work) {
   alerts.replaceChildren();
   try {
     await work();
-  } catch (error) {
+  } catch (/** @type {any} */ error) {
     alerts.replaceChildren(errorMessage(error, error.plant));
     alerts.scrollIntoView({ block: "nearest" });
   } finally {

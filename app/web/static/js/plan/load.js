@@ -20,7 +20,7 @@ export function loadCard(plan) {
   function describe() {
     const loads = plan.kpis.load.filter((load) => !machine.value || load.machine === machine.value);
     const minutes = (period, key) => sum(loads.filter((load) => load.period === period), (load) => load[key]);
-    const trace = ([key, name, color]) => ({
+    const trace = (/** @type {string[]} */ [key, name, color]) => ({
       name,
       y: plan.periods.map((period) => minutes(period, key) / 60),
       marker: { color },

@@ -21,7 +21,7 @@ function band(entries, key, name, color) {
       mode: "lines+markers",
       line: { color },
       marker: { symbol: key === "inventory" ? "circle" : "diamond" },
-      ...hover(entries, ({ period, [key]: units }) => [period, `${name}: ${amount(units.mean)} units`, range(units.p10, units.p90)]),
+      ...hover(entries, (entry) => [entry.period, `${name}: ${amount(entry[key].mean)} units`, range(entry[key].p10, entry[key].p90)]),
     },
   ];
 }

@@ -26,7 +26,7 @@ function periodLength(periods) {
   if (areAll(/^\d{4}-W\d\d$/)) return "week";
   if (!areAll(/^\d{4}-\d\d(-\d\d)?$/)) return null;
   if (periods.length === 1) return areAll(/^\d{4}-\d\d$/) ? "month" : "day";
-  const steps = periods.slice(1).map((label, index) => (new Date(label) - new Date(periods[index])) / DAY_MILLISECONDS);
+  const steps = periods.slice(1).map((label, index) => (Date.parse(label) - Date.parse(periods[index])) / DAY_MILLISECONDS);
   const fitting = LENGTHS.find(([, least, most]) => steps.every((days) => days >= least && days <= most));
   return fitting?.[0] ?? IRREGULAR;
 }

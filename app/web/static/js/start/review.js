@@ -2,7 +2,7 @@
 
 import { api } from "../api.js";
 import { openJob } from "../links.js";
-import { card, disclosure, fill, note, row, stack } from "../parts/dom.js";
+import { card, disclosure, fill, find, note, row, stack } from "../parts/dom.js";
 import { count, number, span } from "../parts/format.js";
 import { actionButton, field, form, nameInput, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { alertArea, infoMessage, warningMessage } from "../parts/messages.js";
@@ -36,7 +36,7 @@ export function reviewCards(draft) {
     Object.assign(draft, { plant, remark, warnings });
     showMessages();
     history.open = false;
-    history.querySelector("summary").focus();
+    find(history, "summary").focus();
   }
 
   const request = () => ({

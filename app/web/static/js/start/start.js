@@ -1,5 +1,5 @@
 import { api } from "../api.js";
-import { announce, card, columns, disclosure, el, fill, heading, note, stack } from "../parts/dom.js";
+import { announce, card, columns, disclosure, el, fill, find, heading, note, stack } from "../parts/dom.js";
 import { actionButton, dropZone } from "../parts/forms.js";
 import { alertArea, attempt } from "../parts/messages.js";
 import { reviewCards } from "./review.js";
@@ -25,7 +25,7 @@ export function startView() {
     const plant = await reading;
     draft = { source, plant, warnings: (await api.validate(plant)).warnings };
     fill(review, reviewCards(draft));
-    review.querySelector("h2").focus({ preventScroll: true });
+    find(review, "h2").focus({ preventScroll: true });
     review.scrollIntoView();
   }
 
