@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.erp.tryton import installation as tryton
+from tests.app.erp.tryton import installation as tryton
 from tests.generated_client import installation as client_generator
 from tests.support import binaries
 

@@ -4,7 +4,7 @@ import pytest
 
 from app.erp.horizon import move
 from models.schema import InvalidRequest, parse_request
-from tests.erp.plants import small_plant
+from tests.app.erp.plants import small_plant
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.web.planner import small_plant
+from tests.app.web.planner import small_plant
 
 PLANT_FILES = re.compile("Drop your workbook")
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from tests.erp.odoo_models import Database, Records, Refusal
+from tests.app.erp.odoo_models import Database, Records, Refusal
 
 API_KEY = "key-for-the-tests"
 DATABASE = "factory"

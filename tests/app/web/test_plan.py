@@ -5,7 +5,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from benchmarks.generated import generated_plant
-from tests.web.planner import small_plant
+from tests.app.web.planner import small_plant
 
 
 def test_a_linked_plan_shows_its_figures_and_downloads(planner, small_plan, tmp_path):

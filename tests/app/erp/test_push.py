@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from tests.erp.odoo_models import Refusal
-from tests.erp.odoo_server import HangUp
+from tests.app.erp.odoo_models import Refusal
+from tests.app.erp.odoo_server import HangUp
 
 START = "2027-01-04 00:00:00"
 

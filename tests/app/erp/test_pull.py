@@ -7,7 +7,7 @@ from app.api.orders.endpoints import Orders
 from app.erp.pull import pull
 from models.schema import InvalidRequest
 from models.schema.plants import PlantJob
-from tests.erp.plants import small_plant
+from tests.app.erp.plants import small_plant
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import pytest
 from playwright.sync_api import ConsoleMessage, Page, expect
 
+from tests.app.web.planner import Planner, small_plant
 from tests.end_to_end.client import Service
 from tests.support.commands import Sandbox
-from tests.web.planner import Planner, small_plant
 
 # Chromium logs every refusal by the API, which the page shows to the user.
 REFUSAL = re.compile(r"Failed to load resource: .* status of (401|403|404|422)")

@@ -6,7 +6,7 @@ import pytest
 from app.erp.connector import Connection
 from app.erp.systems import connect
 from tests.app.cli.conftest import lotwise, save
-from tests.erp.odoo_server import API_KEY, DATABASE, OdooServer
+from tests.app.erp.odoo_server import API_KEY, DATABASE, OdooServer
 
 __all__ = ["lotwise", "save"]
 

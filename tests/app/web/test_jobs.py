@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.web.planner import small_plant
+from tests.app.web.planner import small_plant
 
 # Button, settings that keep it short, and the number of charts.
 ANALYSES = [

@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 
 from app.erp.connector import ErpError, NoLongerDraft, OpenOrder, PlannedOrder, Sale
-from tests.erp.odoo_models import (
+from tests.app.erp.odoo_models import (
     CUSTOMERS,
     DOZEN,
     GRAM,
@@ -14,7 +14,7 @@ from tests.erp.odoo_models import (
     UNIT,
     Refusal,
 )
-from tests.erp.odoo_server import API_KEY, HangUp
+from tests.app.erp.odoo_server import API_KEY, HangUp
 
 NOON = "2027-01-10 12:00:00"
 DAY = date(2027, 1, 10)

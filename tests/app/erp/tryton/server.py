@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from tests.erp.tryton import installation
+from tests.app.erp.tryton import installation
 from tests.support import binaries
 from tests.support.commands import Sandbox
 from tests.support.servers import free_port

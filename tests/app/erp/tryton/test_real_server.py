@@ -10,8 +10,8 @@ import pytest
 from app.erp.connector import Connection, ErpError, NoLongerDraft, OpenOrder, PlannedOrder, Sale
 from app.erp.tryton import connect
 from app.erp.tryton.rpc import PAGE_SIZE, Session
-from tests.erp.tryton.installation import DATABASE, PASSWORD
-from tests.erp.tryton.server import DATABASE_WITHOUT_MODULES, TrytonServer
+from tests.app.erp.tryton.installation import DATABASE, PASSWORD
+from tests.app.erp.tryton.server import DATABASE_WITHOUT_MODULES, TrytonServer
 
 CODES = ["TIN", "PUTTY"]
 SMALL_LINES = 205
