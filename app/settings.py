@@ -12,7 +12,7 @@ from platformdirs import user_data_path
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from app.webhooks.allowlist import Allowlist, BadEntry
+from app.allowlist import Allowlist, BadEntry
 
 EMBEDDED_BROKER_URL = "filesystem://localhost"
 

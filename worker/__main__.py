@@ -4,7 +4,7 @@ import sys
 
 from app.logs import configure_logging
 from app.settings import Settings, SettingsError
-from worker.courier import delivering_webhooks
+from app.webhooks.delivery_loop import delivering_webhooks
 from worker.service import run_worker
 from worker.sweep import enforcing_retention
 

@@ -11,9 +11,7 @@ from app.api.access.endpoints import router as access_router
 from app.api.access.gate import AccessGate
 from app.api.access.keyring import Keyring
 from app.api.analyses.endpoints import router as analyses_router
-from app.api.dependencies import Services
 from app.api.health.endpoints import router as health_router
-from app.api.history.endpoints import router as history_router
 from app.api.jobs.endpoints import router as jobs_router
 from app.api.metrics.endpoints import router as metrics_router
 from app.api.metrics.middleware import install as install_metrics
@@ -24,9 +22,11 @@ from app.api.problem_handlers import install_problem_handlers
 from app.api.replanning.endpoints import router as replanning_router
 from app.api.spreadsheets.endpoints import router as spreadsheets_router
 from app.api.validation.endpoints import router as validation_router
-from app.api.webhooks.endpoints import router as webhooks_router
+from app.history.endpoints import router as history_router
+from app.http.dependencies import Services
 from app.settings import Settings
 from app.web.endpoints import router as web_router
+from app.webhooks.endpoints import router as webhooks_router
 
 ROUTERS = (
     jobs_router,

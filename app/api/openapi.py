@@ -14,16 +14,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from app.api.access import policy
-from app.api.problems import (
-    PROBLEM_MEDIA_TYPE,
-    ApiError,
-    InvalidKey,
-    KeyRequired,
-    LocalOnly,
-    Problem,
-    ReadOnlyKey,
-    Unavailable,
-)
+from app.http.descriptions import BODY_MODELS, REFERENCE, problem_responses
+from app.http.problems import InvalidKey, KeyRequired, LocalOnly, Problem, ReadOnlyKey, Unavailable
 from app.resources import examples_dir
 from models.schema import Request
 from models.schema.analyses import Analysis
@@ -53,37 +45,6 @@ TAGS = [
     {"name": "health", "description": "Probes for load balancers and orchestrators."},
 ]
 
-_REFERENCE = "#/components/schemas/{model}"
-
-_BODY_MODELS: dict[str, type[BaseModel]] = {}
-
-
-def json_body(*models: type[BaseModel]) -> dict[str, Any]:
-    """Document a body that the endpoint parses itself, as any one of these models."""
-    _BODY_MODELS.update({model.__name__: model for model in models})
-    forms = [{"$ref": _REFERENCE.format(model=model.__name__)} for model in models]
-    schema = forms[0] if len(forms) == 1 else {"oneOf": forms}
-    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
-
-
-def problem_responses(*errors: type[ApiError]) -> dict[int | str, dict[str, Any]]:
-    """Document the errors that an endpoint can answer with."""
-    descriptions: dict[int | str, list[str]] = {}
-    for error in errors:
-        descriptions.setdefault(error.status.value, []).append(f"`{error.code}`: {error.__doc__}")
-    # Declaring a default also keeps FastAPI from documenting its own form of 422.
-    descriptions["default"] = ["Any other error."]
-    content = {PROBLEM_MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="Problem")}}}
-    responses: dict[int | str, dict[str, Any]] = {
-        status: {"description": "\n\n".join(lines), "content": content}
-        for status, lines in descriptions.items()
-    }
-    for error in errors:
-        for name in error.headers:
-            headers = responses[error.status.value].setdefault("headers", {})
-            headers[name] = {"required": True, "schema": {"type": "string"}}
-    return responses
-
 
 def complete_openapi(app: FastAPI) -> None:
     infer_document = app.openapi
@@ -91,10 +52,10 @@ def complete_openapi(app: FastAPI) -> None:
     @cache
     def document() -> dict[str, Any]:
         inferred = infer_document()
-        models: list[type[BaseModel]] = [Problem, *_BODY_MODELS.values()]
+        models: list[type[BaseModel]] = [Problem, *BODY_MODELS.values()]
         _, extra = models_json_schema(
             [(model, "validation") for model in models],
-            ref_template=_REFERENCE,
+            ref_template=REFERENCE,
         )
         # A model that is both sent and answered is described as the input that it is.
         schemas = inferred["components"]["schemas"] | extra["$defs"]
@@ -138,7 +99,7 @@ def _add_example(document: dict[str, Any]) -> None:
             body = operation.get("requestBody", {}).get("content", {}).get("application/json", {})
             schema = body.get("schema", {})
             first_form = schema.get("oneOf", [schema])[0]
-            model = _BODY_MODELS.get(first_form.get("$ref", "").rpartition("/")[2])
+            model = BODY_MODELS.get(first_form.get("$ref", "").rpartition("/")[2])
             if model is Request:
                 body["example"] = example
             elif model is PlantDefinition:

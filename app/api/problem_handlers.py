@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
-from app.api.problems import (
+from app.http.problems import (
     PROBLEM_MEDIA_TYPE,
     ApiError,
     InternalError,

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.store import chunks, results
 from app.store.database import current_time
 from app.store.tables import JobRow, JobStatus
-from app.webhooks.events import announce_ending
+from app.store.webhook_events import announce_ending
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Tells other systems that a job has ended."""
+"""Tells other systems that a job has ended: the routes, the outbox and the sending."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv6Address, ip_network
 from urllib.parse import urlsplit
 
-from app.webhooks.allowlist import Address, Allowlist, Host, parse_host, unmapped
+from app.allowlist import Address, Allowlist, Host, parse_host, unmapped
 
 Resolver = Callable[[str], Sequence[Address]]
 

@@ -13,7 +13,7 @@ from ipaddress import ip_address
 
 import httpx
 
-from app.webhooks.allowlist import Address, Allowlist
+from app.allowlist import Address, Allowlist
 from app.webhooks.guard import Refused, Resolver, Target, allowed_addresses, check_url
 from app.webhooks.messages import Message, Outcome
 from app.webhooks.signing import signed_headers

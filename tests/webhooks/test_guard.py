@@ -4,8 +4,8 @@ from ipaddress import ip_address
 
 import pytest
 
+from app.allowlist import Allowlist
 from app.settings import Settings, SettingsError
-from app.webhooks.allowlist import Allowlist
 from app.webhooks.guard import Refused, allowed_addresses, check_url
 
 EVERY_NETWORK = "0.0.0.0/0 [::/0]"

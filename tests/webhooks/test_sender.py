@@ -10,8 +10,8 @@ import pytest
 import trustme
 from standardwebhooks import WebhookVerificationError
 
+from app.allowlist import Allowlist
 from app.logs.redaction import Redactor
-from app.webhooks.allowlist import Allowlist
 from app.webhooks.messages import Message, Outcome
 from app.webhooks.sender import RESPONSE_BYTES, Sender
 from app.webhooks.signing import new_secret

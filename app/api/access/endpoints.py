@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
-from app.api.openapi import problem_responses
+from app.http.descriptions import problem_responses
 from app.store.tables import KeyRow
 
 router = APIRouter(tags=["access"])

@@ -9,7 +9,7 @@ from app.api.access import policy
 from app.api.access.keyring import Keyring
 from app.api.access.locality import foreign_trait
 from app.api.problem_handlers import problem_response
-from app.api.problems import ApiError, InvalidKey, KeyRequired, LocalOnly, ReadOnlyKey
+from app.http.problems import ApiError, InvalidKey, KeyRequired, LocalOnly, ReadOnlyKey
 from app.store.database import DatabaseUnavailable
 from app.store.tables import KeyRow
 

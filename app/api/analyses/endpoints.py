@@ -4,11 +4,11 @@ from http import HTTPStatus
 
 from fastapi import APIRouter
 
-from app.api.dependencies import RawBody
 from app.api.jobs.schemas import Job
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
-from app.api.openapi import json_body, problem_responses
-from app.api.problems import Unavailable
+from app.http.dependencies import RawBody
+from app.http.descriptions import json_body, problem_responses
+from app.http.problems import Unavailable
 from app.store.jobs import NewJob
 from models.analysis.catalog import KINDS, Work
 from models.schema import load_json

@@ -5,10 +5,10 @@ from typing import Literal
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from app.api.dependencies import UsesServices
 from app.api.health.probes import broker_fault, database_fault
-from app.api.openapi import problem_responses
-from app.api.problems import Unavailable
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.problems import Unavailable
 from models.schema import FieldError
 
 router = APIRouter(tags=["health"])

@@ -8,19 +8,14 @@ from typing import Annotated, Any, cast
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 
-from app.api.dependencies import UsesServices
 from app.api.jobs import service
 from app.api.jobs.schemas import Job, JobPage
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
-from app.api.openapi import problem_responses
 from app.api.plants.requests import resolve_request
-from app.api.problems import (
-    InvalidInput,
-    JobNotFound,
-    NoResult,
-    Unavailable,
-)
-from app.api.spreadsheets.documents import RequestDocument, any_request_body
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.documents import RequestDocument, any_request_body
+from app.http.problems import InvalidInput, JobNotFound, NoResult, Unavailable
 from app.store.tables import JobStatus
 from models.analysis.catalog import KINDS
 from models.schema import InvalidRequest, Result

@@ -5,9 +5,9 @@ import time
 
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.jobs.cursor import decode_cursor, encode_cursor
 from app.api.jobs.schemas import Job, JobPage
-from app.api.problems import JobNotFound, NoResult
+from app.http.paging import decode_cursor, encode_cursor
+from app.http.problems import JobNotFound, NoResult
 from app.store.jobs import PLAN_KIND, JobStore
 from app.store.tables import JobStatus
 from models.schema import Result

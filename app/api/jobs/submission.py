@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from fastapi import BackgroundTasks, Depends, Header, Request, Response
 
-from app.api.dependencies import UsesServices
 from app.api.jobs.schemas import Job
-from app.api.openapi import problem_responses
-from app.api.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
 from app.store.jobs import PLAN_KIND, Idempotency, IdempotencyKeyReused, NewJob, TooManyWaiting
 from app.store.tables import JobRow
 from models import schema

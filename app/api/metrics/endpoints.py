@@ -7,9 +7,9 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
-from app.api.dependencies import UsesServices
 from app.api.health.probes import broker_fault, database_fault
-from app.api.openapi import problem_responses
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
 from app.store.database import DatabaseUnavailable
 
 router = APIRouter(tags=["health"])

@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from app.api.dependencies import UsesServices
 from app.api.jobs import service
 from app.api.jobs.endpoints import JobId
-from app.api.openapi import problem_responses
-from app.api.problems import JobNotFound, NoResult, Unavailable
-from app.api.spreadsheets.downloads import CSV, download, file_response
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.downloads import CSV, download, file_response
+from app.http.problems import JobNotFound, NoResult, Unavailable
 from app.spreadsheets.csv_writing import write_csv
 from app.spreadsheets.results import orders_table
 from models.schema import Result

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Header, Request
 
-from app.api.problems import PreconditionFailed
+from app.http.problems import PreconditionFailed
 
 
 def etag(revision: int) -> str:

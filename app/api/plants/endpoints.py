@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
-from app.api.dependencies import RawBody, UsesServices
-from app.api.jobs.cursor import decode_cursor, encode_cursor
-from app.api.openapi import json_body, problem_responses
 from app.api.plants.conditions import Conditional, Conditions, etag, outdated
 from app.api.plants.schemas import PlantPage, PlantSummary, Revision, RevisionPage, StoredPlant
-from app.api.problems import (
+from app.http.dependencies import RawBody, UsesServices
+from app.http.descriptions import json_body, problem_responses
+from app.http.paging import decode_cursor, encode_cursor
+from app.http.problems import (
     BodyTooLarge,
     InvalidInput,
     PlantNotFound,

@@ -5,13 +5,13 @@ from http import HTTPStatus
 
 from fastapi import APIRouter
 
-from app.api.dependencies import RawBody
 from app.api.jobs import service
 from app.api.jobs.endpoints import JobId
 from app.api.jobs.schemas import Job
 from app.api.jobs.submission import SUBMISSION_RESPONSES, Submits
-from app.api.openapi import json_body, problem_responses
-from app.api.problems import JobNotFound, NoResult, Unavailable
+from app.http.dependencies import RawBody
+from app.http.descriptions import json_body, problem_responses
+from app.http.problems import JobNotFound, NoResult, Unavailable
 from models.replanning import next_request
 from models.schema import load_json, parse_request
 from models.schema.replanning import Update

@@ -5,15 +5,15 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
-from app.api.dependencies import UsesServices
 from app.api.jobs import service
 from app.api.jobs.endpoints import JobId
 from app.api.jobs.schemas import Job
-from app.api.openapi import problem_responses
-from app.api.problems import BodyTooLarge, InvalidInput, JobNotFound, NoResult, Unavailable
-from app.api.spreadsheets.documents import RequestDocument, any_request_body
-from app.api.spreadsheets.downloads import CSV, XLSX, download, file_response
-from app.api.spreadsheets.uploads import UPLOAD_BODY
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.documents import RequestDocument, any_request_body
+from app.http.downloads import CSV, XLSX, download, file_response
+from app.http.problems import BodyTooLarge, InvalidInput, JobNotFound, NoResult, Unavailable
+from app.http.uploads import UPLOAD_BODY
 from app.resources import examples_dir
 from app.spreadsheets.csv_writing import write_csv
 from app.spreadsheets.results import ResultTable, finding_page, result_pages, result_table

@@ -3,11 +3,11 @@
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from app.api.dependencies import UsesServices
-from app.api.openapi import problem_responses
 from app.api.plants.requests import resolve_request
-from app.api.problems import BodyTooLarge, InvalidInput
-from app.api.spreadsheets.documents import RequestDocument, any_request_body
+from app.http.dependencies import UsesServices
+from app.http.descriptions import problem_responses
+from app.http.documents import RequestDocument, any_request_body
+from app.http.problems import BodyTooLarge, InvalidInput
 from models.schema import FieldError, PlanWarning
 from models.schema.plants import PlantJob
 

@@ -4,15 +4,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.openapi import problem_responses
-from app.api.problems import BodyTooLarge, InvalidInput
-from app.api.spreadsheets.uploads import (
-    UPLOAD_BODY,
-    DateOrderOption,
-    DecimalOption,
-    EncodingOption,
-    Uploads,
-)
+from app.http.descriptions import problem_responses
+from app.http.problems import BodyTooLarge, InvalidInput
+from app.http.uploads import UPLOAD_BODY, DateOrderOption, DecimalOption, EncodingOption, Uploads
 from models.history.limits import DEFAULT_HORIZON
 from models.history.schema import Proposal, Unit
 from models.schema.limits import MAX_PERIODS, MAX_TEXT_LENGTH

@@ -1,4 +1,4 @@
-"""The operator's list of places that webhooks may go to."""
+"""The operator's list of places that webhooks may go to: the value of LOTWISE_WEBHOOK_HOSTS."""
 
 import re
 from contextlib import suppress

@@ -21,7 +21,7 @@ _FINISH_PATIENCE_SECONDS = 1.0
 _EXIT_PATIENCE_SECONDS = 3.0
 
 
-class Courier:
+class DeliveryLoop:
     def __init__(self, outbox: Outbox, sender: Sender, interval_seconds: float) -> None:
         self._outbox = outbox
         self._sender = sender
@@ -81,13 +81,13 @@ def delivering_webhooks(settings: Settings) -> Iterator[None]:
     sender = Sender(settings.webhook_hosts, settings.webhook_timeout_seconds)
     interval_seconds = min(settings.sweep_seconds, _LONGEST_LOOK_INTERVAL_SECONDS)
     with closing(Database(settings.database_url)) as database:
-        courier = Courier(Outbox(database, settings), sender, interval_seconds)
-        thread = threading.Thread(target=courier.run, daemon=True)
+        loop = DeliveryLoop(Outbox(database, settings), sender, interval_seconds)
+        thread = threading.Thread(target=loop.run, daemon=True)
         thread.start()
         try:
             yield
         finally:
-            courier.stop()
+            loop.stop()
             thread.join(_EXIT_PATIENCE_SECONDS)
 
 

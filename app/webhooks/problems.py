@@ -2,7 +2,7 @@
 
 from http import HTTPStatus
 
-from app.api.problems import ApiError
+from app.http.problems import ApiError
 from models.schema import FieldError
 
 

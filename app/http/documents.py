@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from fastapi import Depends
 from pydantic import BaseModel
 
-from app.api.openapi import json_body
-from app.api.spreadsheets.downloads import XLSX, ZIP, binary_content
-from app.api.spreadsheets.uploads import (
+from app.http.descriptions import json_body
+from app.http.downloads import XLSX, ZIP, binary_content
+from app.http.uploads import (
     MULTIPART_CONTENT,
     DateOrderOption,
     DecimalOption,

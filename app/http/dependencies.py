@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from starlette.requests import ClientDisconnect
 
-from app.api.problems import BodyTooLarge, IncompleteBody
+from app.http.problems import BodyTooLarge, IncompleteBody
 from app.queue.client import JobQueue
 from app.queue.dispatch import Dispatcher
 from app.settings import Settings

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from app.api.dependencies import RawBody
+from app.http.dependencies import RawBody
 from app.spreadsheets.dates import DateOrder
 from app.spreadsheets.limits import MAX_SHEETS
 from app.spreadsheets.numbers import DecimalStyle

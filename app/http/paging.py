@@ -3,7 +3,7 @@
 import uuid
 from datetime import UTC, datetime
 
-from app.api.problems import InvalidInput
+from app.http.problems import InvalidInput
 from app.store.tables import JobRow, PlantRow
 from models.schema import FieldError
 

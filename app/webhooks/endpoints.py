@@ -8,17 +8,22 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import ValidationError
 
-from app.api.dependencies import RawBody, UsesServices
-from app.api.openapi import json_body, problem_responses
-from app.api.problems import BodyTooLarge, InvalidInput, Unavailable
-from app.api.webhooks.problems import (
+from app.allowlist import Allowlist
+from app.http.dependencies import RawBody, UsesServices
+from app.http.descriptions import json_body, problem_responses
+from app.http.problems import BodyTooLarge, InvalidInput, Unavailable
+from app.store.webhook_events import DELIVERY_ID_PATTERN
+from app.store.webhook_tables import DeliveryStatus
+from app.webhooks.guard import Refused, check_url
+from app.webhooks.problems import (
     DeliveryInProgress,
     DeliveryNotFound,
     TooManyWebhooks,
     UrlRefused,
     WebhookNotFound,
 )
-from app.api.webhooks.schemas import (
+from app.webhooks.registry import MAX_WEBHOOKS, AttemptUnderWay, RegistryFull, WebhookRegistry
+from app.webhooks.schemas import (
     CreatedWebhook,
     Delivery,
     DeliveryPage,
@@ -26,11 +31,6 @@ from app.api.webhooks.schemas import (
     Webhook,
     WebhookList,
 )
-from app.store.webhook_tables import DeliveryStatus
-from app.webhooks.allowlist import Allowlist
-from app.webhooks.events import DELIVERY_ID_PATTERN
-from app.webhooks.guard import Refused, check_url
-from app.webhooks.registry import MAX_WEBHOOKS, AttemptUnderWay, RegistryFull, WebhookRegistry
 from models.schema import load_json
 from models.schema.parsing import refuse, type_errors
 

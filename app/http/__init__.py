@@ -1,0 +1,1 @@
+"""What every route builds on: errors, bodies, ids, pages and files. It has no routes itself."""
