@@ -1,11 +1,21 @@
-"""A place in a list of jobs or plants. Unlike an offset, it stays put as they come and go."""
+"""Pages of a list. Unlike an offset, a cursor stays put as entries come and go."""
 
 import uuid
 from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import Query
+from pydantic import Field
 
 from app.http.problems import InvalidInput
 from app.store.tables import JobRow, PlantRow
 from models.schema import FieldError
+
+CURSOR_HELP = "The previous page's `next_cursor`."
+Cursor = Annotated[str | None, Query(description=CURSOR_HELP)]
+NextCursor = Annotated[
+    str | None, Field(description="Pass it as `cursor` for the next page; null on the last page.")
+]
 
 _TIME_FORMAT = "%Y%m%d%H%M%S%f"
 

@@ -71,34 +71,33 @@ class LocalOnly(ApiError):
     code = "local_only"
 
 
-class JobNotFound(ApiError):
+class NotFound(ApiError):
+    status = HTTPStatus.NOT_FOUND
+    detail: ClassVar[str]
+
+    def __init__(self) -> None:
+        super().__init__(self.detail)
+
+
+class JobNotFound(NotFound):
     """No job has this id."""
 
-    status = HTTPStatus.NOT_FOUND
     code = "job_not_found"
-
-    def __init__(self) -> None:
-        super().__init__("No job has this id. It may have been deleted.")
+    detail = "No job has this id. It may have been deleted."
 
 
-class PlantNotFound(ApiError):
+class PlantNotFound(NotFound):
     """No stored plant has this id."""
 
-    status = HTTPStatus.NOT_FOUND
     code = "plant_not_found"
-
-    def __init__(self) -> None:
-        super().__init__("No stored plant has this id. It may have been deleted.")
+    detail = "No stored plant has this id. It may have been deleted."
 
 
-class RevisionNotFound(ApiError):
+class RevisionNotFound(NotFound):
     """The plant has no such revision."""
 
-    status = HTTPStatus.NOT_FOUND
     code = "revision_not_found"
-
-    def __init__(self) -> None:
-        super().__init__("The plant has no such revision.")
+    detail = "The plant has no such revision."
 
 
 class PreconditionFailed(ApiError):

@@ -1,16 +1,16 @@
 """The webhook routes. They only read and write the database: workers do the sending."""
 
 import re
-import uuid
 from http import HTTPStatus
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import ValidationError
 
-from app.allowlist import Allowlist
 from app.http.dependencies import RawBody, UsesServices
 from app.http.descriptions import json_body, problem_responses
+from app.http.ids import id_in_path
+from app.http.paging import CURSOR_HELP
 from app.http.problems import BodyTooLarge, InvalidInput, Unavailable
 from app.store.webhook_events import DELIVERY_ID_PATTERN
 from app.store.webhook_tables import DeliveryStatus
@@ -43,17 +43,6 @@ async def _registry(services: UsesServices) -> WebhookRegistry:
     return WebhookRegistry(services.database)
 
 
-async def _allowlist(services: UsesServices) -> Allowlist:
-    return services.settings.webhook_hosts
-
-
-async def _webhook_id(webhook_id: Annotated[str, Path(description="The webhook's `id`.")]) -> str:
-    try:
-        return str(uuid.UUID(webhook_id))
-    except ValueError:
-        raise WebhookNotFound from None
-
-
 def _new_webhook(body: RawBody) -> NewWebhook:
     try:
         return NewWebhook.model_validate(load_json(body))
@@ -63,7 +52,7 @@ def _new_webhook(body: RawBody) -> NewWebhook:
 
 
 Registry = Annotated[WebhookRegistry, Depends(_registry)]
-WebhookId = Annotated[str, Depends(_webhook_id)]
+WebhookId = Annotated[str, id_in_path("webhook", WebhookNotFound)]
 
 
 @router.post(
@@ -75,14 +64,14 @@ WebhookId = Annotated[str, Depends(_webhook_id)]
 )
 def create_webhook(
     new: Annotated[NewWebhook, Depends(_new_webhook)],
-    allowlist: Annotated[Allowlist, Depends(_allowlist)],
+    services: UsesServices,
     registry: Registry,
     response: Response,
 ) -> CreatedWebhook:
     """From now on, post a signed message to the URL whenever a job ends. Keep the `secret`: it is
     shown this once."""
     try:
-        check_url(new.url, allowlist)
+        check_url(new.url, services.settings.webhook_hosts)
         webhook = registry.create(new.url)
     except Refused as refusal:
         raise UrlRefused(str(refusal)) from None
@@ -122,8 +111,7 @@ def list_deliveries(
     status: Annotated[DeliveryStatus | None, Query(description="Only this status.")] = None,
     limit: Annotated[int, Query(ge=1, le=200, description="Deliveries on a page.")] = 50,
     cursor: Annotated[
-        str | None,
-        Query(pattern=DELIVERY_ID_PATTERN, description="The previous page's `next_cursor`."),
+        str | None, Query(pattern=DELIVERY_ID_PATTERN, description=CURSOR_HELP)
     ] = None,
 ) -> DeliveryPage:
     """List deliveries, newest first, each with all its attempts."""

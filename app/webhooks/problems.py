@@ -2,28 +2,22 @@
 
 from http import HTTPStatus
 
-from app.http.problems import ApiError
+from app.http.problems import ApiError, NotFound
 from models.schema import FieldError
 
 
-class WebhookNotFound(ApiError):
+class WebhookNotFound(NotFound):
     """No webhook has this id."""
 
-    status = HTTPStatus.NOT_FOUND
     code = "webhook_not_found"
-
-    def __init__(self) -> None:
-        super().__init__("No webhook has this id. It may have been deleted.")
+    detail = "No webhook has this id. It may have been deleted."
 
 
-class DeliveryNotFound(ApiError):
+class DeliveryNotFound(NotFound):
     """The webhook has no delivery with this id."""
 
-    status = HTTPStatus.NOT_FOUND
     code = "delivery_not_found"
-
-    def __init__(self) -> None:
-        super().__init__("This webhook has no delivery with this id. It may have expired.")
+    detail = "This webhook has no delivery with this id. It may have expired."
 
 
 class DeliveryInProgress(ApiError):

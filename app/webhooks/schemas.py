@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.http.paging import NextCursor
 from app.store.webhook_tables import DeliveryStatus
 
 
@@ -72,6 +73,4 @@ class DeliveryPage(BaseModel):
     """One page of a webhook's deliveries."""
 
     items: list[Delivery] = Field(description="The deliveries, newest first.")
-    next_cursor: str | None = Field(
-        description="Pass it as `cursor` for the next page; null on the last page."
-    )
+    next_cursor: NextCursor

@@ -1,12 +1,11 @@
 """The job routes. A plain `def` runs in a thread, which keeps parsing off the event loop."""
 
-import uuid
 from functools import reduce
 from http import HTTPStatus
 from operator import or_
 from typing import Annotated, Any, cast
 
-from fastapi import APIRouter, Depends, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from app.api.jobs import service
 from app.api.jobs.schemas import Job, JobPage
@@ -15,6 +14,8 @@ from app.api.plants.requests import resolve_request
 from app.http.dependencies import UsesServices
 from app.http.descriptions import problem_responses
 from app.http.documents import RequestDocument, any_request_body
+from app.http.ids import id_in_path
+from app.http.paging import Cursor
 from app.http.problems import InvalidInput, JobNotFound, NoResult, Unavailable
 from app.store.tables import JobStatus
 from models.analysis.catalog import KINDS
@@ -25,14 +26,7 @@ from models.schema.plants import PlantJob
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problem_responses(Unavailable))
 
 
-async def _job_id(job_id: Annotated[str, Path(description="The job's `id`.")]) -> str:
-    try:
-        return str(uuid.UUID(job_id))
-    except ValueError:
-        raise JobNotFound from None
-
-
-JobId = Annotated[str, Depends(_job_id)]
+JobId = Annotated[str, id_in_path("job", JobNotFound)]
 AnyResult = reduce(or_, (kind.finding for kind in KINDS.values()), cast(Any, Result))
 
 
@@ -64,7 +58,7 @@ def list_jobs(
         Text | None, Query(description="Only jobs with exactly this one.")
     ] = None,
     limit: Annotated[int, Query(ge=1, le=200, description="Jobs on a page.")] = 50,
-    cursor: Annotated[str | None, Query(description="The previous page's `next_cursor`.")] = None,
+    cursor: Cursor = None,
 ) -> JobPage:
     """List jobs, newest first."""
     return service.list_page(services.jobs, limit, status, external_ref, cursor)

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
+from app.http.paging import NextCursor
 from app.store.tables import JobRow, JobStatus
 from models.schema import Progress
 
@@ -69,9 +70,7 @@ class JobPage(BaseModel):
     """One page of jobs."""
 
     items: list[Job] = Field(description="The jobs, newest first.")
-    next_cursor: str | None = Field(
-        description="Pass it as `cursor` for the next page; null on the last page."
-    )
+    next_cursor: NextCursor
 
 
 def _progress(row: JobRow) -> Progress | None:

@@ -3,7 +3,6 @@
 import logging
 import re
 import time
-import uuid
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from http import HTTPStatus
@@ -14,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.metrics.jobs import JobMetrics
 from app.api.metrics.traffic import Traffic
+from app.http.ids import stored_id
 from app.logs import job_context
 
 logger = logging.getLogger("app.api.requests")
@@ -100,7 +100,4 @@ def _log(scope: Scope, answer: _Answer, seconds: float) -> None:
 
 def _job_in(path: str) -> str | None:
     match = _JOB_PATH.search(path)
-    try:
-        return str(uuid.UUID(match[1])) if match else None
-    except ValueError:
-        return None
+    return stored_id(match[1]) if match else None

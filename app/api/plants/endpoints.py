@@ -1,17 +1,17 @@
 """The plant routes."""
 
 import json
-import uuid
 from http import HTTPStatus
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.api.plants.conditions import Conditional, Conditions, etag, outdated
 from app.api.plants.schemas import PlantPage, PlantSummary, Revision, RevisionPage, StoredPlant
 from app.http.dependencies import RawBody, UsesServices
 from app.http.descriptions import json_body, problem_responses
-from app.http.paging import decode_cursor, encode_cursor
+from app.http.ids import id_in_path
+from app.http.paging import CURSOR_HELP, Cursor, decode_cursor, encode_cursor
 from app.http.problems import (
     BodyTooLarge,
     InvalidInput,
@@ -35,16 +35,8 @@ _READ: dict[int | str, dict[str, Any]] = {
 }
 
 
-async def _plant_id(plant_id: Annotated[str, Path(description="The plant's `id`.")]) -> str:
-    try:
-        return str(uuid.UUID(plant_id))
-    except ValueError:
-        raise PlantNotFound from None
-
-
-PlantId = Annotated[str, Depends(_plant_id)]
+PlantId = Annotated[str, id_in_path("plant", PlantNotFound)]
 Limit = Annotated[int, Query(ge=1, le=200, description="Entries on a page.")]
-_CURSOR = "The previous page's `next_cursor`."
 
 
 @router.post(
@@ -70,7 +62,7 @@ def create_plant(body: RawBody, services: UsesServices, request: Request) -> Res
 def list_plants(
     services: UsesServices,
     limit: Limit = 50,
-    cursor: Annotated[str | None, Query(description=_CURSOR)] = None,
+    cursor: Cursor = None,
 ) -> PlantPage:
     """List plants, newest first, without their contents."""
     rows = services.plants.page(limit + 1, decode_cursor(cursor) if cursor else None)
@@ -143,7 +135,7 @@ def list_plant_revisions(
     plant_id: PlantId,
     services: UsesServices,
     limit: Limit = 50,
-    cursor: Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description=_CURSOR)] = None,
+    cursor: Annotated[str | None, Query(pattern="^[0-9]{1,9}$", description=CURSOR_HELP)] = None,
 ) -> RevisionPage:
     """List revisions, newest first, without their contents."""
     rows = services.plants.revisions(plant_id, limit + 1, int(cursor) if cursor else None)

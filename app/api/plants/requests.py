@@ -1,9 +1,9 @@
 """The request that a body stands for: itself, or a stored plant with the body's figures."""
 
 import json
-import uuid
 from typing import NamedTuple
 
+from app.http.ids import stored_id
 from app.store.plants import PlantStore, PlantVersion
 from models.schema import InvalidRequest, Request, parse_request
 from models.schema.plant_parsing import names_a_plant, parse_plant_job, plant_request
@@ -26,13 +26,9 @@ def resolve_request(plants: PlantStore, document: object) -> Resolved:
 
 
 def _find(plants: PlantStore, job: PlantJob) -> PlantVersion:
-    unknown = InvalidRequest.at("plant_id", "no stored plant has this id; see GET /v1/plants")
-    try:
-        plant_id = str(uuid.UUID(job.plant_id))
-    except ValueError:
-        raise unknown from None
-    if found := plants.get(plant_id, job.plant_revision):
-        return found
-    if plants.exists(plant_id):
-        raise InvalidRequest.at("plant_revision", "the plant has no such revision")
-    raise unknown
+    if plant_id := stored_id(job.plant_id):
+        if found := plants.get(plant_id, job.plant_revision):
+            return found
+        if plants.exists(plant_id):
+            raise InvalidRequest.at("plant_revision", "the plant has no such revision")
+    raise InvalidRequest.at("plant_id", "no stored plant has this id; see GET /v1/plants")

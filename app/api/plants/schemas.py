@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.http.paging import NextCursor
 from models.schema.plants import PlantDefinition
 
 
@@ -29,9 +30,7 @@ class PlantPage(BaseModel):
     """One page of plants."""
 
     items: list[PlantSummary] = Field(description="The plants, newest first.")
-    next_cursor: str | None = Field(
-        description="Pass it as `cursor` for the next page; null on the last page."
-    )
+    next_cursor: NextCursor
 
 
 class Revision(BaseModel):
@@ -48,6 +47,4 @@ class RevisionPage(BaseModel):
     """One page of a plant's revisions."""
 
     items: list[Revision] = Field(description="The revisions, newest first.")
-    next_cursor: str | None = Field(
-        description="Pass it as `cursor` for the next page; null on the last page."
-    )
+    next_cursor: NextCursor
