@@ -1,14 +1,14 @@
 """The service's settings, read from LOTWISE_* environment variables."""
 
-import math
-import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
@@ -18,102 +18,29 @@ EMBEDDED_BROKER_URL = "filesystem://localhost"
 
 _BROKER_SCHEMES = ("redis", "rediss")
 _POSTGRES_DRIVER = "postgresql+psycopg"
-_COUNTS = (
-    "worker_concurrency",
-    "threads",
-    "max_attempts",
-    "max_queued_jobs",
-    "memory_limit_mb",
-    "retention_days",
-    "webhook_attempts",
-)
-_DURATIONS = (
-    "lease_seconds",
-    "sweep_seconds",
-    "resend_seconds",
-    "overrun_seconds",
-    "webhook_retry_seconds",
-    "webhook_timeout_seconds",
-)
 _LONGEST_DURATION = 86_400
 
 
 class SettingsError(Exception):
-    """A setting cannot be used. The message names it and says what is expected."""
+    """A setting cannot be used. The message names it and says what is expected.
+
+    It is no ValueError, which pydantic would restate with the value, and so with its password.
+    """
 
 
-@dataclass(frozen=True)
-class Settings:
-    """Each field is set by LOTWISE_ and its name in capitals."""
-
-    data_dir: Path
-    # The URLs may hold passwords, so they stay out of logs and tracebacks.
-    database_url: str = field(repr=False)
-    broker_url: str = field(default=EMBEDDED_BROKER_URL, repr=False)
-    worker_concurrency: int = 2
-    threads: int | None = None
-    max_attempts: int = 3
-    lease_seconds: float = 20.0
-    sweep_seconds: float = 2.0
-    resend_seconds: float = 10.0
-    overrun_seconds: float = 5.0
-    max_queued_jobs: int = 1000
-    memory_limit_mb: int = 8192
-    retention_days: int | None = None
-    webhook_hosts: Allowlist = field(default_factory=Allowlist)
-    webhook_attempts: int = 10
-    webhook_retry_seconds: float = 5.0
-    webhook_timeout_seconds: float = 15.0
-
-    @property
-    def embedded(self) -> bool:
-        """Whether messages pass through the data directory, for want of a broker."""
-        return self.broker_url == EMBEDDED_BROKER_URL
-
-    @classmethod
-    def from_env(cls, environ: Mapping[str, str] | None = None) -> Self:
-        """Read the settings. An empty variable counts as unset."""
-        source = os.environ if environ is None else environ
-        given = {
-            name.removeprefix("LOTWISE_").lower(): value.strip()
-            for name, value in source.items()
-            if name.startswith("LOTWISE_") and value.strip()
-        }
-        data_dir = _data_dir(given.get("data_dir"))
-        values: dict[str, Any] = {
-            **{name: _count(name, given[name]) for name in _COUNTS if name in given},
-            **{name: _duration(name, given[name]) for name in _DURATIONS if name in given},
-        }
-        return cls(
-            data_dir=data_dir,
-            database_url=_database_url(given.get("database_url"), data_dir),
-            broker_url=_broker_url(given.get("broker_url")),
-            webhook_hosts=_webhook_hosts(given.get("webhook_hosts", "")),
-            **values,
-        )
-
-
-def ensure_directory(path: Path) -> Path:
-    """Create a directory of the embedded store, readable by its owner only."""
-    try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise SettingsError(
-            f"Cannot create {path}: {error.strerror}. Set LOTWISE_DATA_DIR to a writable directory."
-        ) from error
-    return path
-
-
-def _data_dir(text: str | None) -> Path:
-    path = Path(text).expanduser().resolve() if text else user_data_path("lotwise", appauthor=False)
+def _data_dir(text: str) -> Path:
+    path = Path(text).expanduser().resolve()
     if path.is_file():
         raise SettingsError(f"LOTWISE_DATA_DIR must be a directory, but {path} is a file.")
     return path
 
 
-def _database_url(text: str | None, data_dir: Path) -> str:
-    if text is None:
-        return URL.create("sqlite", database=str(data_dir / "lotwise.db")).render_as_string()
+def _embedded_database_url(settings: dict[str, Any]) -> str:
+    path = settings["data_dir"] / "lotwise.db"
+    return URL.create("sqlite", database=str(path)).render_as_string()
+
+
+def _database_url(text: str) -> str:
     expected = (
         "LOTWISE_DATABASE_URL must look like postgresql://user:password@host:5432/database "
         "or sqlite:////path/to/file.db."
@@ -130,18 +57,12 @@ def _database_url(text: str | None, data_dir: Path) -> str:
     raise SettingsError(expected)
 
 
-def _broker_url(text: str | None) -> str:
-    if text is None:
-        return EMBEDDED_BROKER_URL
-    expected = "LOTWISE_BROKER_URL must look like redis://host:6379/0, or be unset."
-    try:
+def _broker_url(text: str) -> str:
+    with suppress(ValueError):
         url = urlsplit(text)
-        usable = url.scheme in _BROKER_SCHEMES and url.hostname and url.port != 0
-    except ValueError:
-        raise SettingsError(expected) from None
-    if not usable:
-        raise SettingsError(expected)
-    return text
+        if url.scheme in _BROKER_SCHEMES and url.hostname and url.port != 0:
+            return text
+    raise SettingsError("LOTWISE_BROKER_URL must look like redis://host:6379/0, or be unset.")
 
 
 def _webhook_hosts(text: str) -> Allowlist:
@@ -154,22 +75,86 @@ def _webhook_hosts(text: str) -> Allowlist:
         ) from None
 
 
-def _count(name: str, text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise SettingsError(
-            f"LOTWISE_{name.upper()} must be a whole number of at least 1, not {text!r}."
+def _count(text: str, field: ValidationInfo) -> int:
+    if text.isdecimal() and int(text) >= 1:
+        return int(text)
+    raise _not_a("whole number of at least 1", text, field)
+
+
+def _seconds(text: str, field: ValidationInfo) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) <= _LONGEST_DURATION:
+            return float(text)
+    raise _not_a(f"number of seconds above 0 and at most {_LONGEST_DURATION}", text, field)
+
+
+def _not_a(expected: str, text: str, field: ValidationInfo) -> SettingsError:
+    variable = f"LOTWISE_{field.field_name}".upper()
+    return SettingsError(f"{variable} must be a {expected}, not {text!r}.")
+
+
+Count = Annotated[int, BeforeValidator(_count)]
+Seconds = Annotated[float, BeforeValidator(_seconds)]
+
+
+class Settings(BaseSettings):
+    """Each field is set by LOTWISE_ and its name in capitals."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="LOTWISE_", enable_decoding=False, validate_default=False, frozen=True
+    )
+
+    data_dir: Annotated[Path, BeforeValidator(_data_dir)] = Field(
+        default_factory=lambda: user_data_path("lotwise", appauthor=False), validate_default=True
+    )
+    # The URLs may hold passwords, so they stay out of logs and tracebacks.
+    database_url: Annotated[str, BeforeValidator(_database_url)] = Field(
+        default_factory=_embedded_database_url, repr=False
+    )
+    broker_url: Annotated[str, BeforeValidator(_broker_url), Field(repr=False)] = (
+        EMBEDDED_BROKER_URL
+    )
+    worker_concurrency: Count = 2
+    threads: Count | None = None
+    max_attempts: Count = 3
+    lease_seconds: Seconds = 20.0
+    sweep_seconds: Seconds = 2.0
+    resend_seconds: Seconds = 10.0
+    overrun_seconds: Seconds = 5.0
+    max_queued_jobs: Count = 1000
+    memory_limit_mb: Count = 8192
+    retention_days: Count | None = None
+    webhook_hosts: Annotated[Allowlist, PlainValidator(_webhook_hosts)] = Allowlist()
+    webhook_attempts: Count = 10
+    webhook_retry_seconds: Seconds = 5.0
+    webhook_timeout_seconds: Seconds = 15.0
+
+    @property
+    def embedded(self) -> bool:
+        """Whether messages pass through the data directory, for want of a broker."""
+        return self.broker_url == EMBEDDED_BROKER_URL
+
+    @classmethod
+    def from_env(cls, environ: Mapping[str, Any] | None = None) -> Self:
+        """Read this process's variables, or only the given ones."""
+        if environ is None:
+            return cls()
+        return cls(
+            **{name: environ.get(f"LOTWISE_{name.upper()}", "") for name in cls.model_fields}
         )
-    return int(text)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _treat_blank_as_unset(cls, given: dict[str, str]) -> dict[str, str]:
+        return {name: text.strip() for name, text in given.items() if text.strip()}
 
 
-def _duration(name: str, text: str) -> float:
+def ensure_directory(path: Path) -> Path:
+    """Create a directory of the embedded store, readable by its owner only."""
     try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds <= _LONGEST_DURATION:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
         raise SettingsError(
-            f"LOTWISE_{name.upper()} must be a number of seconds above 0 and at most "
-            f"{_LONGEST_DURATION}, not {text!r}."
-        )
-    return seconds
+            f"Cannot create {path}: {error.strerror}. Set LOTWISE_DATA_DIR to a writable directory."
+        ) from error
+    return path

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import timedelta
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -6,7 +5,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from app.api.metrics import jobs as job_metrics
 from app.store.jobs import NewJob
 from tests.app.api.clients import local_client
-from tests.app.store.fixtures import add_job, on_embedded_only, on_servers_only
+from tests.app.store.fixtures import add_job, changed, on_embedded_only, on_servers_only
 from tests.operations.stored import add_solved_job, backdate
 
 
@@ -102,7 +101,7 @@ def test_metrics_and_readiness_name_the_part_that_is_down(
 
 @on_embedded_only
 def test_a_database_without_tables_is_not_ready(settings, tmp_path):
-    empty = replace(settings, database_url=f"sqlite:///{tmp_path}/empty.db")
+    empty = changed(settings, database_url=f"sqlite:///{tmp_path}/empty.db")
     with local_client(empty) as client:
         readiness = client.get("/readyz")
     assert readiness.status_code == 503

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import timedelta
 
 from sqlalchemy import select
@@ -7,7 +6,7 @@ from app.store.endings import Ending
 from app.store.jobs import NewJob
 from app.store.retention import delete_expired
 from app.store.tables import JobRow, JobStatus, KpiRow, RequestRow, ResultRow, ScheduleRow
-from tests.app.store.fixtures import add_job, on_embedded_only
+from tests.app.store.fixtures import add_job, changed, on_embedded_only
 from tests.operations.stored import add_solved_job, backdate
 from tests.support.waiting import wait_for
 from worker import sweep
@@ -66,7 +65,7 @@ def test_without_the_setting_every_job_is_kept(settings, database, jobs, leases)
     with sweep.enforcing_retention(settings):
         pass
     assert jobs.get(job_id) is not None
-    with sweep.enforcing_retention(replace(settings, retention_days=30)):
+    with sweep.enforcing_retention(changed(settings, retention_days=30)):
         wait_for(lambda: jobs.get(job_id) is None, "the job to be deleted")
 
 

@@ -2,7 +2,6 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -15,7 +14,7 @@ from app.store.webhook_tables import AttemptRow, DeliveryRow
 from app.webhooks.messages import Outcome
 from app.webhooks.outbox import Outbox, backoff_seconds
 from app.webhooks.registry import AttemptUnderWay
-from tests.app.store.fixtures import add_job, plan_document
+from tests.app.store.fixtures import add_job, changed, plan_document
 from worker.sweep import sweep_expired
 
 LONG_AGO = datetime.now(UTC) - timedelta(days=31)
@@ -85,7 +84,7 @@ def test_racing_workers_claim_each_delivery_once(jobs, outbox, webhook):
 
 
 def test_attempts_back_off_and_run_out(database, settings, jobs, registry, webhook):
-    outbox = Outbox(database, replace(settings, webhook_attempts=3, webhook_retry_seconds=100))
+    outbox = Outbox(database, changed(settings, webhook_attempts=3, webhook_retry_seconds=100))
     end_a_job(jobs)
     for pause in (100, 400):
         assert outbox.record(outbox.claim(webhook), Outcome(500, "busy")) == "pending"
@@ -117,7 +116,7 @@ def test_gone_ends_a_delivery_at_once(jobs, outbox, webhook):
 
 
 def test_lost_attempts_count_and_stopped_ones_do_not(database, settings, jobs, registry, webhook):
-    outbox = Outbox(database, replace(settings, webhook_attempts=2))
+    outbox = Outbox(database, changed(settings, webhook_attempts=2))
     end_a_job(jobs)
     outbox.hand_back(outbox.claim(webhook))
     stale = outbox.claim(webhook)

@@ -5,12 +5,17 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import replace
 
 import psutil
 import pytest
 
-from tests.app.store.fixtures import add_job, on_embedded_only, on_servers_only, plan_document
+from tests.app.store.fixtures import (
+    add_job,
+    changed,
+    on_embedded_only,
+    on_servers_only,
+    plan_document,
+)
 from tests.support.commands import PROJECT_DIR, Sandbox
 from tests.support.waiting import wait_for
 from worker.runner import JobRunner
@@ -42,7 +47,7 @@ def start(jobs, leases, dispatcher, settings, stopping):
         runner = JobRunner(
             leases,
             dispatcher,
-            replace(settings, overrun_seconds=overrun_seconds, memory_limit_mb=300),
+            changed(settings, overrun_seconds=overrun_seconds, memory_limit_mb=300),
             stopping,
             {"plan": f"tests.worker.misbehaving:{handler}"},
         )
@@ -135,7 +140,7 @@ class TestOneAttempt:
         self, jobs, leases, dispatcher, settings, stopping
     ):
         handlers = {name: f"tests.worker.misbehaving:{name}" for name in ("obey", "hoard")}
-        limited = replace(settings, memory_limit_mb=300)
+        limited = changed(settings, memory_limit_mb=300)
         runner = JobRunner(leases, dispatcher, limited, stopping, handlers)
         modest, greedy = (add_job(jobs, kind=kind, document=plan_document(20)) for kind in handlers)
         with ThreadPoolExecutor(1) as pool:

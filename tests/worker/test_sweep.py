@@ -1,8 +1,6 @@
-from dataclasses import replace
-
 from app.queue.client import QUEUE_NAME
 from app.store.leases import LeaseStore
-from tests.app.store.fixtures import add_job, on_embedded_only
+from tests.app.store.fixtures import add_job, changed, on_embedded_only
 from worker.sweep import sweep
 
 
@@ -31,7 +29,7 @@ def test_a_lost_message_is_sent_again_once(jobs, dispatcher, queue):
 
 def test_a_lapsed_job_is_queued_and_sent(database, settings, jobs, leases, dispatcher, queue):
     job_id = add_job(jobs)
-    LeaseStore(database, replace(settings, lease_seconds=-1)).claim(job_id)
+    LeaseStore(database, changed(settings, lease_seconds=-1)).claim(job_id)
     sweep(leases, dispatcher)
     assert jobs.get(job_id).status == "queued"
     assert take_message(queue) == job_id

@@ -1,15 +1,15 @@
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 
 from app.store.jobs import NewJob
 from tests.app.api.clients import local_client
+from tests.app.store.fixtures import changed
 
 
 @pytest.fixture
 def client(settings):
-    with local_client(replace(settings, max_queued_jobs=2)) as client:
+    with local_client(changed(settings, max_queued_jobs=2)) as client:
         yield client
 
 

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
 
@@ -64,7 +63,12 @@ def queue(settings):
 @pytest.fixture
 def dispatcher(database, queue, settings):
     """A dispatcher to which every message is overdue at once."""
-    return Dispatcher(database, queue, replace(settings, resend_seconds=0))
+    return Dispatcher(database, queue, changed(settings, resend_seconds=0))
+
+
+def changed(settings, **values):
+    """A copy with other values, also ones that no variable could set, such as a lapsed lease."""
+    return settings.model_copy(update=values)
 
 
 def add_job(jobs, *, kind="plan", document="{}", time_limit_seconds=60) -> str:

@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 from sqlalchemy import select
 
@@ -7,7 +6,7 @@ from app.store.endings import Ending, failure
 from app.store.jobs import NewJob
 from app.store.leases import LeaseStore
 from app.store.tables import AWAITS_WORKER, JobRow, JobStatus
-from tests.app.store.fixtures import add_job
+from tests.app.store.fixtures import add_job, changed
 
 
 def add_analysis(jobs, chunks=2):
@@ -44,7 +43,7 @@ def test_a_lapsed_lease_repeats_only_its_own_chunk(jobs, leases, database, setti
     analysis = add_analysis(jobs)
     done, lost = waiting(database)
     succeed(leases, leases.claim(done), "a")
-    LeaseStore(database, replace(settings, lease_seconds=-1)).claim(lost)
+    LeaseStore(database, changed(settings, lease_seconds=-1)).claim(lost)
     assert leases.recover_lapsed() == waiting(database) == [lost]
     assert jobs.get(analysis).chunks_done == 1
 

@@ -1,7 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
 
 import pytest
 from sqlalchemy import func, select, text
@@ -9,7 +8,7 @@ from sqlalchemy import func, select, text
 from app.store.endings import Ending, failure
 from app.store.leases import LeaseLost, LeaseStore
 from app.store.tables import Base, JobStatus
-from tests.app.store.fixtures import add_job, plan_document
+from tests.app.store.fixtures import add_job, changed, plan_document
 
 SUCCESS = Ending(JobStatus.SUCCEEDED, plan_document(10, "gap_reached"))
 
@@ -17,7 +16,7 @@ SUCCESS = Ending(JobStatus.SUCCEEDED, plan_document(10, "gap_reached"))
 @pytest.fixture
 def lapsing(database, settings):
     """Gives leases that have already run out."""
-    return LeaseStore(database, replace(settings, lease_seconds=-1))
+    return LeaseStore(database, changed(settings, lease_seconds=-1))
 
 
 def test_one_of_many_claims_wins(jobs, leases):
