@@ -1,29 +1,41 @@
 """Lotwise as a library. These names are stable; the packages behind them are not."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from __future__ import annotations
 
-from pydantic import BaseModel
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any, get_args
 
-from models.schema import (
-    InvalidRequest,
-    PlanningError,
-    Progress,
-    Request,
-    Result,
-    RuleConflict,
-    parse_request,
-)
+from lotwise import _packages
+
+# The command passes through here too. It must start quickly, and beside any `models`.
+if not _packages.is_command():
+    _packages.refuse_other_models()
+
+    from pydantic import BaseModel
+
+    from models.history.schema import Proposal, Unit
+    from models.schema import (
+        InvalidRequest,
+        PlanningError,
+        Progress,
+        Request,
+        Result,
+        RuleConflict,
+        parse_request,
+    )
 
 __all__ = [
     "InvalidRequest",
     "PlanningError",
     "Progress",
+    "Proposal",
     "Request",
     "Result",
     "RuleConflict",
     "analyze",
     "evaluate",
+    "propose",
     "solve",
 ]
 
@@ -75,3 +87,22 @@ def analyze(
         raise InvalidRequest.at("kind", f"must be one of {', '.join(KINDS)}")
     document = _checked(request).model_dump(exclude_unset=True)
     return run_locally(Work(kind, {"request": document, **settings}), threads=threads)
+
+
+def propose(
+    history: Iterable[tuple[str, date, float | None]],
+    *,
+    period: Unit | None = None,
+    horizon: int = 12,
+    first_period: str | None = None,
+    periods: Sequence[str] | None = None,
+) -> Proposal:
+    """Each product's demand from (product, date, quantity) records, for a request's `periods`, or
+    else for `horizon` periods from `first_period`."""
+    from models.history import proposal
+
+    if period not in (None, *get_args(Unit)):
+        raise InvalidRequest.at("period", f"must be one of {', '.join(get_args(Unit))}")
+    return proposal.propose(
+        history, period=period, horizon=horizon, first_period=first_period, periods=periods
+    )

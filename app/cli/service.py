@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 from app.cli.errors import CommandError, InputError
+from app.resources import module_command
 
 if TYPE_CHECKING:
     from app.settings import Settings
 
-# A process, because app may not import worker. -P keeps a stray `app` or `models` folder in the
-# current directory from shadowing ours.
-WORKER_COMMAND = (sys.executable, "-P", "-m", "worker")
+# A process, because app may not import worker.
+WORKER_COMMAND = module_command("worker")
 
 
 @contextmanager

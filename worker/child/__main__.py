@@ -1,4 +1,4 @@
-"""The child process: `python -P -m worker.child REPORT_FD STOP_FD < assignments`."""
+"""The child process: it is given REPORT_FD and STOP_FD, and assignments on standard input."""
 
 import json
 import os

@@ -4,12 +4,12 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import threading
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from typing import BinaryIO, Self
 
+from app.resources import module_command
 from worker.child.protocol import Assignment, Topic, parse_report
 
 # Waits for the worker's end of a pipe to close, as it does on any death, then kills its own
@@ -96,7 +96,7 @@ class ChildProcess:
     def _spawn(self, report_writer: BinaryIO, stop_reader: BinaryIO) -> subprocess.Popen[bytes]:
         descriptors = (report_writer.fileno(), stop_reader.fileno())
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "worker.child", *map(str, descriptors)],
+            [*module_command("worker.child"), *map(str, descriptors)],
             stdin=subprocess.PIPE,
             stdout=_STANDARD_ERROR,
             bufsize=0,
