@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 from app.settings import Settings
 from app.store.chunks import CHUNK_KIND
@@ -13,8 +14,9 @@ from app.store.database import DatabaseUnavailable
 from app.store.endings import Ending, failure
 from app.store.leases import Lease, LeaseLost, LeaseStore
 from app.store.tables import JobStatus
+from app.threads import in_background
 from models.schema import Progress
-from worker.child.memory import MemoryWatch
+from worker.child.memory import outgrows
 from worker.child.pool import ChildPool
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment, Topic
@@ -56,14 +58,19 @@ class Attempt:
         """Collect the child's reports, and say how it ended if it gave no result."""
         try:
             with children.running(assignment, keep=self._lease.kind == CHUNK_KIND) as child:
-                with MemoryWatch(child, self._settings.memory_limit_mb) as memory:
+                # A thread of its own, because this one may be waiting for the database.
+                with in_background(partial(self._limit_memory, child)):
                     self._watch(child)
-                self._outgrew_memory = memory.exceeded
                 exit_description = "" if child.is_idle else child.kill()
                 self._collect(child)
         except OSError as error:
             return f"the solver process could not be started ({error.strerror})"
         return exit_description
+
+    def _limit_memory(self, child: ChildProcess, done: threading.Event) -> None:
+        if outgrows(child, self._settings.memory_limit_mb, done):
+            self._outgrew_memory = True
+            child.kill()
 
     def _watch(self, child: ChildProcess) -> None:
         tick = _TICK_SECONDS

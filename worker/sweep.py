@@ -2,8 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
 
 from app.queue.client import BrokerUnavailable
 from app.queue.dispatch import Dispatcher
@@ -11,6 +11,7 @@ from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable
 from app.store.leases import LeaseStore
 from app.store.retention import delete_expired, delete_expired_deliveries
+from app.threads import in_background
 
 logger = logging.getLogger(__name__)
 
@@ -56,24 +57,15 @@ def sweep_expired(database: Database, days: int) -> float:
     return _BETWEEN_BATCHES_SECONDS if has_more else _BETWEEN_LOOKS_SECONDS
 
 
-@contextmanager
-def enforcing_retention(settings: Settings) -> Iterator[None]:
+def enforcing_retention(settings: Settings) -> AbstractContextManager[None]:
     """Delete expired jobs during the block. A thread of its own cannot delay a job's recovery."""
     if settings.retention_days is None:
-        yield
-        return
-    stopping = threading.Event()
-    arguments = (stopping, settings.database_url, settings.retention_days)
-    thread = threading.Thread(target=_sweep_expired_until, args=arguments, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join(_EXIT_PATIENCE_SECONDS)
+        return nullcontext()
+    work = partial(_sweep_expired_until, settings.database_url, settings.retention_days)
+    return in_background(work, _EXIT_PATIENCE_SECONDS)
 
 
-def _sweep_expired_until(stopping: threading.Event, database_url: str, days: int) -> None:
+def _sweep_expired_until(database_url: str, days: int, stopping: threading.Event) -> None:
     with closing(Database(database_url)) as database:
         while not stopping.is_set():
             pause = _BETWEEN_LOOKS_SECONDS

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from contextlib import closing
 
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment, Topic
@@ -12,7 +13,7 @@ _TICK_SECONDS = 0.1
 
 
 def warm_up(stopping: threading.Event) -> None:
-    with ChildProcess(Assignment("worker.child.planning:prepare_solvers")) as child:
+    with closing(ChildProcess(Assignment("worker.child.planning:prepare_solvers"))) as child:
         while not child.wait(_TICK_SECONDS):
             if stopping.is_set():
                 return

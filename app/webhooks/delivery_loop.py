@@ -4,12 +4,13 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 
 from app.logs import job_context
 from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable
 from app.store.webhook_tables import DeliveryStatus
+from app.threads import in_background
 from app.webhooks.messages import Outcome
 from app.webhooks.outbox import Claim, Outbox
 from app.webhooks.sender import Sender
@@ -22,17 +23,17 @@ _EXIT_PATIENCE_SECONDS = 3.0
 
 
 class DeliveryLoop:
-    def __init__(self, outbox: Outbox, sender: Sender, interval_seconds: float) -> None:
-        self._outbox = outbox
-        self._sender = sender
-        self._interval_seconds = interval_seconds
-        self._stopping = threading.Event()
+    def __init__(self, database: Database, settings: Settings, stopping: threading.Event) -> None:
+        self._outbox = Outbox(database, settings)
+        self._sender = Sender(settings.webhook_hosts, settings.webhook_timeout_seconds)
+        self._interval_seconds = min(settings.sweep_seconds, _LONGEST_LOOK_INTERVAL_SECONDS)
+        self._stopping = stopping
         # Both by webhook id.
         self._threads: dict[str, threading.Thread] = {}
         self._claims: dict[str, Claim] = {}
 
     def run(self) -> None:
-        """Deliver until `stop`, then hand back what is still under way."""
+        """Deliver until told to stop, then hand back what is still under way."""
         while not self._stopping.is_set():
             with _surviving_errors():
                 self._start_threads()
@@ -43,9 +44,6 @@ class DeliveryLoop:
         with _surviving_errors():
             for claim in self._claims.copy().values():
                 self._outbox.hand_back(claim)
-
-    def stop(self) -> None:
-        self._stopping.set()
 
     def _start_threads(self) -> None:
         self._threads = {key: thread for key, thread in self._threads.items() if thread.is_alive()}
@@ -75,20 +73,14 @@ class DeliveryLoop:
                 return None
 
 
-@contextmanager
-def delivering_webhooks(settings: Settings) -> Iterator[None]:
+def delivering_webhooks(settings: Settings) -> AbstractContextManager[None]:
     """Deliver during the block, on connections that no job or sweep has to wait for."""
-    sender = Sender(settings.webhook_hosts, settings.webhook_timeout_seconds)
-    interval_seconds = min(settings.sweep_seconds, _LONGEST_LOOK_INTERVAL_SECONDS)
-    with closing(Database(settings.database_url)) as database:
-        loop = DeliveryLoop(Outbox(database, settings), sender, interval_seconds)
-        thread = threading.Thread(target=loop.run, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            loop.stop()
-            thread.join(_EXIT_PATIENCE_SECONDS)
+
+    def deliver(stopping: threading.Event) -> None:
+        with closing(Database(settings.database_url)) as database:
+            DeliveryLoop(database, settings, stopping).run()
+
+    return in_background(deliver, _EXIT_PATIENCE_SECONDS)
 
 
 @contextmanager

@@ -24,8 +24,8 @@ PARENT_OF_A_HUNG_CHILD = """
 import time
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment
-with ChildProcess(Assignment("tests.worker.misbehaving:hang")):
-    time.sleep(120)
+child = ChildProcess(Assignment("tests.worker.misbehaving:hang"))
+time.sleep(120)
 """
 
 

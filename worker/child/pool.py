@@ -20,7 +20,7 @@ class ChildPool:
         """A child at work on the assignment. With `keep`, one that succeeds may be used again."""
         child = self._take()
         if child is None:
-            child = ChildProcess(assignment).__enter__()
+            child = ChildProcess(assignment)
         else:
             child.assign(assignment)
         try:

@@ -7,7 +7,7 @@ import subprocess
 import threading
 from contextlib import ExitStack, suppress
 from dataclasses import asdict
-from typing import BinaryIO, Self
+from typing import BinaryIO
 
 from app.resources import module_command
 from worker.child.protocol import Assignment, Topic, parse_report
@@ -19,16 +19,13 @@ _STANDARD_ERROR = 2
 
 
 class ChildProcess:
-    """Runs an assignment. Leaving the `with` block kills it and all that it has started."""
+    """Starts on an assignment at once. Closing it kills it and all that it has started."""
 
     def __init__(self, assignment: Assignment) -> None:
-        self._assignment = assignment
         self._latest: dict[Topic, str] = {}
         self._lock = threading.Lock()
         self._ended = threading.Event()
         self._succeeded = False
-
-    def __enter__(self) -> Self:
         with ExitStack() as cleanup:
             self._guard = cleanup.enter_context(
                 subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
@@ -40,12 +37,8 @@ class ChildProcess:
             self._reader = threading.Thread(target=self._read, args=(reports,), daemon=True)
             cleanup.callback(self.kill)
             self._reader.start()
-            self.assign(self._assignment)
+            self.assign(assignment)
             self._cleanup = cleanup.pop_all()
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._cleanup.close()

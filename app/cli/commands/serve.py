@@ -3,6 +3,7 @@
 import argparse
 import signal
 from contextlib import ExitStack, suppress
+from functools import partial
 
 from app.cli.errors import ExitCode
 from app.cli.service import WORKER_COMMAND, migrate_database, service_settings
@@ -32,8 +33,9 @@ def run(arguments: argparse.Namespace) -> ExitCode:
 
 def _serve(host: str, port: int) -> None:
     from app.cli.serving.listener import announce, is_public, listen
-    from app.cli.serving.supervisor import supervised
+    from app.cli.serving.supervisor import keep_running
     from app.logs import configure_logging
+    from app.threads import in_background
 
     with service_settings() as settings, ExitStack() as running:
         configure_logging()
@@ -45,7 +47,7 @@ def _serve(host: str, port: int) -> None:
         listener = running.enter_context(listen(host, port))
         if settings.embedded:
             migrate_database(settings)
-            running.enter_context(supervised(WORKER_COMMAND))
+            running.enter_context(in_background(partial(keep_running, WORKER_COMMAND)))
 
         import uvicorn
 

@@ -6,8 +6,8 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 
 from app.cli.serving import watchdog
 
@@ -18,20 +18,8 @@ _FIRST_DELAY_SECONDS = 0.5
 _LONGEST_DELAY_SECONDS = 30.0
 
 
-@contextmanager
-def supervised(command: Sequence[str]) -> Iterator[None]:
-    """Run ``command`` during the block, and start it again whenever it exits."""
-    stopping = threading.Event()
-    thread = threading.Thread(target=_keep_running, args=(command, stopping), daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join()
-
-
-def _keep_running(command: Sequence[str], stopping: threading.Event) -> None:
+def keep_running(command: Sequence[str], stopping: threading.Event) -> None:
+    """Run ``command`` until told to stop, and start it again whenever it exits."""
     delay = _FIRST_DELAY_SECONDS
     while not stopping.is_set():
         started = time.monotonic()
