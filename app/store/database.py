@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from sqlalchemy import Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy import Engine, Select, create_engine, event, exc, func, make_url, select
 from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.orm import Session
 
@@ -58,6 +58,13 @@ def current_time(session: Session) -> datetime:
         return datetime.now(UTC)
     now: datetime = session.execute(select(func.clock_timestamp())).scalar_one()
     return now.astimezone(UTC)
+
+
+def count_in_turn(session: Session, count: Select[int], lock_name: bytes) -> int:
+    """Writers count one at a time, each after its own insert, which on SQLite is the lock."""
+    if session.get_bind().dialect.name != "sqlite":
+        session.execute(select(func.pg_advisory_xact_lock(int.from_bytes(lock_name))))
+    return session.execute(count).scalar_one()
 
 
 def _create_engine(url: str) -> Engine:

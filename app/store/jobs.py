@@ -7,16 +7,15 @@ from datetime import datetime
 
 from sqlalchemy import delete, func, select, tuple_, update
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session
 
 from app.store import chunks
-from app.store.database import Database, current_time
+from app.store.database import Database, count_in_turn, current_time
 from app.store.endings import CANCELED, end_job
 from app.store.tables import JobRow, JobStatus, RequestRow, ResultRow
 
 PLAN_KIND = "plan"
 
-_ADMISSION_LOCK_KEY = int.from_bytes(b"lw-admit")
+_WAITING = select(func.count()).where(JobRow.parent_id.is_(None), JobRow.status == JobStatus.QUEUED)
 
 
 class TooManyWaiting(Exception):
@@ -157,19 +156,9 @@ class JobStore:
             )
             session.add(job)
             session.flush()
-            if (
-                self._max_queued_jobs is not None
-                and _count_waiting(session) > self._max_queued_jobs
-            ):
+            most = self._max_queued_jobs
+            if most is not None and count_in_turn(session, _WAITING, b"lw-admit") > most:
                 raise TooManyWaiting
             session.add(RequestRow(job_id=job.id, document=new.document))
             chunks.add_chunks(session, job, new.chunk_seconds)
         return job
-
-
-def _count_waiting(session: Session) -> int:
-    """Submitters count in turn, each after its own insert, which on SQLite is the lock."""
-    if session.get_bind().dialect.name != "sqlite":
-        session.execute(select(func.pg_advisory_xact_lock(_ADMISSION_LOCK_KEY)))
-    is_waiting = JobRow.parent_id.is_(None) & (JobRow.status == JobStatus.QUEUED)
-    return session.execute(select(func.count()).where(is_waiting)).scalar_one()

@@ -11,14 +11,8 @@ from sqlalchemy.orm import Session, defer
 from app.store.database import Database, current_time
 from app.store.tables import PlantRevisionRow, PlantRow
 
-Condition = Callable[[int], bool]
-"""Whether a change may go ahead, given the plant's newest revision."""
-
-
-class ConditionFailed(Exception):
-    def __init__(self, revision: int) -> None:
-        super().__init__(revision)
-        self.revision = revision
+Check = Callable[[int], None]
+"""Is given the plant's newest revision, and raises if a change may not go ahead."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +73,7 @@ class PlantStore:
             return list(session.scalars(query.limit(limit)))
 
     def replace(
-        self, plant_id: str, name: str | None, document: str, only_if: Condition
+        self, plant_id: str, name: str | None, document: str, check: Check
     ) -> PlantVersion | None:
         with self._database.transaction() as session:
             # Writing first takes the lock, so no other change can slip in after the check.
@@ -91,19 +85,18 @@ class PlantStore:
             )
             if plant is None:
                 return None
-            if not only_if(plant.revision - 1):
-                raise ConditionFailed(plant.revision - 1)
+            check(plant.revision - 1)
             plant.updated_at = current_time(session)
             return _add_revision(session, plant, document)
 
-    def delete(self, plant_id: str, only_if: Condition) -> bool:
+    def delete(self, plant_id: str, check: Check) -> bool:
         """Remove a plant with all its revisions. Its jobs keep their own input."""
         with self._database.transaction() as session:
             revision = session.scalar(
                 delete(PlantRow).where(PlantRow.id == plant_id).returning(PlantRow.revision)
             )
-            if revision is not None and not only_if(revision):
-                raise ConditionFailed(revision)
+            if revision is not None:
+                check(revision)
         return revision is not None
 
 

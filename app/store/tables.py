@@ -56,8 +56,8 @@ class Base(DeclarativeBase):
         str: Text,
         float: Double,
         datetime: UtcDateTime,
-        JobStatus: Enum(
-            JobStatus,
+        StrEnum: Enum(
+            StrEnum,
             native_enum=False,
             length=16,
             values_callable=lambda statuses: [status.value for status in statuses],

@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import Enum, ForeignKey, Index, String
+from sqlalchemy import ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.store.tables import Base
@@ -60,14 +60,7 @@ class DeliveryRow(Base):
     job_id: Mapped[str] = mapped_column(String(36))
     event_type: Mapped[str]
     payload: Mapped[str]
-    status: Mapped[DeliveryStatus] = mapped_column(
-        Enum(
-            DeliveryStatus,
-            native_enum=False,
-            length=16,
-            values_callable=lambda statuses: [status.value for status in statuses],
-        )
-    )
+    status: Mapped[DeliveryStatus]
     created_at: Mapped[datetime]
     finished_at: Mapped[datetime | None]
 

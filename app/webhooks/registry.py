@@ -3,16 +3,14 @@
 import uuid
 
 from sqlalchemy import delete, func, select, update
-from sqlalchemy.orm import Session, selectinload
+from sqlalchemy.orm import selectinload
 
-from app.store.database import Database, current_time
+from app.store.database import Database, count_in_turn, current_time
 from app.store.webhook_tables import DeliveryRow, DeliveryStatus, WebhookRow
 from app.webhooks.signing import new_secret
 
 # Each one costs a row at every job's ending, and a thread while it is being sent to.
 MAX_WEBHOOKS = 100
-
-_CREATION_LOCK_KEY = int.from_bytes(b"lw-hooks")
 
 
 class RegistryFull(Exception):
@@ -34,7 +32,10 @@ class WebhookRegistry:
             )
             session.add(webhook)
             session.flush()
-            if _count_in_turn(session) > MAX_WEBHOOKS:
+            if (
+                count_in_turn(session, select(func.count(WebhookRow.id)), b"lw-hooks")
+                > MAX_WEBHOOKS
+            ):
                 raise RegistryFull
         return webhook
 
@@ -96,10 +97,3 @@ class WebhookRegistry:
         if delivery is not None and changed is None:
             raise AttemptUnderWay
         return delivery
-
-
-def _count_in_turn(session: Session) -> int:
-    """Creators count one at a time, each after its own insert, which on SQLite is the lock."""
-    if session.get_bind().dialect.name != "sqlite":
-        session.execute(select(func.pg_advisory_xact_lock(_CREATION_LOCK_KEY)))
-    return session.execute(select(func.count()).select_from(WebhookRow)).scalar_one()

@@ -15,7 +15,7 @@ from app.http.dependencies import UsesServices
 from app.http.descriptions import problem_responses
 from app.http.documents import RequestDocument, any_request_body
 from app.http.ids import id_in_path
-from app.http.paging import Cursor
+from app.http.paging import Cursor, decode_cursor, encode_cursor
 from app.http.problems import InvalidInput, JobNotFound, NoResult, Unavailable
 from app.store.tables import JobStatus
 from models.analysis.catalog import KINDS
@@ -61,7 +61,13 @@ def list_jobs(
     cursor: Cursor = None,
 ) -> JobPage:
     """List jobs, newest first."""
-    return service.list_page(services.jobs, limit, status, external_ref, cursor)
+    before = decode_cursor(cursor) if cursor else None
+    # The extra row tells whether another page follows.
+    rows = services.jobs.page(limit + 1, status=status, external_ref=external_ref, before=before)
+    return JobPage(
+        items=[Job.from_row(row) for row in rows[:limit]],
+        next_cursor=encode_cursor(rows[limit - 1]) if len(rows) > limit else None,
+    )
 
 
 @router.get("/{job_id}", summary="Get a job", responses=problem_responses(JobNotFound))
@@ -111,4 +117,5 @@ async def cancel_job(job_id: JobId, services: UsesServices) -> Job:
 )
 def delete_job(job_id: JobId, services: UsesServices) -> None:
     """Remove a job with its request and result. If it is running, its solver is stopped."""
-    service.remove(services.jobs, job_id)
+    if not services.jobs.delete(job_id):
+        raise JobNotFound

@@ -46,24 +46,10 @@ class Job(BaseModel):
 
     @classmethod
     def from_row(cls, row: JobRow) -> Self:
-        return cls(
-            id=row.id,
-            kind=row.kind,
-            status=row.status,
-            name=row.name,
-            external_ref=row.external_ref,
-            plant_id=row.plant_id,
-            plant_revision=row.plant_revision,
-            created_at=row.created_at,
-            started_at=row.started_at,
-            finished_at=row.finished_at,
-            time_limit_seconds=row.time_limit_seconds,
-            attempts=row.attempts,
-            progress=_progress(row),
-            chunks=Chunks(done=row.chunks_done, total=row.chunk_count) if row.chunk_count else None,
-            has_result=row.has_result,
-            error=_error(row),
-        )
+        chunks = Chunks(done=row.chunks_done, total=row.chunk_count) if row.chunk_count else None
+        derived = {"progress": _progress(row), "chunks": chunks, "error": _error(row)}
+        columns = {name: getattr(row, name) for name in cls.model_fields if name not in derived}
+        return cls.model_validate(columns | derived)
 
 
 class JobPage(BaseModel):

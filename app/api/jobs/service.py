@@ -1,12 +1,11 @@
-"""What the job endpoints do."""
+"""Reads and cancels jobs, for every route that is given a job's id."""
 
 import asyncio
 import time
 
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.jobs.schemas import Job, JobPage
-from app.http.paging import decode_cursor, encode_cursor
+from app.api.jobs.schemas import Job
 from app.http.problems import JobNotFound, NoResult
 from app.store.jobs import PLAN_KIND, JobStore
 from app.store.tables import JobStatus
@@ -21,22 +20,6 @@ def find(jobs: JobStore, job_id: str) -> Job:
     if row is None:
         raise JobNotFound
     return Job.from_row(row)
-
-
-def list_page(
-    jobs: JobStore,
-    limit: int,
-    status: JobStatus | None,
-    external_ref: str | None,
-    cursor: str | None,
-) -> JobPage:
-    before = decode_cursor(cursor) if cursor else None
-    # The extra row tells whether another page follows.
-    rows = jobs.page(limit + 1, status=status, external_ref=external_ref, before=before)
-    return JobPage(
-        items=[Job.from_row(row) for row in rows[:limit]],
-        next_cursor=encode_cursor(rows[limit - 1]) if len(rows) > limit else None,
-    )
 
 
 def request_document(jobs: JobStore, job_id: str) -> str:
@@ -76,8 +59,3 @@ async def cancel(jobs: JobStore, job_id: str) -> Job:
         else:
             await run_in_threadpool(jobs.force_cancel, job_id)
     return job
-
-
-def remove(jobs: JobStore, job_id: str) -> None:
-    if not jobs.delete(job_id):
-        raise JobNotFound

@@ -31,8 +31,9 @@ class Conditions:
         """Only If-None-Match accepts weak tags, which a compressing proxy makes of ours."""
         return bool(self.none_match & {"*", etag(revision), f"W/{etag(revision)}"})
 
-    def allow_change(self, revision: int) -> bool:
-        return self.matches(revision) and not self.is_known(revision)
+    def check_change(self, revision: int) -> None:
+        if not self.matches(revision) or self.is_known(revision):
+            raise outdated(revision)
 
 
 async def _conditions(

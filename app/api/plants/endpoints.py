@@ -20,7 +20,7 @@ from app.http.problems import (
     RevisionNotFound,
     Unavailable,
 )
-from app.store.plants import ConditionFailed, PlantVersion
+from app.store.plants import PlantVersion
 from models.schema import load_json
 from models.schema.plant_parsing import parse_plant
 from models.schema.plants import MAX_REVISION, PlantDefinition
@@ -101,13 +101,9 @@ def replace_plant(
     """Store a new revision. Send `If-Match`, so that you overwrite no change that you have not
     seen."""
     name, document = _name_and_document(body)
-    try:
-        stored = services.plants.replace(plant_id, name, document, conditions.allow_change)
-    except ConditionFailed as failed:
-        raise outdated(failed.revision) from None
-    if stored is None:
-        raise PlantNotFound
-    return _answer(stored)
+    if stored := services.plants.replace(plant_id, name, document, conditions.check_change):
+        return _answer(stored)
+    raise PlantNotFound
 
 
 @router.delete(
@@ -119,11 +115,8 @@ def replace_plant(
 )
 def delete_plant(plant_id: PlantId, services: UsesServices, conditions: Conditional) -> None:
     """Remove a plant with all its revisions. Its jobs stay, each with its whole input."""
-    try:
-        if not services.plants.delete(plant_id, conditions.allow_change):
-            raise PlantNotFound
-    except ConditionFailed as failed:
-        raise outdated(failed.revision) from None
+    if not services.plants.delete(plant_id, conditions.check_change):
+        raise PlantNotFound
 
 
 @router.get(
