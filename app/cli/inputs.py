@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,7 +30,7 @@ def add_request_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=REQUEST_HELP)
     parser.add_argument("--scenarios", type=int, metavar="N", help="number of scenarios to draw")
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the draws")
-    parser.add_argument("--threads", type=_thread_count, metavar="N", help="cores to use")
+    parser.add_argument("--threads", type=whole_number(1), metavar="N", help="cores to use")
     add_spelling_arguments(parser)
 
 
@@ -49,17 +50,23 @@ def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_request(arguments: argparse.Namespace) -> Request:
     """Read ``arguments.file``. Flags go in before validation, so they obey the same rules."""
-    from app.spreadsheets.loading import load_document
     from models.schema import parse_request
 
-    spelling = (getattr(arguments, flag, None) for flag in ("decimal", "date_order", "encoding"))
-    with reporting_planning_errors(describe_source(arguments.file)):
-        document = load_document(read_files(arguments.file), *spelling)
+    document = read_document(arguments.file, arguments)
     for flag, (section, field) in _OVERRIDES.items():
         if (value := getattr(arguments, flag, None)) is not None:
             _override(document, section, field, value)
     with reporting_planning_errors(describe_source(arguments.file)):
         return parse_request(document)
+
+
+def read_document(source: str, arguments: argparse.Namespace) -> object:
+    """A request in any of its forms, as data that is not yet validated."""
+    from app.spreadsheets.loading import load_document
+
+    with reporting_planning_errors(describe_source(source)):
+        files = read_files(source)
+        return load_document(files, arguments.decimal, arguments.date_order, arguments.encoding)
 
 
 def read_schedule(source: str) -> object:
@@ -125,7 +132,13 @@ def _override(document: object, section: str, field: str, value: object) -> None
         document[section][field] = value
 
 
-def _thread_count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError("must be a whole number, 1 or more")
-    return int(text)
+def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
+    """The type of a flag."""
+    allowed = f", {least} or more" if most is None else f" from {least} to {most}"
+
+    def read(text: str) -> int:
+        if not text.isdecimal() or int(text) < least or (most is not None and int(text) > most):
+            raise argparse.ArgumentTypeError(f"must be a whole number{allowed}")
+        return int(text)
+
+    return read

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from app.cli.errors import CommandError
-from app.cli.service import migrate_database
+from app.cli.service import migrate_database, reporting_outage
 from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable
 from app.store.keys import KeyStore
@@ -15,17 +15,16 @@ from app.store.migrate import is_migrated
 def open_key_store(settings: Settings) -> Iterator[KeyStore]:
     if settings.embedded:
         migrate_database(settings)
-    try:
-        with closing(Database(settings.database_url)) as database:
-            if not is_migrated(database):
-                raise CommandError(
-                    "the database is not up to date. Run `lotwise migrate`, and then "
-                    "`lotwise keys create NAME` if there is no key yet."
-                )
-            yield KeyStore(database)
-    except DatabaseUnavailable as error:
-        details = [line.strip() for line in str(error).splitlines()]
-        raise CommandError("cannot read the API keys from the database:", details) from error
+    with (
+        reporting_outage(DatabaseUnavailable, "cannot read the API keys from the database:"),
+        closing(Database(settings.database_url)) as database,
+    ):
+        if not is_migrated(database):
+            raise CommandError(
+                "the database is not up to date. Run `lotwise migrate`, and then "
+                "`lotwise keys create NAME` if there is no key yet."
+            )
+        yield KeyStore(database)
 
 
 def require_a_key(settings: Settings, host: str) -> None:

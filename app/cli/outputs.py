@@ -5,15 +5,17 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
+from app.cli.display.text import printable
 from app.cli.errors import CommandError, reporting_planning_errors
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from models.schema import Request
+    from models.schema import PlanWarning, Request
 
 DESTINATION_HELP = ".json, .xlsx, or a .zip or folder for CSV files; - prints the JSON"
 _STANDARD_OUTPUT = Path("-")
@@ -30,18 +32,36 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_request_output(
+    parser: argparse.ArgumentParser, purpose: str = DESTINATION_HELP, default: str | None = None
+) -> None:
+    parser.add_argument(
+        "-o", "--output", type=request_destination, default=default, metavar="FILE", help=purpose
+    )
+
+
 def deliver_result(result: BaseModel, arguments: argparse.Namespace) -> None:
     if arguments.output is not None:
         save(_result_file(result, arguments.output.suffix.lower()), arguments.output)
+    show(lambda: as_json(result), result, arguments)
+
+
+def show(content: Callable[[], bytes], result: BaseModel, arguments: argparse.Namespace) -> None:
+    """Tables of the result at a terminal, and in a pipe the JSON, unless that went to a file."""
     if arguments.json or (arguments.output is None and not sys.stdout.isatty()):
-        sys.stdout.buffer.write(_as_json(result))
+        sys.stdout.buffer.write(content())
     elif sys.stdout.isatty():
         _print_tables(result)
 
 
+def warn(*warnings: PlanWarning) -> None:
+    for warning in warnings:
+        print(f"Warning: {printable(warning.message)}", file=sys.stderr)
+
+
 def _result_file(result: BaseModel, suffix: str) -> bytes:
     if suffix not in (".xlsx", ".csv", ".zip"):
-        return _as_json(result)
+        return as_json(result)
 
     from app.spreadsheets import results
     from app.spreadsheets.csv_writing import write_csv, write_zip
@@ -62,11 +82,10 @@ def _result_file(result: BaseModel, suffix: str) -> bytes:
 def save_request(request: Request, path: Path) -> None:
     """In the form that the path's suffix names. A path with none is a folder of CSV files."""
     suffix = "" if path.is_dir() else path.suffix.lower()
-    as_json = request.model_dump_json(exclude_unset=True, indent=2).encode() + b"\n"
     if path == _STANDARD_OUTPUT:
-        sys.stdout.buffer.write(as_json)
+        sys.stdout.buffer.write(as_json(request, exclude_unset=True))
     elif suffix == ".json":
-        save(as_json, path)
+        save(as_json(request, exclude_unset=True), path)
     else:
         with reporting_planning_errors("the request"):
             _save_tables(request, path, suffix)
@@ -104,7 +123,9 @@ def request_destination(text: str) -> Path:
 
 def _print_tables(result: BaseModel) -> None:
     from app.cli.display.findings import print_finding
+    from app.cli.display.history import print_proposal
     from app.cli.display.report import print_report
+    from models.history.schema import Proposal
     from models.schema import Result
     from models.schema.findings import Finding
 
@@ -112,10 +133,12 @@ def _print_tables(result: BaseModel) -> None:
         print_report(result)
     elif isinstance(result, Finding):
         print_finding(result)
+    elif isinstance(result, Proposal):
+        print_proposal(result)
 
 
-def _as_json(result: BaseModel) -> bytes:
-    return result.model_dump_json(indent=2).encode() + b"\n"
+def as_json(model: BaseModel, *, exclude_unset: bool = False) -> bytes:
+    return model.model_dump_json(indent=2, exclude_unset=exclude_unset).encode() + b"\n"
 
 
 def save(content: bytes, path: Path) -> None:

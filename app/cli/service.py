@@ -27,14 +27,21 @@ def service_settings() -> Iterator[Settings]:
         raise InputError(str(error)) from error
 
 
+@contextmanager
+def reporting_outage(kind: type[Exception], message: str) -> Iterator[None]:
+    """Restate the failure of a server, with the driver's own words under the message."""
+    try:
+        yield
+    except kind as error:
+        raise CommandError(message, [line.strip() for line in str(error).splitlines()]) from error
+
+
 def migrate_database(settings: Settings) -> None:
     from app.store.database import DatabaseUnavailable
     from app.store.migrate import upgrade
 
-    try:
+    with reporting_outage(DatabaseUnavailable, "cannot migrate the database:"):
         upgrade(settings)
-    except DatabaseUnavailable as error:
-        raise CommandError("cannot migrate the database:", _lines(error)) from error
 
 
 def check_connections(settings: Settings) -> None:
@@ -42,17 +49,12 @@ def check_connections(settings: Settings) -> None:
     from app.store.database import Database, DatabaseUnavailable
     from app.store.migrate import is_migrated
 
-    try:
-        with closing(JobQueue(settings)) as queue:
-            queue.depth()
-        with closing(Database(settings.database_url)) as database:
-            if not is_migrated(database):
-                raise CommandError("the database is not up to date. Run `lotwise migrate`.")
-    except BrokerUnavailable as error:
-        raise CommandError("cannot reach the broker:", _lines(error)) from error
-    except DatabaseUnavailable as error:
-        raise CommandError("cannot reach the database:", _lines(error)) from error
-
-
-def _lines(error: Exception) -> list[str]:
-    return [line.strip() for line in str(error).splitlines()]
+    with (
+        reporting_outage(BrokerUnavailable, "cannot reach the broker:"),
+        reporting_outage(DatabaseUnavailable, "cannot reach the database:"),
+        closing(JobQueue(settings)) as queue,
+        closing(Database(settings.database_url)) as database,
+    ):
+        queue.depth()
+        if not is_migrated(database):
+            raise CommandError("the database is not up to date. Run `lotwise migrate`.")

@@ -4,38 +4,23 @@ A module's docstring is its help. It has ``run(arguments) -> ExitCode`` and, if 
 ``add_arguments(parser)``.
 """
 
-from types import ModuleType
+from importlib import import_module
 
-from app.cli.commands import (
-    analyze,
-    convert,
-    erp,
-    evaluate,
-    example,
-    history,
-    keys,
-    migrate,
-    prepare,
-    replan,
-    serve,
-    simulate,
-    solve,
-    worker,
+# In the order of the help.
+_NAMES = (
+    "solve",
+    "evaluate",
+    "analyze",
+    "simulate",
+    "replan",
+    "convert",
+    "history",
+    "erp",
+    "example",
+    "serve",
+    "worker",
+    "keys",
+    "migrate",
+    "prepare",
 )
-
-COMMANDS: dict[str, ModuleType] = {
-    "solve": solve,
-    "evaluate": evaluate,
-    "analyze": analyze,
-    "simulate": simulate,
-    "replan": replan,
-    "convert": convert,
-    "history": history,
-    "erp": erp,
-    "example": example,
-    "serve": serve,
-    "worker": worker,
-    "keys": keys,
-    "migrate": migrate,
-    "prepare": prepare,
-}
+COMMANDS = {name: import_module(f"{__name__}.{name}") for name in _NAMES}

@@ -13,7 +13,6 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from app.cli import inputs, outputs
-from app.cli.display.text import printable
 from app.cli.errors import CommandError, ExitCode, InputError, reporting_planning_errors
 from app.erp.systems import SYSTEMS
 
@@ -36,19 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     pull.add_argument(
         "--history-days",
-        type=lambda text: _count(text, _MAX_HISTORY_DAYS),
+        type=inputs.whole_number(1, _MAX_HISTORY_DAYS),
         metavar="N",
         help="propose demand from the sales of so many days",
     )
     pull.add_argument("--plant-id", metavar="ID", help="write a job's body for this stored plant")
-    pull.add_argument(
-        "-o",
-        "--output",
-        type=outputs.request_destination,
-        default="-",
-        metavar="FILE",
-        help=outputs.DESTINATION_HELP,
-    )
+    outputs.add_request_output(pull, default="-")
     _add_connection_arguments(pull)
     inputs.add_spelling_arguments(pull)
 
@@ -80,7 +72,7 @@ def _add_connection_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--company", metavar="NAME", help="by default the user's own")
     group.add_argument(
         "--timeout",
-        type=lambda text: _count(text, _MAX_TIMEOUT_SECONDS),
+        type=inputs.whole_number(1, _MAX_TIMEOUT_SECONDS),
         default=60,
         metavar="SECONDS",
         help="how long to wait for each answer (60)",
@@ -94,22 +86,19 @@ def run(arguments: argparse.Namespace) -> ExitCode:
 def _pull(arguments: argparse.Namespace) -> ExitCode:
     from app.erp.horizon import move
     from app.erp.pull import pull, stored_plant_job
-    from app.spreadsheets.loading import load_document
     from models.schema import PlanWarning
 
     to_file = str(arguments.output) != "-"
     if arguments.plant_id is not None and to_file and arguments.output.suffix.lower() != ".json":
         raise InputError("a job's body for --plant-id is written as .json")
-    spelling = arguments.decimal, arguments.date_order, arguments.encoding
+    document = inputs.read_document(arguments.file, arguments)
     moved: list[PlanWarning] = []
     with reporting_planning_errors(inputs.describe_source(arguments.file)):
-        document = load_document(inputs.read_files(arguments.file), *spelling)
         if arguments.start is not None:
             document, moved = move(document, arguments.start)
         with _connected(arguments) as erp:
             request, warnings = pull(erp, document, date.today(), arguments.history_days)
-    for warning in (*moved, *warnings):
-        print(f"Warning: {printable(warning.message)}", file=sys.stderr)
+    outputs.warn(*moved, *warnings)
     if arguments.plant_id is None:
         outputs.save_request(request, arguments.output)
     elif to_file:
@@ -174,12 +163,6 @@ def _day(text: str) -> date:
         return date.today() if text == "today" else date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError("must be 'today' or a date such as 2027-01-04") from None
-
-
-def _count(text: str, most: int) -> int:
-    if not text.isdecimal() or not 1 <= int(text) <= most:
-        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to {most}")
-    return int(text)
 
 
 def _prefix(text: str) -> str:

@@ -9,13 +9,7 @@ from app.resources import examples_dir
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=outputs.request_destination,
-        metavar="FILE",
-        help=outputs.DESTINATION_HELP,
-    )
+    outputs.add_request_output(parser)
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:

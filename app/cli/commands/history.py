@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from typing import TYPE_CHECKING, Any
 
 from app.cli import inputs, outputs
-from app.cli.display.text import printable
 from app.cli.errors import ExitCode, InputError, reporting_planning_errors
 
 if TYPE_CHECKING:
@@ -27,12 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--resample", action="store_true", help="with --into: repeat whole past periods instead"
     )
     parser.add_argument("--json", action="store_true", help="print JSON even on a terminal")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=outputs.request_destination,
-        metavar="FILE",
-        help="write the proposal as .json, or with --into the request as .json, .xlsx or .zip",
+    outputs.add_request_output(
+        parser, "write the proposal as .json, or with --into the request as .json, .xlsx or .zip"
     )
     inputs.add_spelling_arguments(parser)
 
@@ -46,15 +40,11 @@ def run(arguments: argparse.Namespace) -> ExitCode:
         raise InputError("a proposal is written as .json; for a workbook, use --into")
     horizon = {} if arguments.horizon is None else {"horizon": arguments.horizon}
     proposal = _propose(arguments, first_period=arguments.first_period, **horizon)
-    content = proposal.model_dump_json(indent=2).encode() + b"\n"
-    if arguments.output is not None:
-        outputs.save(content, arguments.output)
-    _show(content, proposal, arguments)
+    outputs.deliver_result(proposal, arguments)
     return ExitCode.SUCCESS
 
 
 def _run_into(arguments: argparse.Namespace) -> ExitCode:
-    from app.spreadsheets.loading import load_document
     from models.history.merging import merge, periods_of
 
     if arguments.horizon is not None or arguments.first_period is not None:
@@ -62,24 +52,20 @@ def _run_into(arguments: argparse.Namespace) -> ExitCode:
     if arguments.into == arguments.file == inputs.STANDARD_INPUT:
         raise InputError("only one of the history and the request can be standard input")
     name = inputs.describe_source(arguments.into)
-    spelling = arguments.decimal, arguments.date_order, arguments.encoding
+    document = inputs.read_document(arguments.into, arguments)
     with reporting_planning_errors(name):
-        document = load_document(inputs.read_files(arguments.into), *spelling)
         periods = periods_of(document)
     proposal = _propose(arguments, periods=periods)
     with reporting_planning_errors(name):
         request, unmatched = merge(document, proposal, arguments.resample)
-    for warning in (*proposal.warnings, *unmatched):
-        print(f"Warning: {printable(warning.message)}", file=sys.stderr)
+    outputs.warn(*proposal.warnings, *unmatched)
     own = {product.id for product in request.products}
     used = [product for product in proposal.products if product.id in own]
     shown = proposal.model_copy(update={"products": used, "warnings": []})
     if arguments.output is not None:
         outputs.save_request(request, arguments.output)
     if str(arguments.output) != "-":
-        _show(
-            request.model_dump_json(exclude_unset=True, indent=2).encode() + b"\n", shown, arguments
-        )
+        outputs.show(lambda: outputs.as_json(request, exclude_unset=True), shown, arguments)
     return ExitCode.SUCCESS
 
 
@@ -93,12 +79,3 @@ def _propose(arguments: argparse.Namespace, **options: Any) -> Proposal:
     files = inputs.read_files(arguments.file)
     with reporting_planning_errors(inputs.describe_source(arguments.file)):
         return propose_from_files(files, layout, period=arguments.period, **options)
-
-
-def _show(content: bytes, proposal: Proposal, arguments: argparse.Namespace) -> None:
-    if arguments.json or (arguments.output is None and not sys.stdout.isatty()):
-        sys.stdout.buffer.write(content)
-    elif sys.stdout.isatty():
-        from app.cli.display.history import print_proposal
-
-        print_proposal(proposal)

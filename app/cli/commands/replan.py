@@ -1,7 +1,6 @@
 """Move a finished plan's horizon on with actual stock and new forecasts, and solve again."""
 
 import argparse
-from pathlib import Path
 
 from app.cli import inputs, outputs
 from app.cli.commands.solve import solve_and_deliver
@@ -30,7 +29,7 @@ def run(arguments: argparse.Namespace) -> ExitCode:
         result = read_result(request, inputs.read_json(arguments.plan))
     with reporting_planning_errors(inputs.describe_source(arguments.update)):
         request = next_request(request, result, inputs.read_json(arguments.update))
-    destination: Path | None = arguments.save_request
-    if destination is not None:
-        outputs.save(request.model_dump_json(exclude_unset=True, indent=2).encode(), destination)
+    if arguments.save_request is not None:
+        content = request.model_dump_json(exclude_unset=True, indent=2).encode()
+        outputs.save(content, arguments.save_request)
     return solve_and_deliver(request, arguments)

@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 
 from app.cli.errors import ExitCode
+from app.cli.inputs import whole_number
 from app.cli.service import WORKER_COMMAND, migrate_database, service_settings
 
 _HIGHEST_PORT = 65535
@@ -18,8 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="127.0.0.1",
         help="address to listen on (%(default)s); any but loopback needs an API key",
     )
+    port = whole_number(0, _HIGHEST_PORT)
     parser.add_argument(
-        "--port", type=_port, default=8000, help="port (%(default)s); 0 takes any free one"
+        "--port", type=port, default=8000, help="port (%(default)s); 0 takes any free one"
     )
 
 
@@ -64,9 +66,3 @@ def _serve(host: str, port: int) -> None:
         )
         announce(listener)
         uvicorn.Server(config).run(sockets=[listener])
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > _HIGHEST_PORT:
-        raise argparse.ArgumentTypeError(f"must be a whole number from 0 to {_HIGHEST_PORT}")
-    return int(text)
