@@ -9,7 +9,7 @@ from sqlalchemy import func, select, update
 from app.queue.client import BrokerUnavailable, JobQueue
 from app.settings import Settings
 from app.store.database import Database, DatabaseUnavailable, current_time
-from app.store.tables import AWAITS_WORKER, JobRow
+from app.store.tables import AWAITS_WORKER, NEXT_TO_RUN, JobRow
 
 logger = logging.getLogger(__name__)
 
@@ -50,8 +50,7 @@ class Dispatcher:
         A job that has waited long may only be behind others. So no more are sent again than the
         broker is short of, and a backlog does not multiply its own messages.
         """
-        waiting = select(JobRow.id).where(AWAITS_WORKER)
-        oldest = waiting.order_by(JobRow.priority, JobRow.created_at).limit(_BATCH)
+        oldest = NEXT_TO_RUN.limit(_BATCH)
         with self._database.transaction() as session:
             long_ago = current_time(session) - self._resend_after
             new, is_chunk = oldest.where(JobRow.sent_at.is_(None)), JobRow.priority > 0

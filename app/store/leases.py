@@ -12,7 +12,7 @@ from app.settings import Settings
 from app.store import chunks, results
 from app.store.database import Database, DatabaseUnavailable, current_time
 from app.store.endings import CANCELED, Ending, end_job, failure
-from app.store.tables import AWAITS_WORKER, JobRow, JobStatus, RequestRow
+from app.store.tables import AWAITS_WORKER, NEXT_TO_RUN, JobRow, JobStatus, RequestRow
 from models.schema import Progress
 
 _PROGRESS_COLUMNS = {"best_cost", "lower_bound", "gap", "elapsed_seconds"}
@@ -52,9 +52,8 @@ class LeaseStore:
 
     def most_urgent(self) -> str | None:
         """The waiting job that should run next."""
-        waiting = select(JobRow.id).where(AWAITS_WORKER)
         with self._database.transaction() as session:
-            return session.scalar(waiting.order_by(JobRow.priority, JobRow.created_at).limit(1))
+            return session.scalar(NEXT_TO_RUN.limit(1))
 
     def awaits_own_worker(self, job_id: str) -> bool:
         """Whether the job is waiting, and may only be claimed by a worker that runs no other."""
@@ -66,10 +65,9 @@ class LeaseStore:
         """A waiting job that should run before this waiting one."""
         with self._database.transaction() as session:
             own = session.scalar(select(JobRow.priority).where(JobRow.id == job_id, AWAITS_WORKER))
-            if not own:
-                return None
-            urgent = select(JobRow.id).where(AWAITS_WORKER, JobRow.priority < own)
-            return session.scalar(urgent.order_by(JobRow.priority, JobRow.created_at).limit(1))
+            return (
+                session.scalar(NEXT_TO_RUN.where(JobRow.priority < own).limit(1)) if own else None
+            )
 
     def claim(self, job_id: str, *, shared: bool = False) -> Lease | None:
         """Start an attempt. Return None if the job is not queued, or cannot share its worker."""

@@ -14,6 +14,7 @@ from sqlalchemy import (
     String,
     Text,
     TypeDecorator,
+    select,
     text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
@@ -115,6 +116,7 @@ class JobRow(Base):
 
 
 AWAITS_WORKER = (JobRow.status == JobStatus.QUEUED) & JobRow.chunk_count.is_(None)
+NEXT_TO_RUN = select(JobRow.id).where(AWAITS_WORKER).order_by(JobRow.priority, JobRow.created_at)
 
 
 class _PartOfJob:

@@ -2,7 +2,7 @@
 
 import random
 import uuid
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from http import HTTPStatus
 
@@ -137,12 +137,7 @@ def _close_attempt(
     session.execute(
         update(AttemptRow)
         .where(AttemptRow.delivery_id == delivery.id, AttemptRow.finished_at.is_(None))
-        .values(
-            finished_at=now,
-            status_code=outcome.status_code,
-            response=outcome.response,
-            error=outcome.error,
-        )
+        .values(finished_at=now, **asdict(outcome))
     )
 
 
