@@ -31,10 +31,10 @@ def add_request_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenarios", type=int, metavar="N", help="number of scenarios to draw")
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the draws")
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="cores to use")
-    add_spelling_arguments(parser)
+    add_spreadsheet_arguments(parser)
 
 
-def add_spelling_arguments(parser: argparse.ArgumentParser) -> None:
+def add_spreadsheet_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("where a spreadsheet is ambiguous")
     group.add_argument("--decimal", choices=("point", "comma"), help="the mark in 1.234")
     group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="as in 01/02/2027")

@@ -69,14 +69,14 @@ def _result_file(result: BaseModel, suffix: str) -> bytes:
     from models.schema import Result
 
     if not isinstance(result, Result):
-        pages = [results.finding_page(result)]
+        sheets = [results.finding_sheet(result)]
     elif suffix == ".xlsx":
-        pages = results.result_pages(result)
+        sheets = results.result_sheets(result)
     else:
-        pages = [results.result_table(result, table) for table in get_args(results.ResultTable)]
+        sheets = [results.result_table(result, table) for table in get_args(results.ResultTable)]
     if suffix == ".csv":
-        return write_csv(pages[0])
-    return write_xlsx(pages) if suffix == ".xlsx" else write_zip(pages)
+        return write_csv(sheets[0])
+    return write_xlsx(sheets) if suffix == ".xlsx" else write_zip(sheets)
 
 
 def save_request(request: Request, path: Path) -> None:
@@ -93,22 +93,22 @@ def save_request(request: Request, path: Path) -> None:
 
 def _save_tables(request: Request, path: Path, suffix: str) -> None:
     from app.spreadsheets.csv_writing import csv_files, csv_name, write_zip
-    from app.spreadsheets.workbook.writing import request_pages, request_workbook
+    from app.spreadsheets.workbook.writing import request_sheets, request_workbook
 
     if suffix:
         workbook = suffix == ".xlsx"
-        save(request_workbook(request) if workbook else write_zip(request_pages(request)), path)
+        save(request_workbook(request) if workbook else write_zip(request_sheets(request)), path)
         return
-    pages = request_pages(request)
+    sheets = request_sheets(request)
     # They would be read back as a part of this request.
-    stale = [csv_name(p.name) for p in pages if not p.rows and (path / csv_name(p.name)).exists()]
+    stale = [csv_name(p.name) for p in sheets if not p.rows and (path / csv_name(p.name)).exists()]
     if stale:
         raise CommandError(f"{path} holds tables of another request; remove {', '.join(stale)}")
     try:
         path.mkdir(exist_ok=True)
     except OSError as error:
         raise CommandError(f"cannot write {path}: {error.strerror}") from error
-    for name, content in csv_files(pages).items():
+    for name, content in csv_files(sheets).items():
         save(content, path / name)
 
 

@@ -48,7 +48,9 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
             unplanned.remove(moved)
             own.append(moved)
 
-    changes = [change for name, lot in wanted.items() for change in _settle(lot, matches[name])]
+    changes = [
+        change for name, lot in wanted.items() for change in _changes_for_lot(lot, matches[name])
+    ]
     changes += [
         Change("cancel", "no longer planned", existing=order)
         if order.is_draft
@@ -65,7 +67,7 @@ def _confirmed_for(lot: Lot, orders: Sequence[ErpOrder]) -> ErpOrder | None:
     return None
 
 
-def _settle(lot: Lot, orders: Sequence[ErpOrder]) -> Iterator[Change]:
+def _changes_for_lot(lot: Lot, orders: Sequence[ErpOrder]) -> Iterator[Change]:
     planned = lot.order
     confirmed = [order for order in orders if not order.is_draft]
     drafts = [order for order in orders if order.is_draft and order.code == planned.code]

@@ -22,7 +22,7 @@ def pull(
     erp: Connector, document: object, today: date, history_days: int | None = None
 ) -> tuple[Request, list[PlanWarning]]:
     """Raises InvalidRequest for a faulty plant, and ErpError."""
-    plant, without_demand = _awaiting_orders(Node(document))
+    plant, without_demand = _with_empty_orders(Node(document))
     # A faulty plant is refused before the ERP is put to work.
     codes = [product.id for product in parse_request(plant).products]
     labels = periods_of(plant)
@@ -71,7 +71,7 @@ def stored_plant_job(request: Request, plant_id: str) -> dict[str, Any]:
     return {"plant_id": plant_id, "periods": request.periods, "products": products}
 
 
-def _awaiting_orders(root: Node) -> tuple[dict[str, Any], list[str]]:
+def _with_empty_orders(root: Node) -> tuple[dict[str, Any], list[str]]:
     """The plant, made valid though some products have no forecast, and those products."""
     plant, scenarios = dict(root.mapping), root["scenarios"]
     lacking = [

@@ -22,7 +22,7 @@ _ACCOUNTING_ZEROS = {"-", "\u2013", "\u2014"}
 
 
 @dataclass
-class Table:
+class ParsedHistory:
     """A history, and how it was read."""
 
     past: Past
@@ -57,7 +57,7 @@ class CellReader:
     def quantity(self, cell: Cell) -> float | None:
         return None if cell.blank else self.faults.attempt(self._quantity, cell)
 
-    def refuse_overhang(self, header: Row, rows: Iterable[Row]) -> None:
+    def refuse_extra_cells(self, header: Row, rows: Iterable[Row]) -> None:
         """An unquoted decimal comma shifts the rest of its row."""
         for row in rows:
             if len(row.cells) > len(header.cells):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from app.history.cells import CellReader, Table, stands_for_a_number
+from app.history.cells import CellReader, ParsedHistory, stands_for_a_number
 from app.history.columns import Layout, candidates, find_column, is_total, listing
 from app.spreadsheets.dates import looks_like_date
 from app.spreadsheets.numbers import looks_like_number
@@ -25,7 +25,7 @@ def has_dates_across(header: Row) -> bool:
     return len(dates) >= 2 and 2 * len(dates) >= len(header.cells) - dates[0].column + 1
 
 
-def read_products_down(header: Row, rows: list[Row], layout: Layout) -> Table:
+def read_products_down(header: Row, rows: list[Row], layout: Layout) -> ParsedHistory:
     dated = [cell.column for cell in header.filled if looks_like_date(cell)]
     dates = [cell for cell in header.cells[dated[0] - 1 : dated[-1]] if _is_used(cell, rows)]
     side = [cell for cell in header.cells[: dated[0] - 1] if _is_used(cell, rows)]
@@ -45,7 +45,7 @@ def read_products_down(header: Row, rows: list[Row], layout: Layout) -> Table:
     return table
 
 
-def read_products_across(header: Row, rows: list[Row], layout: Layout) -> Table:
+def read_products_across(header: Row, rows: list[Row], layout: Layout) -> ParsedHistory:
     named = layout.date_column or candidates(header, "date", layout)
     head = find_column(header, "date", layout) if named else _dated_column(header, rows, layout)
     kept = [row for row in rows if len(row.filled) > 1 or looks_like_date(row.at(head.column))]
@@ -120,10 +120,10 @@ def _read(
     dates: list[Cell],
     cells: list[list[Cell]],
     layout: Layout,
-) -> Table:
+) -> ParsedHistory:
     """`cells` has a list for each product, with a cell for each date."""
     reader = CellReader(dates, [cell for line in cells for cell in line], layout)
-    reader.refuse_overhang(header, rows)
+    reader.refuse_extra_cells(header, rows)
     names = [reader.product(cell) or "" for cell in products]
     days = [reader.day(cell) or date.min for cell in dates]
     values = [tuple(map(reader.quantity, line)) for line in cells]
@@ -152,7 +152,7 @@ def _read(
             "own. Remove the ending to sum them",
         ),
     ]
-    return Table(Past(records, reader.totals_of, is_grid=True), {}, warnings)
+    return ParsedHistory(Past(records, reader.totals_of, is_grid=True), {}, warnings)
 
 
 def _distinct_dates(

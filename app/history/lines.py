@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from app.history.cells import CellReader, Table
+from app.history.cells import CellReader, ParsedHistory
 from app.history.columns import NEEDED, Layout, candidates, find_column, is_total
 from app.spreadsheets.faults import Faults
 from app.spreadsheets.sheets import Row, name_key
@@ -13,7 +13,7 @@ from models.schema import PlanWarning
 _NOT_DEMAND = {"cancel", "canceled", "cancelled", "storniert", "quote", "quotation", "inquiry"}
 
 
-def read_lines(header: Row, rows: list[Row], layout: Layout) -> Table:
+def read_lines(header: Row, rows: list[Row], layout: Layout) -> ParsedHistory:
     faults = Faults()
     found = [faults.attempt(lambda role: find_column(header, role, layout), r) for r in NEEDED]
     faults.raise_any()
@@ -32,7 +32,7 @@ def read_lines(header: Row, rows: list[Row], layout: Layout) -> Table:
         else:
             lines.append(row)
     reader = CellReader([r.at(day) for r in lines], [r.at(quantity) for r in lines], layout)
-    reader.refuse_overhang(header, lines)
+    reader.refuse_extra_cells(header, lines)
     records = []
     for row in lines:
         name, start = reader.product(row.at(product)), reader.day(row.at(day))
@@ -40,7 +40,7 @@ def read_lines(header: Row, rows: list[Row], layout: Layout) -> Table:
         if name is not None and start is not None:
             records.append(Record(name, start, amount))
     reader.faults.raise_any()
-    return Table(
+    return ParsedHistory(
         Past(records, reader.totals_of),
         {"layout": "lines"} | {role: cell.text for role, cell in zip(NEEDED, heads, strict=True)},
         [

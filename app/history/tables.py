@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from app.history.cells import Table
+from app.history.cells import ParsedHistory
 from app.history.columns import NEEDED, Layout, candidates
 from app.history.grids import has_dates_across, read_products_across, read_products_down
 from app.history.lines import read_lines
@@ -32,7 +32,7 @@ def propose_from_files(
     return proposal
 
 
-def read_history(files: Iterable[tuple[str, bytes]], layout: Layout) -> Table:
+def read_history(files: Iterable[tuple[str, bytes]], layout: Layout) -> ParsedHistory:
     sheet = _choose(read_files(files, layout.encoding), layout)
     header, rows = _split(sheet, layout)
     if not rows:

@@ -24,9 +24,9 @@ class Channel(filesystem.Channel):
         return []
 
     def _put(self, queue: str, payload: Any, **_options: Any) -> None:  # type: ignore[override]
-        draft = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4().hex}.draft")
-        draft.write_text(dumps(payload))
-        draft.replace(draft.with_suffix(f".{queue}.msg"))
+        unfinished = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4().hex}.unfinished")
+        unfinished.write_text(dumps(payload))
+        unfinished.replace(unfinished.with_suffix(f".{queue}.msg"))
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):

@@ -6,17 +6,17 @@ import re
 import zipfile
 from collections.abc import Iterable
 
-from app.spreadsheets.pages import Page, Value, plain
+from app.spreadsheets.output_sheets import OutputSheet, Value, plain
 
 _FORMULA_START = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
-def write_csv(page: Page) -> bytes:
+def write_csv(sheet: OutputSheet) -> bytes:
     """UTF-8, with the byte-order mark without which Excel assumes a local code page."""
-    width = max([len(page.columns), *map(len, page.rows)])
-    header: list[Value] = [column.name for column in page.columns]
-    rows = [[*map(_field, row), *[""] * (width - len(row))] for row in [header, *page.rows]]
+    width = max([len(sheet.columns), *map(len, sheet.rows)])
+    header: list[Value] = [column.name for column in sheet.columns]
+    rows = [[*map(_field, row), *[""] * (width - len(row))] for row in [header, *sheet.rows]]
     # Bare, these would split a cell for a reader that expects another delimiter.
     risky = any(";" in field or "|" in field for row in rows for field in row)
     text = io.StringIO()
@@ -24,19 +24,19 @@ def write_csv(page: Page) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def csv_files(pages: Iterable[Page]) -> dict[str, bytes]:
-    """By file name, each page that has rows."""
-    return {csv_name(page.name): write_csv(page) for page in pages if page.rows}
+def csv_files(sheets: Iterable[OutputSheet]) -> dict[str, bytes]:
+    """By file name, each sheet that has rows."""
+    return {csv_name(sheet.name): write_csv(sheet) for sheet in sheets if sheet.rows}
 
 
 def csv_name(page_name: str) -> str:
     return f"{page_name.lower().replace(' ', '_')}.csv"
 
 
-def write_zip(pages: Iterable[Page]) -> bytes:
+def write_zip(sheets: Iterable[OutputSheet]) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in csv_files(pages).items():
+        for name, content in csv_files(sheets).items():
             archive.writestr(name, content)
     return packed.getvalue()
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Formatted, Page, Value
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, Formatted, OutputSheet, Value
 from models.schema import PlanWarning, Result
 from models.schema.document import field_path
 from models.schema.result import (
@@ -37,7 +37,7 @@ _FORMATS = {
 _DECIMALS = 6
 
 
-def result_table(result: Result, table: ResultTable) -> Page:
+def result_table(result: Result, table: ResultTable) -> OutputSheet:
     """One table, with the result's own field names as headings, for programs to import."""
     if table == "costs":
         return _costs(result)
@@ -50,11 +50,11 @@ def result_table(result: Result, table: ResultTable) -> Page:
     return _listing(table.capitalize(), *tables[table])
 
 
-def orders_table(orders: Sequence[ProductionOrder]) -> Page:
+def orders_table(orders: Sequence[ProductionOrder]) -> OutputSheet:
     return _listing("Orders", ProductionOrder, orders)
 
 
-def result_pages(result: Result) -> list[Page]:
+def result_sheets(result: Result) -> list[OutputSheet]:
     """The sheets of a plan's workbook, with what to make now first."""
     others: tuple[ResultTable, ...] = ("lots", "stock", "load", "costs")
     optional = [_listing("Warnings", PlanWarning, result.warnings)]
@@ -63,25 +63,25 @@ def result_pages(result: Result) -> list[Page]:
             _listing("Changed sequences", SequenceChange, result.changes.sequences),
             _listing("Changed quantities", QuantityChange, result.changes.quantities),
         ]
-    pages = [
+    sheets = [
         result_table(result, "orders"),
         _summary(result),
-        *(page for page in optional if page.rows),
+        *(sheet for sheet in optional if sheet.rows),
         *(result_table(result, table) for table in others),
     ]
-    for page in pages:
-        page.columns = [
+    for sheet in sheets:
+        sheet.columns = [
             Column(c.name.replace("_", " ").capitalize(), c.note, c.number_format, required=True)
-            for c in page.columns
+            for c in sheet.columns
         ]
-    pages.insert(2, _schedule(result))
-    return pages
+    sheets.insert(2, _schedule(result))
+    return sheets
 
 
-def finding_page(finding: BaseModel) -> Page:
+def finding_sheet(finding: BaseModel) -> OutputSheet:
     """Every figure under its path in the JSON."""
     columns = [_text("figure"), Column("value", required=True)]
-    return Page("Finding", columns, list(_figures(finding.model_dump(), ())))
+    return OutputSheet("Finding", columns, list(_figures(finding.model_dump(), ())))
 
 
 def _figures(node: Any, path: tuple[str | int, ...]) -> Iterator[list[Value]]:
@@ -96,7 +96,7 @@ def _text(name: str, note: str = "") -> Column:
     return Column(name, note, TEXT_FORMAT, required=True)
 
 
-def _listing(name: str, model: type[BaseModel], items: Sequence[BaseModel]) -> Page:
+def _listing(name: str, model: type[BaseModel], items: Sequence[BaseModel]) -> OutputSheet:
     columns = []
     for field, info in model.model_fields.items():
         note = " ".join((info.description or "").split())
@@ -110,7 +110,7 @@ def _listing(name: str, model: type[BaseModel], items: Sequence[BaseModel]) -> P
         else:
             columns.append(Column(field, note, _FORMATS.get(field, _AMOUNT)))
     rows = [list(_values(item)) for item in items]
-    return Page(name, columns, rows, frozen_columns=0, filtered=True)
+    return OutputSheet(name, columns, rows, frozen_columns=0, filtered=True)
 
 
 def _values(item: BaseModel) -> Iterator[Value]:
@@ -123,7 +123,7 @@ def _values(item: BaseModel) -> Iterator[Value]:
             yield round(value, _DECIMALS) + 0.0 if isinstance(value, float) else value
 
 
-def _costs(result: Result) -> Page:
+def _costs(result: Result) -> OutputSheet:
     total = result.expected_cost
     rows: list[list[Value]] = [
         [part, round(cost, _DECIMALS), round(cost / total, _DECIMALS) if total else None]
@@ -131,19 +131,21 @@ def _costs(result: Result) -> Page:
     ]
     notes = "\n".join(f"{part}: {info.description}" for part, info in Costs.model_fields.items())
     columns = [_text("part", notes), Column("cost", "", _MONEY), Column("share", "", _SHARE)]
-    return Page("Costs", columns, rows)
+    return OutputSheet("Costs", columns, rows)
 
 
-def _schedule(result: Result) -> Page:
+def _schedule(result: Result) -> OutputSheet:
     note = "The products in their order, starting with the one carried in."
     rows: list[list[Value]] = [
         [period, *(" → ".join(sequences[index]) for sequences in result.schedule.values())]
         for index, period in enumerate(result.periods)
     ]
-    return Page("Schedule", [_text("Period"), *(_text(m, note) for m in result.schedule)], rows)
+    return OutputSheet(
+        "Schedule", [_text("Period"), *(_text(m, note) for m in result.schedule)], rows
+    )
 
 
-def _summary(result: Result) -> Page:
+def _summary(result: Result) -> OutputSheet:
     kpis = result.kpis
     rows: list[list[Value]] = [
         ["Plan", result.name],
@@ -159,4 +161,4 @@ def _summary(result: Result) -> Page:
     ]
     for product, share in kpis.fill_rate.items():
         rows.append([f"Demand for {product} met on time", Formatted(share, _SHARE)])
-    return Page("Summary", [_text("figure"), Column("value")], rows)
+    return OutputSheet("Summary", [_text("figure"), Column("value")], rows)

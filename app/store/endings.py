@@ -52,7 +52,7 @@ def end_job(session: Session, job_id: str, ending: Ending, *, only_if: ColumnEle
         chunks.remove_all(session, job)
     if ending.document is not None:
         results.keep(session, job, ending.document, even_if_worse=job.status == JobStatus.SUCCEEDED)
-    results.seal(session, job)
+    results.make_final(session, job)
     announce_ending(session, job, now)
     return True
 

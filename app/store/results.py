@@ -24,7 +24,7 @@ def keep(session: Session, job: JobRow, document: str, *, even_if_worse: bool = 
     job.has_result = True
 
 
-def seal(session: Session, job: JobRow) -> None:
+def make_final(session: Session, job: JobRow) -> None:
     """Make the kept result of a job that has just ended its final one."""
     kept = session.get(ResultRow, job.id)
     if kept is None:

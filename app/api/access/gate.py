@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.access import policy
 from app.api.access.keyring import Keyring
-from app.api.access.locality import foreign_trait
+from app.api.access.locality import why_not_local
 from app.api.problem_handlers import problem_response
 from app.http.problems import ApiError, InvalidKey, KeyRequired, LocalOnly, ReadOnlyKey
 from app.store.database import DatabaseUnavailable
@@ -44,7 +44,7 @@ class AccessGate:
             request.state.key = None
 
     async def _refuse_foreign_without_keys(self, request: HTTPConnection) -> None:
-        if foreign_trait(request) and not await self._keyring.is_key_required():
+        if why_not_local(request) and not await self._keyring.is_key_required():
             _refuse_foreign(request)
 
     async def _identify(self, request: HTTPConnection) -> KeyRow:
@@ -60,8 +60,8 @@ class AccessGate:
 
 
 def _refuse_foreign(request: HTTPConnection) -> None:
-    if trait := foreign_trait(request):
+    if reason := why_not_local(request):
         raise LocalOnly(
-            f"This request {trait}. Until it has an API key, the service answers only its own "
+            f"This request {reason}. Until it has an API key, the service answers only its own "
             "machine. Create one with `lotwise keys create NAME`."
         )

@@ -9,7 +9,7 @@ _HOST_AND_PORT = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[^:]+))(?::[
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
-def foreign_trait(request: HTTPConnection) -> str | None:
+def why_not_local(request: HTTPConnection) -> str | None:
     """What shows that a request is not local, or None if it is."""
     headers = request.headers
     if request.client is None or not _is_loopback(request.client.host):

@@ -16,7 +16,7 @@ from app.http.problems import BodyTooLarge, InvalidInput, JobNotFound, NoResult,
 from app.http.uploads import UPLOAD_BODY
 from app.resources import examples_dir
 from app.spreadsheets.csv_writing import write_csv
-from app.spreadsheets.results import ResultTable, finding_page, result_pages, result_table
+from app.spreadsheets.results import ResultTable, finding_sheet, result_sheets, result_table
 from app.store.jobs import PLAN_KIND, JobStore
 from models.analysis.catalog import KINDS
 from models.schema import Result, load_json, parse_request
@@ -79,8 +79,8 @@ def get_result_workbook(job_id: JobId, services: UsesServices) -> Response:
 
     job = service.find(services.jobs, job_id)
     result = _result(services.jobs, job)
-    pages = result_pages(result) if isinstance(result, Result) else [finding_page(result)]
-    return download(write_xlsx(pages), XLSX, job.name, f"-{job.kind}.xlsx")
+    sheets = result_sheets(result) if isinstance(result, Result) else [finding_sheet(result)]
+    return download(write_xlsx(sheets), XLSX, job.name, f"-{job.kind}.xlsx")
 
 
 @router.get(

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "output", metavar="OUT", type=outputs.request_destination, help=outputs.DESTINATION_HELP
     )
-    inputs.add_spelling_arguments(parser)
+    inputs.add_spreadsheet_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:

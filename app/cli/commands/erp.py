@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     pull.add_argument("--plant-id", metavar="ID", help="write a job's body for this stored plant")
     outputs.add_request_output(pull, default="-")
     _add_connection_arguments(pull)
-    inputs.add_spelling_arguments(pull)
+    inputs.add_spreadsheet_arguments(pull)
 
     purpose = "Show how the ERP's draft production orders would change; with --apply, change them."
     push = directions.add_parser("push", help=purpose, description=purpose)

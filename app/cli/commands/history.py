@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     outputs.add_request_output(
         parser, "write the proposal as .json, or with --into the request as .json, .xlsx or .zip"
     )
-    inputs.add_spelling_arguments(parser)
+    inputs.add_spreadsheet_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:

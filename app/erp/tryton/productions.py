@@ -69,7 +69,7 @@ class Productions:
             "product": product["id"],
             "bom": product["boms."][0]["bom"] if product["boms."] else None,
         }
-        values, inputs, outputs = self._work_out(setup, product["default_uom"], order)
+        values, inputs, outputs = self._form_values(setup, product["default_uom"], order)
         moves = {"inputs": [("create", inputs)], "outputs": [("create", outputs)]}
         self._session.call(
             _MODEL, "create", [{"reference": order.reference, **setup, **values, **moves}]
@@ -82,7 +82,7 @@ class Productions:
                 f"{existing.reference} is for another product in Tryton. Cancel it there."
             )
         setup = {field: draft[field] for field in _SETUP_FIELDS}
-        values, inputs, outputs = self._work_out(setup, draft["product."]["default_uom"], order)
+        values, inputs, outputs = self._form_values(setup, draft["product."]["default_uom"], order)
         if (values["quantity"], values["unit"]) != (draft["quantity"], draft["unit"]):
             # With no bill of materials, all moves but the product's own were added by a person.
             stale_inputs = draft["inputs"] if draft["bom"] else []
@@ -122,7 +122,7 @@ class Productions:
             self._read_draft(existing)
             raise
 
-    def _work_out(
+    def _form_values(
         self, setup: Record, unit: int, order: PlannedOrder
     ) -> tuple[Record, list[Record], list[Record]]:
         """The order's values, inputs and outputs, as Tryton's own form would fill them in."""

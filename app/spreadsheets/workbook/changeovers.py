@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Page, Value
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet, Value
 from app.spreadsheets.sheets import Cell, Row, Sheet, name_key
-from app.spreadsheets.workbook.draft import Draft, Number
+from app.spreadsheets.workbook.builder import Number, RequestBuilder
 from app.spreadsheets.workbook.headings import Body, find_body
 from app.spreadsheets.workbook.names import read_choice
-from app.spreadsheets.workbook.table import Document, Spell, Table
+from app.spreadsheets.workbook.table import Document, Escape, Table
 
 FORBIDDEN = "forbidden"
 _MEASURES = ("minutes", "cost")
@@ -28,37 +28,41 @@ class ChangeoverTable(Table):
     def _field(self, measure: str) -> str:
         return f"{'family_' if self.between == 'family' else ''}changeover_{measure}"
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
-        if not body.rows or not body.require(["from"], draft):
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
+        if not body.rows or not body.require(["from"], builder):
             return
-        body.refuse_unheaded(draft)
+        body.refuse_unheaded(builder)
         if "to" in body.known or any(measure in body.known for measure in _MEASURES):
-            body.refuse_others(self.headings, draft)
+            body.refuse_others(self.headings, builder)
             measures = [measure for measure in _MEASURES if measure in body.known]
-            if not body.require(["to", *(measures or _MEASURES[:1])], draft):
+            if not body.require(["to", *(measures or _MEASURES[:1])], builder):
                 return
-        name = partial(draft.faults.attempt, partial(draft.name, self.between))
+        name = partial(builder.faults.attempt, partial(builder.name, self.between))
         targets = {} if "to" in body.known else {c.column: name(c) for c in body.others}
         for row in body.rows:
-            places = self.places(self.key_cells(body, row), draft)
+            places = self.places(self.key_cells(body, row), builder)
             source = name(body.cell(row, "from"))
             own_target = name(body.cell(row, "to")) if "to" in body.known else None
-            for measure, target, cell in self._entries(body, row, targets, own_target, draft):
+            for measure, target, cell in self._entries(body, row, targets, own_target, builder):
                 if source is None or target is None:
                     continue
-                draft.grow(len(places))
+                builder.grow(len(places))
                 for place in places:
                     path = (*place, self._field(measure), source, target)
                     if cell.blank or (source == target and cell.text in _DIAGONAL_MARKS):
-                        draft.origins.setdefault(path, cell)
+                        builder.origins.setdefault(path, cell)
                     else:
                         is_forbidden = name_key(cell.text) == FORBIDDEN
-                        draft.put(path, None if is_forbidden else Number(cell), cell)
+                        builder.put(path, None if is_forbidden else Number(cell), cell)
 
     @staticmethod
     def _entries(
-        body: Body, row: Row, targets: dict[int, str | None], own_target: str | None, draft: Draft
+        body: Body,
+        row: Row,
+        targets: dict[int, str | None],
+        own_target: str | None,
+        builder: RequestBuilder,
     ) -> Iterator[tuple[str, str | None, Cell]]:
         if "to" in body.known:
             yield from ((m, own_target, body.cell(row, m)) for m in _MEASURES if m in body.known)
@@ -66,31 +70,31 @@ class ChangeoverTable(Table):
         measure: str | None = _MEASURES[0]
         if "measure" in body.known:
             read = partial(read_choice, choices=_MEASURES)
-            measure = draft.faults.attempt(read, body.cell(row, "measure"))
+            measure = builder.faults.attempt(read, body.cell(row, "measure"))
         if measure is not None:
             yield from ((measure, target, row.at(column)) for column, target in targets.items())
 
-    def write(self, document: Document, spell: Spell) -> Page:
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
         field = "family" if self.between == "family" else "id"
         targets = list(dict.fromkeys(filter(None, (p.get(field) for p in document["products"]))))
         note = (
             f"The {self.between} before the changeover; the one after it heads the column. "
             f"Write {FORBIDDEN} to rule a changeover out."
         )
-        page = self.page(
+        sheet = self.new_sheet(
             [
                 Column("measure", "minutes, or cost per changeover.", TEXT_FORMAT, _MEASURES, True),
                 Column("from", note, TEXT_FORMAT, required=True),
-                *(Column(spell(target)) for target in targets),
+                *(Column(escape(target)) for target in targets),
             ]
         )
-        page.frozen_columns += 2
-        for keys, machine in self.walk(document, spell):
+        sheet.frozen_columns += 2
+        for keys, machine in self.walk(document, escape):
             for measure in _MEASURES:
                 for source, row in (machine.get(self._field(measure)) or {}).items():
                     cells: list[Value] = [
                         FORBIDDEN if row.get(target, 0) is None else row.get(target)
                         for target in targets
                     ]
-                    page.rows.append([*keys, measure, spell(source), *cells])
-        return page
+                    sheet.rows.append([*keys, measure, escape(source), *cells])
+        return sheet

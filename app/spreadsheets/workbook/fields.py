@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column
 from models.schema import Request
 
 Shape = Literal["text", "number", "series", "number by name", "other"]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from app.spreadsheets.sheets import Cell, Row, Sheet, name_key
-from app.spreadsheets.workbook.draft import Draft
+from app.spreadsheets.workbook.builder import RequestBuilder
 from models.schema.document import shown, suggestion
 
 ALL_PERIODS = "all periods"
@@ -31,11 +31,13 @@ REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "rem
 TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
-def is_total(cell: Cell, draft: Draft) -> bool:
+def is_total(cell: Cell, builder: RequestBuilder) -> bool:
     """Whether it labels a pivot table's sums. The lists of ids, read first, have none."""
-    if "family" not in draft.names or cell.quoted or name_key(cell.text) not in TOTALS:
+    if "family" not in builder.names or cell.quoted or name_key(cell.text) not in TOTALS:
         return False
-    return not any(cell.text.casefold() in map(str.casefold, n.names) for n in draft.names.values())
+    return not any(
+        cell.text.casefold() in map(str.casefold, n.names) for n in builder.names.values()
+    )
 
 
 def is_remark(cell: Cell) -> bool:
@@ -69,22 +71,22 @@ class Body:
     def filled(self, row: Row, name: str) -> Cell | None:
         return cell if name in self.known and not (cell := self.cell(row, name)).blank else None
 
-    def require(self, names: Sequence[str], draft: Draft) -> bool:
+    def require(self, names: Sequence[str], builder: RequestBuilder) -> bool:
         missing = [name for name in names if name not in self.known]
         for name in missing:
-            draft.reject(self.header.filled[0].address, f"this header has no column `{name}`")
+            builder.reject(self.header.filled[0].address, f"this header has no column `{name}`")
         return not missing
 
-    def refuse_others(self, names: Collection[str], draft: Draft) -> None:
+    def refuse_others(self, names: Collection[str], builder: RequestBuilder) -> None:
         for cell in self.others:
             hint = suggestion(cell.text, names) or "; to keep it, start its heading with '# '"
-            draft.faults.add(cell.address, f"'{shown(cell.text)}' is not a known column{hint}")
+            builder.faults.add(cell.address, f"'{shown(cell.text)}' is not a known column{hint}")
 
-    def refuse_unheaded(self, draft: Draft) -> None:
+    def refuse_unheaded(self, builder: RequestBuilder) -> None:
         for row in self.rows:
             for cell in row.filled:
                 if self.header.at(cell.column).blank:
-                    draft.faults.add(
+                    builder.faults.add(
                         cell.address,
                         "has a value but no heading; in a CSV file, put quotes around a value "
                         "that holds the delimiter",
@@ -92,7 +94,7 @@ class Body:
                     break
 
 
-def find_body(sheet: Sheet, names: Collection[str], draft: Draft) -> Body:
+def find_body(sheet: Sheet, names: Collection[str], builder: RequestBuilder) -> Body:
     by_key = spellings(names)
     header, rows = sheet.split_at_header(lambda text: name_key(text) in by_key)
     rows = [
@@ -100,16 +102,16 @@ def find_body(sheet: Sheet, names: Collection[str], draft: Draft) -> Body:
         for row in rows
         if not (isinstance(first := row.filled[0].value, str) and first.startswith("# "))
     ]
-    if rows and is_total(rows[-1].filled[0], draft):
+    if rows and is_total(rows[-1].filled[0], builder):
         rows.pop()
     body = Body(header, rows, {}, [])
     for cell in header.filled:
         # A share under "downtime share (%)" would be a hundred times too large.
         name = None if cell.quoted or "%" in cell.text else by_key.get(name_key(cell.text))
         if name in body.known:
-            draft.repeated(cell, body.known[name])
+            builder.repeated(cell, body.known[name])
         elif name is not None:
             body.known[name] = cell
-        elif not (is_remark(cell) or is_total(cell, draft)):
+        elif not (is_remark(cell) or is_total(cell, builder)):
             body.others.append(cell)
     return body

@@ -3,7 +3,7 @@
 from app.spreadsheets.workbook.changeovers import ChangeoverTable
 from app.spreadsheets.workbook.fields import fields_of
 from app.spreadsheets.workbook.lists import NUMBERS, ListTable, ScheduleTable
-from app.spreadsheets.workbook.records import Periods, Records, Routes, Settings
+from app.spreadsheets.workbook.records import Periods, Records, Routes, SettingsTable
 from app.spreadsheets.workbook.series import DISTRIBUTION_PARAMETERS, SeriesTable
 from app.spreadsheets.workbook.table import Key, Table
 
@@ -42,7 +42,7 @@ CHANGEOVERS = ChangeoverTable(
 NEEDED: tuple[Table, ...] = (PERIODS, PRODUCTS, DEMAND, MACHINES, CAPACITY, ROUTES)
 OPTIONAL: tuple[Table, ...] = (
     CHANGEOVERS,
-    Settings("Settings", "The plan's name, currency, time limit and number of scenarios.", ()),
+    SettingsTable("Settings", "The plan's name, currency, time limit and number of scenarios.", ()),
     SeriesTable(
         "Time factor",
         "How a machine's speed varies: actual over standard time.",

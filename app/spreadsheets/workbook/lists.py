@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Page
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet
 from app.spreadsheets.sheets import Cell, Row, Sheet
-from app.spreadsheets.workbook.draft import Draft, Number, Path
+from app.spreadsheets.workbook.builder import Number, Path, RequestBuilder
 from app.spreadsheets.workbook.headings import Body, find_body
-from app.spreadsheets.workbook.table import Document, Spell, Table
+from app.spreadsheets.workbook.table import Document, Escape, Table
 
 NUMBERS = "numbers"
 _ITEMS_IN_A_ROW = 500
@@ -25,21 +25,21 @@ class ListTable(Table):
     def headings(self) -> list[str]:
         return [*(key.name for key in self.keys), self.heading]
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
         needed = self.needed_keys + self.headings[len(self.keys) :]
-        if not body.rows or not body.require(needed, draft):
+        if not body.rows or not body.require(needed, builder):
             return
-        body.refuse_others(self.headings, draft)
+        body.refuse_others(self.headings, builder)
         lists: dict[Path, list[Any]] = {}
         for row in body.rows:
-            cells = self._item_cells(body, row, draft)
-            for path in self.places(self.key_cells(body, row), draft):
+            cells = self._item_cells(body, row, builder)
+            for path in self.places(self.key_cells(body, row), builder):
                 if path not in lists:
-                    draft.put(path, lists.setdefault(path, []), row.filled[0])
-                self._add(lists[path], path, cells, body, row, draft)
+                    builder.put(path, lists.setdefault(path, []), row.filled[0])
+                self._add(lists[path], path, cells, body, row, builder)
 
-    def _item_cells(self, body: Body, row: Row, draft: Draft) -> list[Cell]:
+    def _item_cells(self, body: Body, row: Row, builder: RequestBuilder) -> list[Cell]:
         first = body.known[self.heading].column
         cells = [
             cell
@@ -48,32 +48,38 @@ class ListTable(Table):
         ]
         while cells and cells[-1].blank:
             cells.pop()
-        draft.grow(len(cells))
+        builder.grow(len(cells))
         return cells
 
     def _add(
-        self, items: list[Any], path: Path, cells: list[Cell], body: Body, row: Row, draft: Draft
+        self,
+        items: list[Any],
+        path: Path,
+        cells: list[Cell],
+        body: Body,
+        row: Row,
+        builder: RequestBuilder,
     ) -> None:
         for cell in cells:
-            draft.origins[(*path, len(items))] = cell
+            builder.origins[(*path, len(items))] = cell
             if self.items == NUMBERS:
                 items.append(Number(cell))
             else:
-                items.append(draft.faults.attempt(partial(draft.name, self.items), cell))
+                items.append(builder.faults.attempt(partial(builder.name, self.items), cell))
 
     def _list_column(self) -> Column:
         number_format = "General" if self.items == NUMBERS else TEXT_FORMAT
         note = "One a cell. Go on to the right, or in more rows."
         return Column(self.heading, note, number_format, required=True)
 
-    def write(self, document: Document, spell: Spell) -> Page:
-        page = self.page([self._list_column()])
-        for keys, items in self.walk(document, spell):
-            cells = [spell(item) if isinstance(item, str) else item for item in items]
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
+        sheet = self.new_sheet([self._list_column()])
+        for keys, items in self.walk(document, escape):
+            cells = [escape(item) if isinstance(item, str) else item for item in items]
             # An empty list of ids says nothing; an empty list of numbers keeps its keys.
             for start in range(0, max(len(cells), self.items == NUMBERS), _ITEMS_IN_A_ROW):
-                page.rows.append([*keys, *cells[start : start + _ITEMS_IN_A_ROW]])
-        return page
+                sheet.rows.append([*keys, *cells[start : start + _ITEMS_IN_A_ROW]])
+        return sheet
 
 
 class ScheduleTable(ListTable):
@@ -84,19 +90,25 @@ class ScheduleTable(ListTable):
         return [*(key.name for key in self.keys), _POSITION, self.heading]
 
     def _add(
-        self, items: list[Any], path: Path, cells: list[Cell], body: Body, row: Row, draft: Draft
+        self,
+        items: list[Any],
+        path: Path,
+        cells: list[Cell],
+        body: Body,
+        row: Row,
+        builder: RequestBuilder,
     ) -> None:
         position = body.cell(row, _POSITION)
         if position.text != str(len(items) + 1):
-            draft.faults.add(position.address, f"must be {len(items) + 1}: periods go in order")
+            builder.faults.add(position.address, f"must be {len(items) + 1}: periods go in order")
         items.append([])
-        super()._add(items[-1], (*path, len(items) - 1), cells, body, row, draft)
+        super()._add(items[-1], (*path, len(items) - 1), cells, body, row, builder)
 
-    def write(self, document: Document, spell: Spell) -> Page:
-        page = self.page([Column(_POSITION, "From 1.", required=True), self._list_column()])
-        page.rows = [
-            [*keys, number, *map(spell, sequence)]
-            for keys, sequences in self.walk(document, spell)
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
+        sheet = self.new_sheet([Column(_POSITION, "From 1.", required=True), self._list_column()])
+        sheet.rows = [
+            [*keys, number, *map(escape, sequence)]
+            for keys, sequences in self.walk(document, escape)
             for number, sequence in enumerate(sequences, 1)
         ]
-        return page
+        return sheet

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from app.spreadsheets.workbook import layout
+from app.spreadsheets.workbook.builder import RequestBuilder
 from app.spreadsheets.workbook.changeovers import FORBIDDEN
-from app.spreadsheets.workbook.draft import Draft
 from models.schema import FieldError
 from models.schema.document import field_path
 
@@ -22,9 +22,9 @@ _IN_SHEET_TERMS = {
 }
 
 
-def locate(errors: Iterable[FieldError], draft: Draft) -> Iterator[FieldError]:
+def locate(errors: Iterable[FieldError], builder: RequestBuilder) -> Iterator[FieldError]:
     """Each fault at its own cell, or else at that of the nearest thing that holds it."""
-    cells = {field_path(path): cell for path, cell in draft.origins.items()}
+    cells = {field_path(path): cell for path, cell in builder.origins.items()}
     for error in errors:
         holder = error.field
         while holder and holder not in cells:

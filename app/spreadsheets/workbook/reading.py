@@ -9,7 +9,7 @@ from app.spreadsheets.dates import DateOrder, DateReader
 from app.spreadsheets.numbers import DecimalStyle
 from app.spreadsheets.sheets import Cell, Sheet, name_key
 from app.spreadsheets.workbook import layout
-from app.spreadsheets.workbook.draft import Draft, TooLarge
+from app.spreadsheets.workbook.builder import RequestBuilder, TooLarge
 from app.spreadsheets.workbook.headings import REMARKS, spellings
 from app.spreadsheets.workbook.locating import locate
 from app.spreadsheets.workbook.names import Names
@@ -48,22 +48,22 @@ def read_document(
     date_order: DateOrder | None = None,
 ) -> dict[str, Any]:
     """The request that the sheets state, as valid JSON data."""
-    draft = Draft(DateReader(_date_cells(sheets), date_order))
-    found = _assign(sheets, draft)
+    builder = RequestBuilder(DateReader(_date_cells(sheets), date_order))
+    found = _assign(sheets, builder)
     try:
-        _read_ids(found, draft)
+        _read_ids(found, builder)
         for table, sheet in found.items():
             if table not in _LISTS_OF_IDS:
-                table.read(sheet, draft)
+                table.read(sheet, builder)
     except TooLarge:
-        draft.reject("", "the tables state more values than a request may hold")
-        draft.faults.raise_any()
-    draft.read_numbers(decimal)
-    _complete(draft)
-    if draft.is_whole:
-        _validate(draft)
-    draft.faults.raise_any()
-    return draft.document
+        builder.reject("", "the tables state more values than a request may hold")
+        builder.faults.raise_any()
+    builder.read_numbers(decimal)
+    _complete(builder)
+    if builder.is_whole:
+        _validate(builder)
+    builder.faults.raise_any()
+    return builder.document
 
 
 def _table_named(name: str) -> Table | None:
@@ -82,23 +82,23 @@ def _date_cells(sheets: Sequence[Sheet]) -> Iterator[Cell]:
                 yield from (c for c in row.cells if re.match(r"\s*\d+[/.-]\d+[/.-]", str(c.value)))
 
 
-def _assign(sheets: Sequence[Sheet], draft: Draft) -> dict[Table, Sheet]:
+def _assign(sheets: Sequence[Sheet], builder: RequestBuilder) -> dict[Table, Sheet]:
     named = [(_table_named(sheet.name), sheet) for sheet in sheets if sheet.rows]
     if not any(table in (layout.PERIODS, layout.MACHINES, layout.ROUTES) for table, _ in named):
         raise InvalidRequest.at("", _NO_REQUEST)
     found: dict[Table, Sheet] = {}
     for table, sheet in named:
         if table is None:
-            _refuse_if_meant(sheet, draft)
+            _refuse_if_meant(sheet, builder)
         elif found.setdefault(table, sheet) is not sheet:
-            draft.faults.add(shown(sheet.name), f"is a second table of {table.name}; keep one")
+            builder.faults.add(shown(sheet.name), f"is a second table of {table.name}; keep one")
     for needed in (layout.PERIODS, layout.PRODUCTS, layout.MACHINES, layout.ROUTES):
         if needed not in found:
-            draft.reject(needed.name, f"this sheet or file is missing or empty. {needed.purpose}")
+            builder.reject(needed.name, f"this sheet or file is missing or empty. {needed.purpose}")
     return found
 
 
-def _refuse_if_meant(sheet: Sheet, draft: Draft) -> None:
+def _refuse_if_meant(sheet: Sheet, builder: RequestBuilder) -> None:
     """Other sheets are the planner's own, unless they look like a table under the wrong name."""
     key = name_key(sheet.name)
     if sheet.name.startswith("#") or key in REMARKS or key.endswith(name_key(layout.GUIDE)):
@@ -109,47 +109,47 @@ def _refuse_if_meant(sheet: Sheet, draft: Draft) -> None:
     if nearest or (rows and any(name_key(cell.text) in keys for cell in header.filled)):
         hint = f"; did you mean '{_BY_KEY[nearest[0]].name}'?" if nearest else "."
         message = f"is not a known table{hint} To have it passed over, start its name with #"
-        draft.faults.add(shown(sheet.name), message)
+        builder.faults.add(shown(sheet.name), message)
 
 
-def _read_ids(found: dict[Table, Sheet], draft: Draft) -> None:
-    draft.names["scenario"] = Names(layout.SCENARIOS.name)
+def _read_ids(found: dict[Table, Sheet], builder: RequestBuilder) -> None:
+    builder.names["scenario"] = Names(layout.SCENARIOS.name)
     for table in _LISTS_OF_IDS:
         if table in found:
-            table.read(found[table], draft)
+            table.read(found[table], builder)
     for (kind, most), table in zip(_MOST.items(), _LISTS_OF_IDS, strict=True):
-        count = len(draft.names[kind].names) if kind in draft.names else None
+        count = len(builder.names[kind].names) if kind in builder.names else None
         if count is not None and count > most:
-            draft.reject(table.name, f"has {count:,} rows; the limit is {most:,}")
+            builder.reject(table.name, f"has {count:,} rows; the limit is {most:,}")
         elif count == 0 and table is not layout.SCENARIOS:
-            draft.reject(table.name, "has no rows under its header")
+            builder.reject(table.name, "has no rows under its header")
         elif count is not None:
             continue
         # Without these ids, every row of the other tables would be reported too.
-        draft.faults.raise_any()
-    products = draft.document["products"]
+        builder.faults.raise_any()
+    products = builder.document["products"]
     families = dict.fromkeys(filter(None, (product.get("family") for product in products)))
-    draft.names["family"] = Names(f"{layout.PRODUCTS.name}, under `family`", families)
+    builder.names["family"] = Names(f"{layout.PRODUCTS.name}, under `family`", families)
 
 
-def _complete(draft: Draft) -> None:
-    for index, machine in enumerate(draft.document["machines"]):
+def _complete(builder: RequestBuilder) -> None:
+    for index, machine in enumerate(builder.document["machines"]):
         if machine.get("initial_setup"):
-            products = draft.names["product"]
+            products = builder.names["product"]
             if (
-                found := products.find(draft.origins["machines", index, "initial_setup"])
+                found := products.find(builder.origins["machines", index, "initial_setup"])
             ) is not None:
                 machine["initial_setup"] = products.names[found]
-    if "previous_plan" in draft.document:
-        draft.document["previous_plan"].setdefault("periods", [])
-        draft.document["previous_plan"].setdefault("schedule", {})
+    if "previous_plan" in builder.document:
+        builder.document["previous_plan"].setdefault("periods", [])
+        builder.document["previous_plan"].setdefault("schedule", {})
 
 
-def _validate(draft: Draft) -> None:
+def _validate(builder: RequestBuilder) -> None:
     try:
-        parse_request(draft.document)
+        parse_request(builder.document)
     except InvalidRequest as invalid:
-        unreadable = draft.faults.fields
-        for error in locate(invalid.errors, draft):
+        unreadable = builder.faults.fields
+        for error in locate(invalid.errors, builder):
             if error.field not in unreadable:
-                draft.faults.add(error.field, error.message)
+                builder.faults.add(error.field, error.message)

@@ -5,34 +5,34 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Formatted, Page, Value
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, Formatted, OutputSheet, Value
 from app.spreadsheets.sheets import Cell, Sheet, name_key, read_text
-from app.spreadsheets.workbook.draft import Draft, Number
+from app.spreadsheets.workbook.builder import Number, RequestBuilder
 from app.spreadsheets.workbook.fields import Field, fields_of
 from app.spreadsheets.workbook.headings import find_body
 from app.spreadsheets.workbook.names import Names, PeriodNames
-from app.spreadsheets.workbook.table import Document, Key, Spell, Table, labelled
+from app.spreadsheets.workbook.table import Document, Escape, Key, Table, labelled
 from models.schema.document import shown, suggestion
 
 
-def _value(record: Any, field: Field, spell: Spell) -> str | float | None:
+def _value(record: Any, field: Field, escape: Escape) -> str | float | None:
     for step in field.path:
         record = (record or {}).get(step)
     value: str | float | None = record
-    return spell(value) if isinstance(value, str) and not field.choices else value
+    return escape(value) if isinstance(value, str) and not field.choices else value
 
 
-class Settings(Table):
+class SettingsTable(Table):
     @property
     def headings(self) -> list[str]:
         return ["setting", "value"]
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
-        if not body.require(self.headings, draft):
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
+        if not body.require(self.headings, builder):
             return
-        body.refuse_others(self.headings, draft)
-        body.refuse_unheaded(draft)
+        body.refuse_others(self.headings, builder)
+        body.refuse_unheaded(builder)
         fields = fields_of("Request", "text", "number", "series")
         endings = [(name_key("".join(f.path[i:])), f) for f in fields for i in range(len(f.path))]
         counts = Counter(key for key, _ in endings)
@@ -40,22 +40,22 @@ class Settings(Table):
         for row in body.rows:
             name = body.cell(row, "setting")
             if field := by_key.get(name_key(name.text)):
-                draft.put_field((), field, body.cell(row, "value"))
+                builder.put_field((), field, body.cell(row, "value"))
             else:
                 hint = suggestion(name.text, (field.path[-1] for field in fields))
-                draft.faults.add(name.address, f"'{shown(name.text)}' is not a setting{hint}")
+                builder.faults.add(name.address, f"'{shown(name.text)}' is not a setting{hint}")
 
-    def write(self, document: Document, spell: Spell) -> Page:
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
         columns = [
             Column("setting", "", TEXT_FORMAT, required=True),
             Column("value", "Leave a value empty for its default."),
             Column("meaning", "", TEXT_FORMAT),
         ]
         rows: list[list[Value]] = [
-            [f.name, Formatted(_value(document, f, spell), f.column.number_format), f.note]
+            [f.name, Formatted(_value(document, f, escape), f.column.number_format), f.note]
             for f in fields_of("Request", "text", "number")
         ]
-        return Page(self.name, columns, rows)
+        return OutputSheet(self.name, columns, rows)
 
 
 class Periods(Table):
@@ -63,23 +63,23 @@ class Periods(Table):
     def headings(self) -> list[str]:
         return ["period"]
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
-        if not body.require(self.headings, draft):
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
+        if not body.require(self.headings, builder):
             return
-        body.refuse_others(self.headings, draft)
-        body.refuse_unheaded(draft)
+        body.refuse_others(self.headings, builder)
+        body.refuse_unheaded(builder)
         cells = [body.cell(row, "period") for row in body.rows]
-        read = partial(draft.name, "any period")
-        labels = [draft.faults.attempt(read, cell) or cell.text for cell in cells]
-        draft.put(("periods",), labels, body.known["period"])
-        draft.origins |= {("periods", index): cell for index, cell in enumerate(cells)}
-        draft.names["period"] = PeriodNames(self.name, labels, draft.dates)
+        read = partial(builder.name, "any period")
+        labels = [builder.faults.attempt(read, cell) or cell.text for cell in cells]
+        builder.put(("periods",), labels, body.known["period"])
+        builder.origins |= {("periods", index): cell for index, cell in enumerate(cells)}
+        builder.names["period"] = PeriodNames(self.name, labels, builder.dates)
 
-    def write(self, document: Document, spell: Spell) -> Page:
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
         note = "In order. Months (2027-01), weeks (2027-W05), days (2027-01-04) or any labels."
-        rows: list[list[Value]] = [[spell(label)] for label in document["periods"]]
-        return Page(self.name, [Column("period", note, TEXT_FORMAT, required=True)], rows, 0)
+        rows: list[list[Value]] = [[escape(label)] for label in document["periods"]]
+        return OutputSheet(self.name, [Column("period", note, TEXT_FORMAT, required=True)], rows, 0)
 
 
 @dataclass(frozen=True)
@@ -100,43 +100,43 @@ class Records(Table):
     def headings(self) -> list[str]:
         return [self.kind, *(field.name for field in self._fields)]
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
-        body.refuse_others(self.headings, draft)
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
+        body.refuse_others(self.headings, builder)
         needed = [
             field.name for field in self._fields if field.required and field.shape != "series"
         ]
-        body.require(needed, draft)
-        if not body.require([self.kind], draft):
+        body.require(needed, builder)
+        if not body.require([self.kind], builder):
             return
-        body.refuse_unheaded(draft)
+        body.refuse_unheaded(builder)
         cells = [body.cell(row, self.kind) for row in body.rows]
-        names = [draft.faults.attempt(read_text, cell) or "" for cell in cells]
-        draft.names[self.kind] = Names(self.name, names)
+        names = [builder.faults.attempt(read_text, cell) or "" for cell in cells]
+        builder.names[self.kind] = Names(self.name, names)
         if not names and self.kind == "scenario":
             return
         path = tuple(str(step) for step in self.path)
         has_id = any(field.name == "id" for field in fields_of(self.model, "text"))
-        draft.put(path, [{"id": name} if has_id else {} for name in names], body.known[self.kind])
+        builder.put(path, [{"id": name} if has_id else {} for name in names], body.known[self.kind])
         given = [field for field in self._fields if field.name in body.known]
         firsts: dict[str, Cell] = {}
         for index, (row, cell) in enumerate(zip(body.rows, cells, strict=True)):
-            draft.origins[(*path, index)] = cell
+            builder.origins[(*path, index)] = cell
             # Validation finds repeated ids, but never sees the names of scenarios.
             if not has_id and (first := firsts.setdefault(names[index], cell)) is not cell:
-                draft.repeated(cell, first)
+                builder.repeated(cell, first)
             for field in given:
-                draft.put_field((*path, index), field, body.cell(row, field.name))
+                builder.put_field((*path, index), field, body.cell(row, field.name))
 
-    def write(self, document: Document, spell: Spell) -> Page:
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
         fields = [field for field in self._fields if field.shape != "series"]
         key = Column(self.kind, "A unique name. Leading zeros count.", TEXT_FORMAT, required=True)
         rows: list[list[Value]] = [
-            [spell(label), *(_value(record, field, spell) for field in fields)]
-            for _, records in self.walk(document, spell)
+            [escape(label), *(_value(record, field, escape) for field in fields)]
+            for _, records in self.walk(document, escape)
             for label, record in labelled(records)
         ]
-        return Page(self.name, [key, *(field.column for field in fields)], rows)
+        return OutputSheet(self.name, [key, *(field.column for field in fields)], rows)
 
 
 class Routes(Table):
@@ -150,29 +150,31 @@ class Routes(Table):
     def headings(self) -> list[str]:
         return ["machine", "product", *(field.name for field in self._fields)]
 
-    def read(self, sheet: Sheet, draft: Draft) -> None:
-        body = find_body(sheet, self.headings, draft)
-        body.refuse_others(self.headings, draft)
-        if not body.require(["product", *(f.name for f in self._fields if f.required)], draft):
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
+        body = find_body(sheet, self.headings, builder)
+        body.refuse_others(self.headings, builder)
+        if not body.require(["product", *(f.name for f in self._fields if f.required)], builder):
             return
-        body.refuse_unheaded(draft)
+        body.refuse_unheaded(builder)
         given = [field for field in self._fields if field.name in body.known]
         for row in body.rows:
-            places = self.places(self.key_cells(body, row), draft)
-            product = draft.faults.attempt(
-                partial(draft.name, "product"), body.cell(row, "product")
+            places = self.places(self.key_cells(body, row), builder)
+            product = builder.faults.attempt(
+                partial(builder.name, "product"), body.cell(row, "product")
             )
             for place in places if product is not None else ():
                 for field in given:
                     if not (cell := body.cell(row, field.name)).blank or field.required:
-                        draft.put((*place, field.name, product or ""), Number(cell), cell)
+                        builder.put((*place, field.name, product or ""), Number(cell), cell)
 
-    def write(self, document: Document, spell: Spell) -> Page:
+    def write(self, document: Document, escape: Escape) -> OutputSheet:
         fields = self._fields
-        page = self.page([Key("product", "product").column, *(field.column for field in fields)])
-        page.rows = [
-            [*keys, spell(product), *(machine.get(f.name, {}).get(product) for f in fields)]
-            for keys, machine in self.walk(document, spell)
+        sheet = self.new_sheet(
+            [Key("product", "product").column, *(field.column for field in fields)]
+        )
+        sheet.rows = [
+            [*keys, escape(product), *(machine.get(f.name, {}).get(product) for f in fields)]
+            for keys, machine in self.walk(document, escape)
             for product in machine["minutes_per_unit"]
         ]
-        return page
+        return sheet

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Page
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet
 from app.spreadsheets.sheets import Cell, Row, Sheet
-from app.spreadsheets.workbook.draft import Draft, Path
+from app.spreadsheets.workbook.builder import Path, RequestBuilder
 from app.spreadsheets.workbook.headings import Body
 
 Document = Mapping[str, Any]
-Spell = Callable[[str], str]
+Escape = Callable[[str], str]
 """Writes an id or a period so that it reads back unchanged."""
 
 
@@ -31,10 +31,10 @@ class Key:
         note = f"One {self.name} a row." if self.among is None else f"A listed {self.among}."
         return Column(self.name, note, TEXT_FORMAT, required=True)
 
-    def step(self, draft: Draft, cell: Cell) -> str | int:
+    def step(self, builder: RequestBuilder, cell: Cell) -> str | int:
         if self.by_position:
-            return draft.names[self.name].index(cell)
-        return draft.name(self.among, cell)
+            return builder.names[self.name].index(cell)
+        return builder.name(self.among, cell)
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,10 @@ class Table(ABC):
         """The names of all the columns that it can have."""
 
     @abstractmethod
-    def read(self, sheet: Sheet, draft: Draft) -> None: ...
+    def read(self, sheet: Sheet, builder: RequestBuilder) -> None: ...
 
     @abstractmethod
-    def write(self, document: Document, spell: Spell) -> Page: ...
+    def write(self, document: Document, escape: Escape) -> OutputSheet: ...
 
     @property
     def keys(self) -> list[Key]:
@@ -62,14 +62,14 @@ class Table(ABC):
     def needed_keys(self) -> list[str]:
         return [key.name for key in self.keys if key.among != "machine"]
 
-    def page(self, columns: Sequence[Column]) -> Page:
+    def new_sheet(self, columns: Sequence[Column]) -> OutputSheet:
         all_columns = [*(key.column for key in self.keys), *columns]
-        return Page(self.name, all_columns, frozen_columns=len(self.keys))
+        return OutputSheet(self.name, all_columns, frozen_columns=len(self.keys))
 
     def key_cells(self, body: Body, row: Row) -> dict[str, Cell]:
         return {key.name: body.cell(row, key.name) for key in self.keys if key.name in body.known}
 
-    def places(self, cells: Mapping[str, Cell], draft: Draft) -> list[Path]:
+    def places(self, cells: Mapping[str, Cell], builder: RequestBuilder) -> list[Path]:
         """Where a row belongs: nowhere if a key is faulty, at every machine if it names none."""
         paths: list[Path] = [()]
         for step in self.path:
@@ -77,19 +77,19 @@ class Table(ABC):
             if isinstance(step, str):
                 options = [step]
             elif step.name not in cells:
-                machines = draft.names["machine"].names
+                machines = builder.names["machine"].names
                 options = range(len(machines)) if step.by_position else machines
             else:
-                found = draft.faults.attempt(partial(step.step, draft), cells[step.name])
+                found = builder.faults.attempt(partial(step.step, builder), cells[step.name])
                 options = [] if found is None else [found]
             paths = [(*path, option) for path in paths for option in options]
-        draft.grow(len(paths))
+        builder.grow(len(paths))
         return paths
 
-    def walk(self, document: Document, spell: Spell) -> Iterator[tuple[list[str], Any]]:
+    def walk(self, document: Document, escape: Escape) -> Iterator[tuple[list[str], Any]]:
         """Each value that the document has at this table's path, with its key cells."""
         for labels, value in _walk(document, self.path):
-            yield [spell(label) for label in labels], value
+            yield [escape(label) for label in labels], value
 
 
 def _walk(node: Any, path: Sequence[str | Key]) -> Iterator[tuple[list[str], Any]]:

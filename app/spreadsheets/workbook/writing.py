@@ -4,7 +4,7 @@ from functools import cache
 
 from app.spreadsheets.dates import DateReader, looks_like_date
 from app.spreadsheets.limits import MAX_CELLS
-from app.spreadsheets.pages import TEXT_FORMAT, Column, Page, Value
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet, Value
 from app.spreadsheets.sheets import Cell, name_key
 from app.spreadsheets.workbook import layout
 from app.spreadsheets.workbook.headings import ALL_PERIODS, REMARKS, TOTALS, spellings
@@ -22,39 +22,39 @@ _ADVICE = {
 }
 
 
-def request_pages(request: Request) -> list[Page]:
+def request_sheets(request: Request) -> list[OutputSheet]:
     """Every table, also those with no rows."""
     document = request.model_dump(exclude_unset=True)
     periods = {*request.periods, *(request.previous_plan.periods if request.previous_plan else ())}
     across = periods | {name for p in request.products for name in (p.id, p.family)}
-    spell = cache(lambda text: _spell(text, text in periods, text in across))
-    pages = [table.write(document, spell) for table in layout.TABLES]
-    widths = (max([len(page.columns), *map(len, page.rows)]) for page in pages)
-    cells = sum(width * (len(page.rows) + 1) for width, page in zip(widths, pages, strict=True))
+    escape = cache(lambda text: _escape(text, text in periods, text in across))
+    sheets = [table.write(document, escape) for table in layout.TABLES]
+    widths = (max([len(sheet.columns), *map(len, sheet.rows)]) for sheet in sheets)
+    cells = sum(width * (len(sheet.rows) + 1) for width, sheet in zip(widths, sheets, strict=True))
     if cells > MAX_CELLS:
         message = f"as tables it has {cells:,} cells, and the limit is {MAX_CELLS:,}; keep the JSON"
         raise InvalidRequest.at("", message)
-    return pages
+    return sheets
 
 
 def request_workbook(request: Request) -> bytes:
-    pages = list(zip(layout.TABLES, request_pages(request), strict=True))
-    kept = [page for table, page in pages if page.rows or table not in layout.RARE]
-    return write_xlsx([_guide(pages), *kept])
+    sheets = list(zip(layout.TABLES, request_sheets(request), strict=True))
+    kept = [sheet for table, sheet in sheets if sheet.rows or table not in layout.RARE]
+    return write_xlsx([_guide(sheets), *kept])
 
 
-def _guide(pages: list[tuple[Table, Page]]) -> Page:
+def _guide(sheets: list[tuple[Table, OutputSheet]]) -> OutputSheet:
     rows: list[list[Value]] = [[topic, advice] for topic, advice in _ADVICE.items()]
     rows.append([])
-    for table, page in pages:
+    for table, sheet in sheets:
         text = table.purpose if table in layout.NEEDED else f"Optional. {table.purpose}"
-        if table in layout.RARE and not page.rows:
-            names = [column.name for column in page.columns]
+        if table in layout.RARE and not sheet.rows:
+            names = [column.name for column in sheet.columns]
             shown = names[: names.index(ALL_PERIODS) + 1] if ALL_PERIODS in names else names
             text += f" Add this sheet, with: {', '.join(shown)}."
         rows.append([table.name, text])
     columns = [Column(name, "", TEXT_FORMAT, required=True) for name in ("Lotwise", "How to plan")]
-    return Page(layout.GUIDE, columns, rows, frozen_columns=0)
+    return OutputSheet(layout.GUIDE, columns, rows, frozen_columns=0)
 
 
 @cache
@@ -62,7 +62,7 @@ def _headings() -> frozenset[str]:
     return frozenset(REMARKS).union(*(spellings(table.headings) for table in layout.TABLES))
 
 
-def _spell(text: str, is_period: bool, heads_a_column: bool) -> str:
+def _escape(text: str, is_period: bool, heads_a_column: bool) -> str:
     """In quotes if reading would tidy it, respell it as a date or take it for a heading."""
     cell = Cell("", 1, 1, text)
     is_plain = (

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from app.spreadsheets.csv_writing import write_zip
 from app.spreadsheets.loading import load_document
-from app.spreadsheets.workbook.writing import request_pages, request_workbook
+from app.spreadsheets.workbook.writing import request_sheets, request_workbook
 from models.schema import Request, parse_request
 from tests.app.spreadsheets.plants import full_plant, plants_with_every_field
 from tests.models.plants import random_plant
@@ -51,7 +51,7 @@ id_pairs = st.lists(ids, min_size=2, max_size=2, unique=True)
 
 def assert_survives(document):
     request = parse_request(document)
-    for content in (request_workbook(request), write_zip(request_pages(request))):
+    for content in (request_workbook(request), write_zip(request_sheets(request))):
         back = parse_request(load_document([("", content)]))
         assert back.model_dump(warnings=False) == request.model_dump(warnings=False)
         # The order of a machine's products decides which draw each one gets.

@@ -29,7 +29,7 @@ class Column:
 
 
 @dataclass
-class Page:
+class OutputSheet:
     name: str
     columns: list[Column]
     rows: list[list[Value]] = field(default_factory=list)

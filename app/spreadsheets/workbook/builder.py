@@ -1,4 +1,4 @@
-"""A request being put together from cells, each of which it remembers."""
+"""Puts a request together from cells, and remembers which cell gave each value."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Number:
     cell: Cell
 
 
-class Draft:
+class RequestBuilder:
     def __init__(self, dates: DateReader) -> None:
         self.document: dict[str, Any] = {}
         self.origins: dict[Path, Cell] = {}
