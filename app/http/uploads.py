@@ -1,7 +1,6 @@
 """Files sent as a multipart form or as the whole body, within the limit on a body's size."""
 
 from collections.abc import AsyncGenerator
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
@@ -32,15 +31,9 @@ UPLOAD_BODY: dict[str, Any] = {"requestBody": {"required": True, "content": MULT
 """The ``openapi_extra`` of a route that takes ``Uploads``."""
 
 
-@dataclass
-class Form:
-    files: list[tuple[str, bytes]]
-    fields: dict[str, str]
-
-
-async def _form(request: Request, body: RawBody) -> Form:
+async def _files(request: Request, body: RawBody) -> list[tuple[str, bytes]]:
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return Form([("", body)], {})
+        return [("", body)]
 
     async def chunks() -> AsyncGenerator[bytes, None]:
         yield body
@@ -51,25 +44,13 @@ async def _form(request: Request, body: RawBody) -> Form:
     except (MultiPartException, ValueError, LookupError):
         message = f"is not a well-formed multipart form of at most {MAX_SHEETS} files"
         raise InvalidRequest.at(FILES_FIELD, message) from None
-    form = Form([], {})
     try:
-        for name, part in parts.multi_items():
-            if isinstance(part, UploadFile):
-                form.files.append((part.filename or "", await part.read()))
-            else:
-                form.fields[name] = part
+        uploads = [part for _, part in parts.multi_items() if isinstance(part, UploadFile)]
+        if not uploads:
+            raise InvalidRequest.at(FILES_FIELD, "is required: attach one file or more")
+        return [(upload.filename or "", await upload.read()) for upload in uploads]
     finally:
         await parts.close()
-    if not form.files:
-        raise InvalidRequest.at(FILES_FIELD, "is required: attach one file or more")
-    return form
-
-
-UploadForm = Annotated[Form, Depends(_form)]
-
-
-async def _files(form: UploadForm) -> list[tuple[str, bytes]]:
-    return form.files
 
 
 Uploads = Annotated[list[tuple[str, bytes]], Depends(_files)]

@@ -30,13 +30,13 @@ class ChangeoverTable(Table):
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
-        if not body.rows or not body.require(["from"], builder):
+        if not body.rows or not body.require(["from"]):
             return
-        body.refuse_unheaded(builder)
+        body.refuse_unheaded()
         if "to" in body.known or any(measure in body.known for measure in _MEASURES):
-            body.refuse_others(self.headings, builder)
+            body.refuse_others(self.headings)
             measures = [measure for measure in _MEASURES if measure in body.known]
-            if not body.require(["to", *(measures or _MEASURES[:1])], builder):
+            if not body.require(["to", *(measures or _MEASURES[:1])]):
                 return
         name = partial(builder.faults.attempt, partial(builder.name, self.between))
         targets = {} if "to" in body.known else {c.column: name(c) for c in body.others}
@@ -44,7 +44,7 @@ class ChangeoverTable(Table):
             places = self.places(self.key_cells(body, row), builder)
             source = name(body.cell(row, "from"))
             own_target = name(body.cell(row, "to")) if "to" in body.known else None
-            for measure, target, cell in self._entries(body, row, targets, own_target, builder):
+            for measure, target, cell in self._entries(body, row, targets, own_target):
                 if source is None or target is None:
                     continue
                 builder.grow(len(places))
@@ -58,11 +58,7 @@ class ChangeoverTable(Table):
 
     @staticmethod
     def _entries(
-        body: Body,
-        row: Row,
-        targets: dict[int, str | None],
-        own_target: str | None,
-        builder: RequestBuilder,
+        body: Body, row: Row, targets: dict[int, str | None], own_target: str | None
     ) -> Iterator[tuple[str, str | None, Cell]]:
         if "to" in body.known:
             yield from ((m, own_target, body.cell(row, m)) for m in _MEASURES if m in body.known)
@@ -70,7 +66,7 @@ class ChangeoverTable(Table):
         measure: str | None = _MEASURES[0]
         if "measure" in body.known:
             read = partial(read_choice, choices=_MEASURES)
-            measure = builder.faults.attempt(read, body.cell(row, "measure"))
+            measure = body.builder.faults.attempt(read, body.cell(row, "measure"))
         if measure is not None:
             yield from ((measure, target, row.at(column)) for column, target in targets.items())
 

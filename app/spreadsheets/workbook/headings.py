@@ -64,6 +64,8 @@ class Body:
     known: dict[str, Cell]
     others: list[Cell]
     """Headings that are no column's name: periods or products in a grid, else faults."""
+    builder: RequestBuilder
+    """Is told of the faults."""
 
     def cell(self, row: Row, name: str) -> Cell:
         return row.at(self.known[name].column)
@@ -71,22 +73,24 @@ class Body:
     def filled(self, row: Row, name: str) -> Cell | None:
         return cell if name in self.known and not (cell := self.cell(row, name)).blank else None
 
-    def require(self, names: Sequence[str], builder: RequestBuilder) -> bool:
+    def require(self, names: Sequence[str]) -> bool:
         missing = [name for name in names if name not in self.known]
         for name in missing:
-            builder.reject(self.header.filled[0].address, f"this header has no column `{name}`")
+            message = f"this header has no column `{name}`"
+            self.builder.reject(self.header.filled[0].address, message)
         return not missing
 
-    def refuse_others(self, names: Collection[str], builder: RequestBuilder) -> None:
+    def refuse_others(self, names: Collection[str]) -> None:
         for cell in self.others:
             hint = suggestion(cell.text, names) or "; to keep it, start its heading with '# '"
-            builder.faults.add(cell.address, f"'{shown(cell.text)}' is not a known column{hint}")
+            message = f"'{shown(cell.text)}' is not a known column{hint}"
+            self.builder.faults.add(cell.address, message)
 
-    def refuse_unheaded(self, builder: RequestBuilder) -> None:
+    def refuse_unheaded(self) -> None:
         for row in self.rows:
             for cell in row.filled:
                 if self.header.at(cell.column).blank:
-                    builder.faults.add(
+                    self.builder.faults.add(
                         cell.address,
                         "has a value but no heading; in a CSV file, put quotes around a value "
                         "that holds the delimiter",
@@ -104,7 +108,7 @@ def find_body(sheet: Sheet, names: Collection[str], builder: RequestBuilder) -> 
     ]
     if rows and is_total(rows[-1].filled[0], builder):
         rows.pop()
-    body = Body(header, rows, {}, [])
+    body = Body(header, rows, {}, [], builder)
     for cell in header.filled:
         # A share under "downtime share (%)" would be a hundred times too large.
         name = None if cell.quoted or "%" in cell.text else by_key.get(name_key(cell.text))

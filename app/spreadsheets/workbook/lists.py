@@ -28,18 +28,18 @@ class ListTable(Table):
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
         needed = self.needed_keys + self.headings[len(self.keys) :]
-        if not body.rows or not body.require(needed, builder):
+        if not body.rows or not body.require(needed):
             return
-        body.refuse_others(self.headings, builder)
+        body.refuse_others(self.headings)
         lists: dict[Path, list[Any]] = {}
         for row in body.rows:
-            cells = self._item_cells(body, row, builder)
+            cells = self._item_cells(body, row)
             for path in self.places(self.key_cells(body, row), builder):
                 if path not in lists:
                     builder.put(path, lists.setdefault(path, []), row.filled[0])
-                self._add(lists[path], path, cells, body, row, builder)
+                self._add(lists[path], path, cells, body, row)
 
-    def _item_cells(self, body: Body, row: Row, builder: RequestBuilder) -> list[Cell]:
+    def _item_cells(self, body: Body, row: Row) -> list[Cell]:
         first = body.known[self.heading].column
         cells = [
             cell
@@ -48,24 +48,17 @@ class ListTable(Table):
         ]
         while cells and cells[-1].blank:
             cells.pop()
-        builder.grow(len(cells))
+        body.builder.grow(len(cells))
         return cells
 
-    def _add(
-        self,
-        items: list[Any],
-        path: Path,
-        cells: list[Cell],
-        body: Body,
-        row: Row,
-        builder: RequestBuilder,
-    ) -> None:
+    def _add(self, items: list[Any], path: Path, cells: list[Cell], body: Body, row: Row) -> None:
         for cell in cells:
-            builder.origins[(*path, len(items))] = cell
+            body.builder.origins[(*path, len(items))] = cell
             if self.items == NUMBERS:
                 items.append(Number(cell))
             else:
-                items.append(builder.faults.attempt(partial(builder.name, self.items), cell))
+                read = partial(body.builder.name, self.items)
+                items.append(body.builder.faults.attempt(read, cell))
 
     def _list_column(self) -> Column:
         number_format = "General" if self.items == NUMBERS else TEXT_FORMAT
@@ -89,20 +82,13 @@ class ScheduleTable(ListTable):
     def headings(self) -> list[str]:
         return [*(key.name for key in self.keys), _POSITION, self.heading]
 
-    def _add(
-        self,
-        items: list[Any],
-        path: Path,
-        cells: list[Cell],
-        body: Body,
-        row: Row,
-        builder: RequestBuilder,
-    ) -> None:
+    def _add(self, items: list[Any], path: Path, cells: list[Cell], body: Body, row: Row) -> None:
         position = body.cell(row, _POSITION)
         if position.text != str(len(items) + 1):
-            builder.faults.add(position.address, f"must be {len(items) + 1}: periods go in order")
+            message = f"must be {len(items) + 1}: periods go in order"
+            body.builder.faults.add(position.address, message)
         items.append([])
-        super()._add(items[-1], (*path, len(items) - 1), cells, body, row, builder)
+        super()._add(items[-1], (*path, len(items) - 1), cells, body, row)
 
     def write(self, document: Document, escape: Escape) -> OutputSheet:
         sheet = self.new_sheet([Column(_POSITION, "From 1.", required=True), self._list_column()])

@@ -29,10 +29,10 @@ class SettingsTable(Table):
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
-        if not body.require(self.headings, builder):
+        if not body.require(self.headings):
             return
-        body.refuse_others(self.headings, builder)
-        body.refuse_unheaded(builder)
+        body.refuse_others(self.headings)
+        body.refuse_unheaded()
         fields = fields_of("Request", "text", "number", "series")
         endings = [(name_key("".join(f.path[i:])), f) for f in fields for i in range(len(f.path))]
         counts = Counter(key for key, _ in endings)
@@ -65,10 +65,10 @@ class Periods(Table):
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
-        if not body.require(self.headings, builder):
+        if not body.require(self.headings):
             return
-        body.refuse_others(self.headings, builder)
-        body.refuse_unheaded(builder)
+        body.refuse_others(self.headings)
+        body.refuse_unheaded()
         cells = [body.cell(row, "period") for row in body.rows]
         read = partial(builder.name, "any period")
         labels = [builder.faults.attempt(read, cell) or cell.text for cell in cells]
@@ -102,14 +102,14 @@ class Records(Table):
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
-        body.refuse_others(self.headings, builder)
+        body.refuse_others(self.headings)
         needed = [
             field.name for field in self._fields if field.required and field.shape != "series"
         ]
-        body.require(needed, builder)
-        if not body.require([self.kind], builder):
+        body.require(needed)
+        if not body.require([self.kind]):
             return
-        body.refuse_unheaded(builder)
+        body.refuse_unheaded()
         cells = [body.cell(row, self.kind) for row in body.rows]
         names = [builder.faults.attempt(read_text, cell) or "" for cell in cells]
         builder.names[self.kind] = Names(self.name, names)
@@ -152,10 +152,10 @@ class Routes(Table):
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
-        body.refuse_others(self.headings, builder)
-        if not body.require(["product", *(f.name for f in self._fields if f.required)], builder):
+        body.refuse_others(self.headings)
+        if not body.require(["product", *(f.name for f in self._fields if f.required)]):
             return
-        body.refuse_unheaded(builder)
+        body.refuse_unheaded()
         given = [field for field in self._fields if field.name in body.known]
         for row in body.rows:
             places = self.places(self.key_cells(body, row), builder)

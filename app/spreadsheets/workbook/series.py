@@ -58,15 +58,15 @@ class SeriesTable(Table):
         has_values = any(name in body.known for name in (ALL_PERIODS, *self.parameters))
         across = last_key if is_long and last_key not in body.known and not has_values else None
         needed = [name for name in self.needed_keys if name != across]
-        if not body.rows or not body.require(needed, builder):
+        if not body.rows or not body.require(needed):
             return
-        body.refuse_unheaded(builder)
+        body.refuse_unheaded()
         if is_long and not across:
-            body.refuse_others(self.headings, builder)
+            body.refuse_others(self.headings)
         periods = {} if is_long else {c.column: self._period(c, builder) for c in body.others}
         found: dict[Path, _Series] = {}
         for row in body.rows:
-            for path, period, cell in self._entries(body, row, periods, across, builder):
+            for path, period, cell in self._entries(body, row, periods, across):
                 series = found.setdefault(path, _Series())
                 if cell.blank:
                     series.blank[period] = cell
@@ -81,23 +81,18 @@ class SeriesTable(Table):
                 builder.put(path, value, next(iter(series.filled.values())))
 
     def _entries(
-        self,
-        body: Body,
-        row: Row,
-        periods: dict[int, int | None],
-        across: str | None,
-        builder: RequestBuilder,
+        self, body: Body, row: Row, periods: dict[int, int | None], across: str | None
     ) -> Iterator[tuple[Path, int, Cell]]:
-        keys, own_period = self.key_cells(body, row), self._row_period(body, row, builder)
-        named = self._parameter(body, row, builder)
+        keys, own_period = self.key_cells(body, row), self._row_period(body, row)
+        named = self._parameter(body, row)
         if own_period is None or named is None:
             return
         if across:
             for heading in body.others:
-                for place in self._places(keys | {across: heading}, body, row, builder):
+                for place in self._places(keys | {across: heading}, body, row):
                     yield (*place, *named), own_period, row.at(heading.column)
             return
-        for place in self._places(keys, body, row, builder):
+        for place in self._places(keys, body, row):
             for name in (ALL_PERIODS, *self.parameters):
                 if name in body.known:
                     steps = named if name == ALL_PERIODS else (name,)
@@ -105,27 +100,27 @@ class SeriesTable(Table):
             for column, period in periods.items():
                 if period is not None:
                     yield (*place, *named), period, row.at(column)
-            builder.grow(len(periods))
+            body.builder.grow(len(periods))
 
-    def _places(
-        self, keys: dict[str, Cell], body: Body, row: Row, builder: RequestBuilder
-    ) -> list[Path]:
-        places = self.places(keys, builder)
+    def _places(self, keys: dict[str, Cell], body: Body, row: Row) -> list[Path]:
+        places = self.places(keys, body.builder)
         if cell := body.filled(row, "distribution"):
-            name = builder.faults.attempt(partial(read_choice, choices=list(DISTRIBUTIONS)), cell)
+            name = body.builder.faults.attempt(
+                partial(read_choice, choices=list(DISTRIBUTIONS)), cell
+            )
             for place in places:
-                builder.put((*place, "distribution"), name or cell.text, cell)
+                body.builder.put((*place, "distribution"), name or cell.text, cell)
         return places
 
-    def _parameter(self, body: Body, row: Row, builder: RequestBuilder) -> tuple[str, ...] | None:
+    def _parameter(self, body: Body, row: Row) -> tuple[str, ...] | None:
         if cell := body.filled(row, "parameter"):
-            name = builder.faults.attempt(partial(read_choice, choices=self.parameters), cell)
+            name = body.builder.faults.attempt(partial(read_choice, choices=self.parameters), cell)
             return None if name is None else (name,)
         return () if self.distributions else self.parameters[:1]
 
-    def _row_period(self, body: Body, row: Row, builder: RequestBuilder) -> int | None:
+    def _row_period(self, body: Body, row: Row) -> int | None:
         return (
-            self._period(body.cell(row, "period"), builder)
+            self._period(body.cell(row, "period"), body.builder)
             if "period" in body.known
             else _EVERY_PERIOD
         )
