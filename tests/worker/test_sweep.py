@@ -1,45 +1,44 @@
-from app.queue.client import QUEUE_NAME
 from app.store.leases import LeaseStore
+from tests.app.queue.test_dispatch import take_message
 from tests.app.store.fixtures import add_job, changed, on_embedded_only
-from worker.sweep import sweep
-
-
-def take_message(queue):
-    with queue.celery.connection_for_read() as connection:
-        message = connection.default_channel.basic_get(QUEUE_NAME, no_ack=True)
-        (job_id,), *_ = message.decode()
-    return job_id
-
-
-def test_a_backlog_does_not_multiply_its_messages(jobs, dispatcher, queue):
-    for _ in range(3):
-        dispatcher.send_new(add_job(jobs))
-    assert dispatcher.send_missing() == []
-    assert queue.depth() == 3
-
-
-def test_a_lost_message_is_sent_again_once(jobs, dispatcher, queue):
-    lost, waiting = add_job(jobs), add_job(jobs)
-    dispatcher.send_new(lost)
-    dispatcher.send_new(waiting)
-    assert take_message(queue) == lost
-    assert dispatcher.send_missing() == [lost]
-    assert dispatcher.send_missing() == []
+from tests.app.store.past_jobs import add_expired_job
+from tests.support.waiting import wait_for
+from worker import sweep
 
 
 def test_a_lapsed_job_is_queued_and_sent(database, settings, jobs, leases, dispatcher, queue):
     job_id = add_job(jobs)
     LeaseStore(database, changed(settings, lease_seconds=-1)).claim(job_id)
-    sweep(leases, dispatcher)
+    sweep.sweep(leases, dispatcher)
     assert jobs.get(job_id).status == "queued"
     assert take_message(queue) == job_id
 
 
 @on_embedded_only
-def test_the_embedded_broker_skips_a_damaged_message_and_keeps_no_file(settings, queue):
-    folder = settings.data_dir / "queue"
-    (folder / f"0_damaged.{QUEUE_NAME}.msg").touch()
-    queue.send("first")
-    queue.send("second")
-    assert [take_message(queue), take_message(queue)] == ["first", "second"]
-    assert list(folder.iterdir()) == []
+def test_a_backlog_goes_in_batches_and_then_the_sweep_rests(database, jobs, leases, monkeypatch):
+    monkeypatch.setattr(sweep, "_RETENTION_BATCH", 2)
+    for _ in range(3):
+        add_expired_job(database, jobs, leases)
+    short_pause = sweep.sweep_expired(database, days=30)
+    assert len(jobs.page(10)) == 1
+    long_pause = sweep.sweep_expired(database, days=30)
+    assert jobs.page(10) == []
+    assert short_pause < 60 < long_pause
+
+
+@on_embedded_only
+def test_without_the_setting_every_job_is_kept(settings, database, jobs, leases):
+    job_id = add_expired_job(database, jobs, leases)
+    with sweep.enforcing_retention(settings):
+        pass
+    assert jobs.get(job_id) is not None
+    with sweep.enforcing_retention(changed(settings, retention_days=30)):
+        wait_for(lambda: jobs.get(job_id) is None, "the job to be deleted")
+
+
+@on_embedded_only
+def test_a_worker_applies_the_setting(environment, database, jobs, leases, sandbox):
+    job_id = add_expired_job(database, jobs, leases)
+    sandbox.start(["lotwise", "worker"], "worker", {**environment, "LOTWISE_RETENTION_DAYS": "30"})
+    wait_for(lambda: job_id in sandbox.read("worker.err"), "the deletion to be logged")
+    assert jobs.get(job_id) is None

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 import pytest
 
 from app.cli import main
-from tests.support.commands import BRAKE_MEAN
 
 
 @dataclass
@@ -26,11 +25,6 @@ def lotwise(capsys):
         return Outcome(exit_code, *capsys.readouterr())
 
     return run
-
-
-@pytest.fixture
-def plant() -> dict:
-    return json.loads(BRAKE_MEAN.read_text())
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from app.logs.redaction import Redactor
 from app.webhooks.messages import Message, Outcome
 from app.webhooks.sender import RESPONSE_BYTES, Sender
 from app.webhooks.signing import new_secret
-from tests.webhooks.receiver import Receiver, endless, silence, status
+from tests.app.webhooks.receiver import Receiver, endless, silence, status
 
 SECRET = new_secret()
 LOOPBACK = ip_address("127.0.0.1")

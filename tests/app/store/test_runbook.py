@@ -13,7 +13,7 @@ from app.store.database import Database
 from app.store.migrate import alembic_config, is_migrated
 from app.store.tables import Base
 from tests.app.store.fixtures import add_job
-from tests.operations.stored import add_solved_job
+from tests.app.store.past_jobs import add_solved_job
 from tests.support.binaries import find_postgres_bin_dir
 from tests.support.commands import PROJECT_DIR
 

@@ -6,7 +6,7 @@ from app.api.metrics import jobs as job_metrics
 from app.store.jobs import NewJob
 from tests.app.api.clients import local_client
 from tests.app.store.fixtures import add_job, changed, on_embedded_only, on_servers_only
-from tests.operations.stored import add_solved_job, backdate
+from tests.app.store.past_jobs import add_solved_job, backdate
 
 
 def scrape(client, **arguments):

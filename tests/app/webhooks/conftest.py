@@ -4,8 +4,7 @@ import pytest
 
 from app.webhooks.outbox import Outbox
 from app.webhooks.registry import WebhookRegistry
-from tests.app.store.fixtures import *  # noqa: F403
-from tests.webhooks.receiver import Receiver
+from tests.app.webhooks.receiver import Receiver
 
 
 @pytest.fixture

@@ -5,10 +5,10 @@ from contextlib import closing
 
 from app.cli.service import WORKER_COMMAND
 from tests.app.store.fixtures import add_job, on_embedded_only
+from tests.app.webhooks.receiver import Receiver, silence, status
 from tests.end_to_end.client import Service
 from tests.support.commands import BRAKE_MEAN
 from tests.support.waiting import wait_for
-from tests.webhooks.receiver import Receiver, silence, status
 
 
 def test_a_solved_job_reaches_a_receiver_past_a_failure_and_a_silent_one(sandbox, receiver):

@@ -1,1 +1,0 @@
-from tests.app.store.fixtures import *  # noqa: F403
