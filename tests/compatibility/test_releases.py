@@ -43,6 +43,7 @@ def test_a_stored_database_is_migrated_and_served_whole(release, database_kind, 
     service = Service(sandbox, key=release.key)
 
     assert service.request("GET", release.plan, headers={"Authorization": ""}).status_code == 401
+    assert release.plan in release.answers
     for path, recorded in release.answers.items():
         assert without_additions(service.request("GET", path).json(), recorded) == recorded
     # Results are served as they were stored, so they must fit today's description of them.

@@ -26,13 +26,13 @@ def obey(assignment, link):
 
 
 def hang(assignment, link):
-    subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
+    subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     link.report(Topic.BEST_SO_FAR, assignment.document)
     sum(range(10**11))  # Never lets go of the GIL.
 
 
 def hang_without_plan(assignment, link):
-    time.sleep(120)
+    time.sleep(600)
 
 
 def hoard(assignment, link):
@@ -44,15 +44,14 @@ def hoard(assignment, link):
 def hoard_in_two_descendants(assignment, link):
     """Each stays within a limit of 300 MB."""
     for _ in range(2):
-        program = "import time; kept = b'x' * 200 * 2**20; time.sleep(120)"
+        program = "import time; kept = b'x' * 200 * 2**20; time.sleep(600)"
         subprocess.Popen([sys.executable, "-c", program])
-    time.sleep(120)
+    time.sleep(600)
 
 
 def reserve_without_using(assignment, link):
     with mmap.mmap(-1, 2**30):
-        time.sleep(0.5)
-    return assignment.document
+        return obey(assignment, link)
 
 
 def crash(assignment, link):

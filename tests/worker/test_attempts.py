@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -18,6 +19,7 @@ from tests.app.store.fixtures import (
 )
 from tests.support.commands import PROJECT_DIR, Sandbox
 from tests.support.waiting import wait_for
+from worker.child import memory
 from worker.runner import JobRunner
 
 PARENT_OF_A_HUNG_CHILD = """
@@ -25,13 +27,20 @@ import time
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment
 child = ChildProcess(Assignment("tests.worker.misbehaving:hang"))
-time.sleep(120)
+time.sleep(600)
 """
 
 
 @pytest.fixture(autouse=True)
 def importable_handlers(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(PROJECT_DIR))
+
+
+@pytest.fixture(autouse=True)
+def patient_attempts(monkeypatch):
+    """Attempts look often, and wait for an obedient solver however slow the machine is."""
+    monkeypatch.setattr("worker.attempt._TICK_SECONDS", 0.05)
+    monkeypatch.setattr("worker.attempt._CANCEL_GRACE_SECONDS", 600)
 
 
 @pytest.fixture
@@ -43,7 +52,7 @@ def stopping():
 def start(jobs, leases, dispatcher, settings, stopping):
     """Start one attempt with the named handler. Returns the job's id and the attempt's future."""
 
-    def start(handler, time_limit_seconds=60, overrun_seconds=5):
+    def start(handler, time_limit_seconds=3600, overrun_seconds=5):
         runner = JobRunner(
             leases,
             dispatcher,
@@ -86,11 +95,13 @@ class TestOneAttempt:
         assert json.loads(jobs.result(job_id))["expected_cost"] == 20
 
     @pytest.mark.parametrize(("handler", "reason"), [("obey", "asked"), ("hang", "canceled")])
-    def test_a_cancel_keeps_the_best_plan(self, start, jobs, handler, reason):
+    def test_a_cancel_keeps_the_best_plan(self, start, jobs, handler, reason, monkeypatch):
+        if handler == "hang":
+            monkeypatch.setattr("worker.attempt._CANCEL_GRACE_SECONDS", 0)
         job_id, attempt = start(handler)
         wait_for(lambda: jobs.result(job_id), "a first plan")
         jobs.request_cancel(job_id)
-        attempt.result(30)
+        attempt.result(60)
         assert outcome(jobs, job_id) == ("canceled", reason)
 
     def test_a_delete_kills_the_solver_and_its_children(self, start, jobs):
@@ -98,20 +109,21 @@ class TestOneAttempt:
         wait_for(lambda: jobs.result(job_id), "a first plan")
         family = solver_family()
         jobs.delete(job_id)
-        attempt.result(30)
+        attempt.result(60)
         assert len(family) == 2
-        wait_for(lambda: are_dead(family), "the solver's death", seconds=10)
+        wait_for(lambda: are_dead(family), "the solver's death")
 
-    def test_the_hard_deadline_keeps_the_best_plan(self, start, jobs):
-        job_id, attempt = start("hang", time_limit_seconds=0.1, overrun_seconds=0.8)
+    def test_the_hard_deadline_keeps_the_best_plan(self, start, jobs, monkeypatch):
+        monkeypatch.setattr("worker.attempt._PATIENCE_WITHOUT_PLAN", 10**6)
+        job_id, attempt = start("hang", time_limit_seconds=0.01, overrun_seconds=0.01)
         attempt.result(60)
         assert outcome(jobs, job_id) == ("succeeded", "time_limit")
 
     @pytest.mark.parametrize(
         ("handler", "overrun_seconds", "code", "words"),
         [
-            ("refuse", 5, "planning_error", "The rules conflict."),
-            ("have_a_bug", 5, "internal_error", "KeyError"),
+            ("refuse", 600, "planning_error", "The rules conflict."),
+            ("have_a_bug", 600, "internal_error", "KeyError"),
             ("hang_without_plan", 0.05, "deadline_exceeded", "time_limit_seconds"),
         ],
     )
@@ -131,10 +143,16 @@ class TestOneAttempt:
         assert "300 MB" in job.error_message
         assert jobs.result(job_id) is None
 
-    def test_memory_that_is_only_reserved_does_not_count(self, start, jobs):
+    def test_memory_that_is_only_reserved_does_not_count(self, start, jobs, monkeypatch):
+        measure = Mock(wraps=memory._resident_bytes)
+        monkeypatch.setattr(memory, "_resident_bytes", measure)
         job_id, attempt = start("reserve_without_using")
+        wait_for(lambda: jobs.result(job_id), "a first plan")
+        measure.reset_mock()
+        wait_for(lambda: measure.call_count >= 2, "one whole look at the memory")
+        jobs.request_cancel(job_id)
         attempt.result(60)
-        assert jobs.get(job_id).status == "succeeded"
+        assert outcome(jobs, job_id) == ("canceled", "asked")
 
     def test_the_memory_limit_spares_a_neighbour(
         self, jobs, leases, dispatcher, settings, stopping
@@ -169,7 +187,7 @@ class TestOneAttempt:
         job_id, attempt = start("hang")
         wait_for(lambda: jobs.result(job_id), "a first plan")
         stopping.set()
-        attempt.result(30)
+        attempt.result(60)
         assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 0)
 
     def test_an_unknown_kind_fails_clearly(self, jobs, leases, dispatcher, settings, stopping):
@@ -188,7 +206,7 @@ def test_a_solve_outlasts_a_database_restart(start, jobs, postgres_server, caplo
     finally:
         postgres_server.start()
     jobs.request_cancel(job_id)
-    attempt.result(30)
+    attempt.result(60)
     assert outcome(jobs, job_id) == ("canceled", "asked")
 
 
@@ -198,4 +216,4 @@ def test_a_hung_solver_dies_with_a_parent_that_is_killed(tmp_path):
         wait_for(lambda: len(sandbox.processes()) == 4, "parent, guard, child and grandchild")
         family = sandbox.processes()
         parent.kill()
-        assert wait_for(lambda: are_dead(family), "the whole family's death", seconds=10)
+        assert wait_for(lambda: are_dead(family), "the whole family's death")

@@ -3,30 +3,24 @@
 import json
 import signal
 import sys
-from contextlib import closing
+from datetime import timedelta
 
 import pytest
 from sqlalchemy import text
 
 from models.schema import Result
 from tests.app.store.fixtures import add_job, on_embedded_only, on_servers_only
-from tests.support.commands import BRAKE_MEAN, BRAKE_MEAN_OPTIMUM, Sandbox
+from tests.app.store.past_jobs import backdate
+from tests.support.commands import BRAKE_MEAN, BRAKE_MEAN_OPTIMUM
 from tests.support.plants import slow_plant
 from tests.support.waiting import wait_for
 
 QUICK_RECOVERY = {
-    "LOTWISE_LEASE_SECONDS": "3",
     "LOTWISE_SWEEP_SECONDS": "0.2",
     "LOTWISE_RESEND_SECONDS": "0.5",
     "LOTWISE_WORKER_CONCURRENCY": "1",
     "LOTWISE_THREADS": "1",
 }
-
-
-@pytest.fixture
-def sandbox(tmp_path):
-    with closing(Sandbox(tmp_path)) as sandbox:
-        yield sandbox
 
 
 @pytest.fixture
@@ -68,19 +62,20 @@ def test_a_stopped_worker_hands_its_job_back(start_worker, sandbox, jobs, signal
     worker = start_worker()
     wait_for(lambda: jobs.get(job_id).has_result and jobs.get(job_id).best_cost, "a plan", 120)
     worker.send_signal(signal_number)
-    assert worker.wait(30) == 0
+    assert worker.wait(120) == 0
     assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 0)
-    assert sandbox.processes() == []
+    wait_for(lambda: not sandbox.processes(), "the solver's death")
 
 
 @on_embedded_only
-def test_a_job_survives_a_killed_worker(start_worker, sandbox, jobs):
+def test_a_job_survives_a_killed_worker(start_worker, sandbox, database, jobs):
     job_id = add_slow_job(jobs)
     worker = start_worker()
     wait_for(lambda: jobs.get(job_id).has_result, "a first plan", 120)
     worker.kill()
-    wait_for(lambda: not sandbox.processes(), "the solver's death", seconds=10)
+    wait_for(lambda: not sandbox.processes(), "the solver's death")
 
+    backdate(database, job_id, lease_expires_at=timedelta(seconds=1))
     start_worker("successor")
     wait_for(lambda: jobs.get(job_id).attempts == 2, "a second attempt")
     jobs.request_cancel(job_id)

@@ -37,7 +37,9 @@ def every_route(client):
     routes = [*client.app.routes, *(route for router in ROUTERS for route in router.routes)]
     found = {(m, route.path) for route in routes for m in getattr(route, "methods", None) or ()}
     documented = client.app.openapi()["paths"]
-    assert found >= {(m.upper(), path) for path in documented for m in documented[path]}
+    assert documented and found >= {
+        (m.upper(), path) for path in documented for m in documented[path]
+    }
     return [(m, path, re.sub(r"{.*?}", str(uuid.UUID(int=1)), path)) for m, path in sorted(found)]
 
 

@@ -41,17 +41,18 @@ def service_url(settings, environment, tmp_path):
 
 
 def test_every_field_is_described(openapi):
-    undescribed = [
-        f"{name}.{field}"
+    descriptions = {
+        f"{name}.{field}": details.get("description")
         for name, schema in openapi["components"]["schemas"].items()
         for field, details in schema.get("properties", {}).items()
-        if not details.get("description")
-    ]
-    assert undescribed == []
+    }
+    assert "Job.status" in descriptions
+    assert [field for field, description in descriptions.items() if not description] == []
 
 
 def test_every_reference_resolves(openapi):
     referenced = set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(openapi)))
+    assert "Job" in referenced
     assert referenced == set(openapi["components"]["schemas"])
 
 

@@ -82,7 +82,8 @@ def test_a_canceled_queued_job_never_runs(client, jobs, leases):
     assert "canceled" in client.get(f"/v1/jobs/{job_id}/result").json()["detail"]
 
 
-def test_a_cancel_does_not_depend_on_the_worker(client, jobs, leases):
+def test_a_cancel_does_not_depend_on_the_worker(client, jobs, leases, monkeypatch):
+    monkeypatch.setattr("app.api.jobs.service._WAIT_FOR_WORKER_SECONDS", 0.1)
     lease = leases.claim(add_job(jobs))
     leases.renew(lease, best_so_far=plan_document(20))
     assert client.post(f"/v1/jobs/{lease.job_id}/cancel").json()["status"] == "canceled"

@@ -54,6 +54,7 @@ def test_jobs_are_counted_from_the_database(client, database, jobs, leases):
 @on_embedded_only
 def test_a_large_store_reuses_only_the_count_of_ended_jobs(client, jobs, leases, monkeypatch):
     monkeypatch.setattr(job_metrics, "_LARGE_STORE", 1)
+    monkeypatch.setattr(job_metrics, "_RECOUNT_SECONDS", 3600)
     add_solved_job(jobs, leases)
     scrape(client)
     add_solved_job(jobs, leases)

@@ -118,6 +118,7 @@ def test_a_byte_order_mark_is_passed_over(client, plant, encoding):
 def test_in_paths(client):
     routes = [(method, path) for method, path, _ in operations(client) if "{" in path]
     files = [("get", path) for path in ("/page/{x}", "/page/examples/{x}", "/docs-assets/{x}")]
+    assert ("get", "/v1/jobs/{job_id}") in routes
     for method, path in routes + files:
         for odd in ODD_BYTES.values():
             assert_is_refused(client.request(method, re.sub("{.*}", quote(odd), path)), 404)
@@ -125,16 +126,21 @@ def test_in_paths(client):
 
 def test_in_queries(client):
     history = b"product,date,quantity\nA,2026-01-05,1\nA,2026-02-05,2\nA,2026-03-05,3\n"
-    for method, path, operation in operations(client):
-        names = [p["name"] for p in operation.get("parameters", []) if p["in"] == "query"]
-        for name in names:
-            for odd in ODD_BYTES.values():
-                url = f"{re.sub('{.*?}', str(uuid.UUID(int=1)), path)}?{name}={quote(odd)}"
-                response = client.request(method, url, files={"files": ("sales.csv", history)})
-                if name == "external_ref" and response.is_success:  # odd, but a possible label
-                    assert response.json()["items"] == []
-                else:
-                    assert_is_refused(response, 404, 422)
+    queries = [
+        (method, path, parameter["name"])
+        for method, path, operation in operations(client)
+        for parameter in operation.get("parameters", [])
+        if parameter["in"] == "query"
+    ]
+    assert ("get", "/v1/jobs", "cursor") in queries
+    for method, path, name in queries:
+        for odd in ODD_BYTES.values():
+            url = f"{re.sub('{.*?}', str(uuid.UUID(int=1)), path)}?{name}={quote(odd)}"
+            response = client.request(method, url, files={"files": ("sales.csv", history)})
+            if name == "external_ref" and response.is_success:  # odd, but a possible label
+                assert response.json()["items"] == []
+            else:
+                assert_is_refused(response, 404, 422)
     for time in ("00010101000000000000", "99991231235959999999"):
         assert client.get(f"/v1/jobs?cursor={time}_{uuid.UUID(int=1)}").status_code == 200
 

@@ -16,8 +16,8 @@ def test_a_key_works_from_its_creation_to_its_revocation(sandbox):
     assert sandbox.run("lotwise", "keys", "revoke", "dashboard").returncode == 2
     (listed,) = json.loads(sandbox.run("lotwise", "keys", "list").stdout)
     assert listed["revoked_at"] and key.startswith(listed["prefix"])
-    for file in sandbox.directory.rglob("*"):
-        assert not file.is_file() or key.encode() not in file.read_bytes()
+    written = b"".join(file.read_bytes() for file in sandbox.directory.rglob("*") if file.is_file())
+    assert b"dashboard" in written and key.encode() not in written
 
 
 def test_a_public_address_is_refused_without_a_key(sandbox):

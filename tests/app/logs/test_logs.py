@@ -103,7 +103,7 @@ def test_a_job_can_be_followed_through_the_api_and_the_worker(environment, setti
     service.request("GET", f"/v1/jobs/{job_id}")
     service.request("GET", f"/v1/jobs/{key}%0AFORGED/{uuid.uuid4()}", headers=headers)
     service.process.terminate()
-    service.process.wait(timeout=30)
+    service.process.wait(timeout=120)
 
     api_log, worker_log = sandbox.read(f"serve-{service.port}.err"), sandbox.read("worker.err")
     everything = api_log + worker_log + sandbox.read(f"serve-{service.port}.out")

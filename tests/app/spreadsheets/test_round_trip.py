@@ -1,7 +1,7 @@
 from typing import get_args
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from pydantic import BaseModel
 
@@ -43,6 +43,7 @@ AWKWARD = [
     ),
     *("product", "machine", "line", "to", "from", "mean", "note", "all periods", "forbidden"),
 ]
+REPEATABLE = settings(derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
 ids = st.sampled_from(AWKWARD) | st.text(
     st.characters(exclude_categories=("Cc", "Cs")), min_size=1, max_size=6
 )
@@ -90,13 +91,13 @@ def test_no_field_of_the_schema_is_left_out_of_that_round_trip():
     assert set(declared_fields(Request)) == used
 
 
-@settings(max_examples=10, deadline=None)
+@settings(REPEATABLE, max_examples=10)
 @given(st.integers(0, 10**6), st.integers(2, 5), st.integers(1, 4), st.integers(1, 3))
 def test_random_plants_survive(seed, products, periods, machines):
     assert_survives(random_plant(seed, products, periods, machines=machines, extras=True))
 
 
-@settings(max_examples=15, deadline=None)
+@settings(REPEATABLE, max_examples=15)
 @given(id_pairs, ids, id_pairs, ids)
 @example(["a", "A"], "machine", ["Jan 2027", "2027-01"], "a;b")
 def test_any_id_survives(products, machine, periods, family):

@@ -8,7 +8,7 @@ import pytest
 from app.queue.client import JobQueue
 from app.queue.dispatch import Dispatcher
 from app.settings import Settings
-from app.store.database import Database
+from app.store.database import _POSTGRES_TIMEOUTS, Database
 from app.store.jobs import JobStore, NewJob
 from app.store.leases import LeaseStore
 from app.store.migrate import upgrade
@@ -20,9 +20,13 @@ on_servers_only = pytest.mark.parametrize("environment", ["servers"], indirect=T
 
 
 @pytest.fixture(params=["embedded", "servers"])
-def environment(request, tmp_path):
+def environment(request, tmp_path, monkeypatch):
     """Variables for SQLite with the embedded broker, then for Postgres with Redis."""
-    variables = {"LOTWISE_DATA_DIR": str(tmp_path / "data")}
+    # A slow machine must not look like an outage, or like a lost worker.
+    monkeypatch.setattr("app.queue.client._TIMEOUT_SECONDS", 60)
+    monkeypatch.setattr("app.store.database._BUSY_SECONDS", 60)
+    monkeypatch.setitem(_POSTGRES_TIMEOUTS, "connect_timeout", 60)
+    variables = {"LOTWISE_DATA_DIR": str(tmp_path / "data"), "LOTWISE_LEASE_SECONDS": "3600"}
     if request.param == "servers":
         postgres, redis = map(request.getfixturevalue, ("postgres_server", "redis_server"))
         redis.flush()

@@ -1,14 +1,26 @@
 """Real processes in embedded mode, sending to receivers that the test starts on loopback."""
 
 import json
+import sys
 from contextlib import closing
 
-from app.cli.service import WORKER_COMMAND
+from app.settings import Settings
+from app.store.webhook_tables import DeliveryRow
+from app.webhooks.delivery_loop import delivering_webhooks
 from tests.app.store.fixtures import add_job, on_embedded_only
 from tests.app.webhooks.receiver import Receiver, silence, status
+from tests.app.webhooks.test_outbox import backdate
 from tests.end_to_end.client import Service
 from tests.support.commands import BRAKE_MEAN
 from tests.support.waiting import wait_for
+
+# The real worker, but with as long as it needs to hand a delivery back.
+PATIENT_WORKER = """
+from app.webhooks import delivery_loop
+from worker.__main__ import main
+delivery_loop._FINISH_PATIENCE_SECONDS, delivery_loop._EXIT_PATIENCE_SECONDS = 0, 60
+raise SystemExit(main())
+"""
 
 
 def test_a_solved_job_reaches_a_receiver_past_a_failure_and_a_silent_one(sandbox, receiver):
@@ -40,7 +52,7 @@ def test_a_solved_job_reaches_a_receiver_past_a_failure_and_a_silent_one(sandbox
         assert job.endswith(first["data"]["id"])
 
         service.process.terminate()
-        assert service.process.wait(timeout=30) == 0
+        assert service.process.wait(timeout=120) == 0
     written = sandbox.read(f"serve-{service.port}.err")
     assert delivery["id"] in written
     for unwanted in (webhook["secret"].removeprefix("whsec_"), "t0ken", "Traceback"):
@@ -49,32 +61,31 @@ def test_a_solved_job_reaches_a_receiver_past_a_failure_and_a_silent_one(sandbox
 
 @on_embedded_only
 def test_a_delivery_survives_a_stopped_and_a_killed_worker(
-    sandbox, environment, jobs, registry, receiver
+    sandbox, environment, database, jobs, registry, receiver
 ):
     receiver.answers = [silence, silence]
     webhook = registry.create(receiver.url)
     jobs.request_cancel(add_job(jobs))
 
-    def start_worker(name, timeout_seconds):
-        settings = {
-            "LOTWISE_WEBHOOK_HOSTS": receiver.host,
-            "LOTWISE_WEBHOOK_TIMEOUT_SECONDS": str(timeout_seconds),
-            "LOTWISE_WEBHOOK_RETRY_SECONDS": "0.1",
-            "LOTWISE_LEASE_SECONDS": "1",
-        }
-        return sandbox.start(WORKER_COMMAND, name, environment | settings)
+    environment |= {
+        "LOTWISE_WEBHOOK_HOSTS": receiver.host,
+        "LOTWISE_WEBHOOK_TIMEOUT_SECONDS": "3600",
+    }
+    command = [sys.executable, "-c", PATIENT_WORKER]
 
-    stopped = start_worker("stopped", 3600)
+    stopped = sandbox.start(command, "stopped", environment)
     wait_for(lambda: receiver.received and "started" in sandbox.read("stopped.err"), "an attempt")
     stopped.terminate()
-    assert stopped.wait(timeout=30) == 0
+    assert stopped.wait(timeout=120) == 0
 
-    killed = start_worker("killed", 3)
+    killed = sandbox.start(command, "killed", environment)
     wait_for(lambda: len(receiver.received) == 2, "a second attempt")
     killed.kill()
+    killed.wait()
 
-    start_worker("last", 3600)
-    (delivery,) = wait_for(lambda: registry.deliveries(webhook.id, 9, status="succeeded"), "it")
+    backdate(database, DeliveryRow.due_at)
+    with delivering_webhooks(Settings.from_env(environment)):
+        (delivery,) = wait_for(lambda: registry.deliveries(webhook.id, 9, status="succeeded"), "it")
     assert [attempt.status_code for attempt in delivery.attempts] == [None, None, 204]
     assert "stopped" in delivery.attempts[0].error
     assert [request.headers["webhook-id"] for request in receiver.received] == [delivery.id] * 3

@@ -84,9 +84,9 @@ def test_racing_workers_claim_each_delivery_once(jobs, outbox, webhook):
 
 
 def test_attempts_back_off_and_run_out(database, settings, jobs, registry, webhook):
-    outbox = Outbox(database, changed(settings, webhook_attempts=3, webhook_retry_seconds=100))
+    outbox = Outbox(database, changed(settings, webhook_attempts=3, webhook_retry_seconds=3600))
     end_a_job(jobs)
-    for pause in (100, 400):
+    for pause in (3600, 4 * 3600):
         assert outbox.record(outbox.claim(webhook), Outcome(500, "busy")) == "pending"
         (delivery,) = registry.deliveries(webhook, 9)
         waits = (delivery.due_at - delivery.attempts[-1].finished_at).total_seconds()
