@@ -12,11 +12,13 @@ from pathlib import Path
 
 from benchmarks.measuring import header, row, verdict
 from tests.drills import orders
-from tests.drills.batch import DEADLINE_SECONDS, DELETED, Batch
-from tests.drills.stack import LEASE_SECONDS, ServerStack, server_stack
+from tests.drills.batch import DELETED, Batch
+from tests.drills.stack import ServerStack, server_stack
 from tests.support.waiting import wait_for
 
 _WORKERS = 2
+_LEASE_SECONDS = 3
+_DEADLINE_SECONDS = 90
 _JOBS_IN_FLIGHT = 8
 _SECONDS_BETWEEN_FAULTS = (1, 4)
 _ANALYSIS_SHARE = 0.1
@@ -57,7 +59,7 @@ class _Faults:
 
     def _freeze_worker(self) -> None:
         with self._stack.frozen_worker(self._draw.randrange(_WORKERS)):
-            time.sleep(LEASE_SECONDS + 1)
+            time.sleep(_LEASE_SECONDS + 1)
 
     def _replace_api(self) -> None:
         self._stack.api.kill()
@@ -90,7 +92,7 @@ class _Faults:
 def _run(batch: Batch, faults: _Faults, waiting: list[orders.Order], draw: random.Random) -> None:
     next_fault = time.monotonic() + draw.uniform(*_SECONDS_BETWEEN_FAULTS)
     last_submission = time.monotonic()
-    while time.monotonic() < last_submission + DEADLINE_SECONDS:
+    while time.monotonic() < last_submission + _DEADLINE_SECONDS:
         in_flight = len(batch.unfinished())
         if not waiting and not in_flight:
             return
@@ -132,7 +134,7 @@ def _report(stack: ServerStack, batch: Batch, faults: _Faults, planned: int) -> 
         row(f"jobs: {outcome}", count, "")
     for defect, count in defects.items():
         row(defect, count, verdict(count == 0))
-    row("longest time to an ending, s", f"{longest:.1f}", verdict(longest <= DEADLINE_SECONDS))
+    row("longest time to an ending, s", f"{longest:.1f}", verdict(longest <= _DEADLINE_SECONDS))
 
 
 def random_faults(_cases: Path) -> None:
@@ -144,7 +146,10 @@ def random_faults(_cases: Path) -> None:
         orders.analysis() if draw.random() < _ANALYSIS_SHARE else orders.small_plan(number % 4)
         for number in range(count)
     ]
-    with tempfile.TemporaryDirectory() as folder, server_stack(Path(folder), _WORKERS) as stack:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server_stack(Path(folder), _WORKERS, _LEASE_SECONDS) as stack,
+    ):
         batch = Batch(stack)
         faults = _Faults(stack, batch, draw)
         _run(batch, faults, waiting, draw)

@@ -4,19 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from models.planning import prepare
 from tests.support import binaries
 from tests.support.commands import Sandbox
 from tests.support.servers import PostgresServer, RedisServer
+from tests.support.waiting import PATIENCE_SECONDS
 
-CHROMIUM_OFFLINE_FLAGS = [
+CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
 ]
+PATIENCE_MILLISECONDS = 1000 * PATIENCE_SECONDS
+expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -36,15 +40,24 @@ def redis_server() -> Iterator[RedisServer]:
         yield server
 
 
-@pytest.fixture
-def browser_page() -> Iterator[Page]:
+# Not for the session: while Playwright's event loop runs, no test can call `asyncio.run`.
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         program = binaries.find_chromium(playwright.chromium)
         if program is None:
             pytest.fail(f"No Chromium was found. {binaries.PROVISION_HINT}")
-        browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_OFFLINE_FLAGS)
-        yield browser.new_page()
-        browser.close()
+        with playwright.chromium.launch(
+            executable_path=program, args=CHROMIUM_FLAGS, timeout=PATIENCE_MILLISECONDS
+        ) as browser:
+            yield browser
+
+
+@pytest.fixture
+def browser_page(browser: Browser) -> Iterator[Page]:
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MILLISECONDS)
+        yield context.new_page()
 
 
 @pytest.fixture

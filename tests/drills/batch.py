@@ -3,10 +3,9 @@
 from tests.drills import orders
 from tests.drills.orders import Order
 from tests.drills.stack import Stack
+from tests.support.leases import age_leases, leased_jobs
 from tests.support.waiting import wait_for
 
-# Every job must end within this time of a fault. It allows for a busy machine.
-DEADLINE_SECONDS = 90
 DELETED = "deleted"
 
 
@@ -14,6 +13,7 @@ class Batch:
     def __init__(self, stack: Stack) -> None:
         self._stack = stack
         self.orders: dict[str, Order] = {}
+        self._held: list[str] = []
 
     def submit(self, order: Order) -> str:
         response = self._stack.http.post(order.path, json=order.body)
@@ -22,20 +22,30 @@ class Batch:
         self.orders[job_id] = order
         return job_id
 
-    def under_way(self, seconds: float = 1) -> str:
-        """Submit two plans and an analysis. Return the slower plan's id once it has a solver."""
+    def hold(self, first: Order, second: Order) -> tuple[str, str]:
+        """Submit two jobs, and return their ids once each has a solver at the closed gate."""
         stack = self._stack
         wait_for(lambda: not stack.strays(), "the worker's warm-up")
-        job_id = self.submit(orders.timed_plan(seconds))
-        self.submit(orders.small_plan())
-        self.submit(orders.analysis())
-        wait_for(lambda: stack.job(job_id).attempts and len(stack.solvers()) >= 2, "two solvers")
-        return job_id
+        stack.gate.close()
+        job_ids = self.submit(first), self.submit(second)
+        wait_for(lambda: len(stack.solvers()) == 2, "two solvers")
+        self._held = leased_jobs(stack.engine)
+        assert job_ids[0] in self._held
+        return job_ids
+
+    def under_way(self) -> str:
+        """A plan and a chunk run until `wait`, and more chunks are queued. Return the plan's id."""
+        return self.hold(orders.small_plan(), orders.analysis())[0]
+
+    def let_leases_run_out(self) -> None:
+        """Those of the jobs that `hold` caught."""
+        age_leases(self._stack.engine, self._held)
 
     def in_mid_solve(self) -> str:
         """Like `under_way`, but the plan has a first result and runs until it is canceled."""
-        job_id = self.under_way(300)
-        wait_for(lambda: self._stack.job(job_id).has_result, "a first plan", DEADLINE_SECONDS)
+        job_id = self.hold(orders.endless_plan(), orders.analysis())[0]
+        self._stack.gate.open()
+        wait_for(lambda: self._stack.job(job_id).has_result, "a first plan")
         return job_id
 
     def cancel_once_resumed(self, job_id: str) -> None:
@@ -49,7 +59,8 @@ class Batch:
         return {row.id for row in rows} & set(self.orders)
 
     def wait(self) -> None:
-        wait_for(lambda: not self.unfinished(), "every job to end", DEADLINE_SECONDS)
+        self._stack.gate.open()
+        wait_for(lambda: not self.unfinished(), "every job to end")
 
     def outcome(self, job_id: str) -> str:
         """As a client sees it: the status, the code of a failure, or `deleted`."""
@@ -65,8 +76,9 @@ class Batch:
 
     def verify(self, exceptions: dict[str, str] | None = None) -> None:
         """Each job ends once, and succeeds with the right result unless told otherwise."""
+        assert self.orders
         self.wait()
-        wait_for(lambda: not self._stack.strays(), "the last solver or orphan to end", 30)
+        wait_for(lambda: not self._stack.strays(), "the last solver or orphan to end")
         expected = dict.fromkeys(self.orders, "succeeded") | (exceptions or {})
         assert {job_id: self.outcome(job_id) for job_id in self.orders} == expected
         for job_id, outcome in expected.items():

@@ -8,7 +8,7 @@ from typing import Any
 
 import lotwise
 from tests.models.plants import case
-from tests.support.plants import slow_plant
+from tests.support.plants import slow_plant, unhurried
 
 Document = dict[str, Any]
 
@@ -23,7 +23,7 @@ class Order:
 @cache
 def small_plan(number: int = 1) -> Order:
     """Solved to optimality, so it must cost what the library finds."""
-    request = case(f"small-{number}")
+    request = unhurried(case(f"small-{number}"))
     optimum = lotwise.solve(request, threads=1).expected_cost
     return Order(
         "/v1/jobs",
@@ -33,10 +33,9 @@ def small_plan(number: int = 1) -> Order:
 
 
 @cache
-def timed_plan(seconds: float) -> Order:
-    """Runs until its time limit. Its plan varies, so its schedule is priced again."""
+def endless_plan() -> Order:
+    """Runs until it is canceled. Its plan varies, so its schedule is priced again."""
     request = slow_plant()
-    request["options"]["time_limit_seconds"] = seconds
 
     def is_right(result: Document) -> bool:
         priced = lotwise.analyze("evaluate", request, threads=1, schedule=result["schedule"])
@@ -48,7 +47,7 @@ def timed_plan(seconds: float) -> Order:
 @cache
 def analysis() -> Order:
     """Several chunks, whose gathered answer must be the library's to the last digit."""
-    request, settings = case("small-1"), {"batches": 3, "batch_size": 5}
+    request, settings = unhurried(case("small-1")), {"batches": 3, "batch_size": 5}
     expected = lotwise.analyze("gap", request, threads=1, **settings).model_dump(mode="json")
     return Order(
         "/v1/analyses/gap", {"request": request, **settings}, lambda result: result == expected

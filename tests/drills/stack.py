@@ -17,12 +17,11 @@ from app.settings import Settings
 from app.store.migrate import upgrade
 from tests.drills.audit import Audit
 from tests.support.commands import Sandbox
+from tests.support.gate import SolverGate
 from tests.support.servers import PostgresServer, RedisServer, free_port
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_SECONDS, UNREACHED_SECONDS, wait_for
 
-LEASE_SECONDS = 3
 _QUICK_RECOVERY = {
-    "LOTWISE_LEASE_SECONDS": str(LEASE_SECONDS),
     "LOTWISE_SWEEP_SECONDS": "0.25",
     "LOTWISE_RESEND_SECONDS": "1",
     "LOTWISE_THREADS": "1",
@@ -35,14 +34,18 @@ class Stack:
     def __init__(self, sandbox: Sandbox, environment: dict[str, str]) -> None:
         self.sandbox = sandbox
         sandbox.environment |= _QUICK_RECOVERY | environment
+        self.gate = SolverGate(sandbox)
         self.settings = Settings.from_env(sandbox.environment)
         upgrade(self.settings)
-        self.engine = create_engine(self.settings.database_url, poolclass=NullPool)
+        patience = {"timeout": PATIENCE_SECONDS} if self.settings.embedded else {}
+        self.engine = create_engine(
+            self.settings.database_url, poolclass=NullPool, connect_args=patience
+        )
         self.audit = Audit(self.engine)
         self._port = free_port()
         self.http = httpx.Client(
             base_url=f"http://127.0.0.1:{self._port}",
-            timeout=60,
+            timeout=PATIENCE_SECONDS,
             trust_env=False,
             limits=httpx.Limits(max_keepalive_connections=0),
         )
@@ -114,17 +117,23 @@ class ServerStack(Stack):
     def start_worker(self) -> None:
         self.workers.append(self._start("worker", *WORKER_COMMAND))
 
+    def worker_log(self) -> str:
+        """Of the first worker."""
+        return self.sandbox.read(f"worker-{self._started.index(self.workers[0])}.err")
+
     def end_worker(self, number: signal.Signals, index: int = 0) -> int:
         """Signal a worker and return its exit code."""
         worker = self.workers.pop(index)
         worker.send_signal(number)
-        return worker.wait(60)
+        return worker.wait(PATIENCE_SECONDS)
 
     @contextmanager
     def frozen_worker(self, index: int = 0) -> Iterator[None]:
         worker = self.workers[index]
         worker.send_signal(signal.SIGSTOP)
         try:
+            process = psutil.Process(worker.pid)
+            wait_for(lambda: process.status() == psutil.STATUS_STOPPED, "the worker to freeze")
             yield
         finally:
             worker.send_signal(signal.SIGCONT)
@@ -146,11 +155,14 @@ def embedded_stack(directory: Path) -> Iterator[Stack]:
 
 
 @contextmanager
-def server_stack(directory: Path, workers: int = 1) -> Iterator[ServerStack]:
+def server_stack(
+    directory: Path, workers: int = 1, lease_seconds: float = UNREACHED_SECONDS
+) -> Iterator[ServerStack]:
     with ExitStack() as running:
         postgres = running.enter_context(PostgresServer())
         redis = running.enter_context(RedisServer())
         stack = ServerStack(running.enter_context(closing(Sandbox(directory))), postgres, redis)
+        stack.sandbox.environment["LOTWISE_LEASE_SECONDS"] = str(lease_seconds)
         running.callback(stack.http.close)
         running.callback(stack.queue.close)
         for _ in range(workers):

@@ -25,7 +25,7 @@ def test_the_audit_sees_a_second_ending(database, jobs):
 def test_an_orphan_is_seen(sandbox, postgres_server, redis_server):
     stack = ServerStack(sandbox, postgres_server, redis_server)
     assert stack.strays() == []
-    sandbox.run("sh", "-c", f"'{sys.executable}' -c 'import time; time.sleep(60)' >&- 2>&- &")
+    sandbox.run("sh", "-c", f"'{sys.executable}' -c 'import signal; signal.pause()' >&- 2>&- &")
     assert len(stack.strays()) == 1
 
 

@@ -4,11 +4,13 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 from tests.drills import orders
-from tests.drills.batch import DEADLINE_SECONDS, DELETED
-from tests.drills.stack import LEASE_SECONDS, server_stack
+from tests.drills.batch import DELETED
+from tests.drills.stack import server_stack
+from tests.support.leases import leased_jobs
 from tests.support.waiting import wait_for
 
 
@@ -18,13 +20,28 @@ def build_stack():
 
 
 def wait_for_attempt(stack, job_id, number):
-    wait_for(lambda: stack.job(job_id).attempts >= number, f"attempt {number}", DEADLINE_SECONDS)
+    wait_for(lambda: stack.job(job_id).attempts >= number, f"attempt {number}")
 
 
 def wait_for_empty_broker(stack):
     """Jobs also run without messages, so only this shows that the worker listens."""
     stack.queue.send("no such job")
     wait_for(lambda: stack.queue.depth() == 0, "the worker to take every message")
+
+
+def let_finish(stack):
+    """Open the gate, and wait until the solvers of a frozen worker have written their results."""
+
+    def are_idle():
+        before = [solver.cpu_times() for solver in solvers]
+        time.sleep(0.3)
+        after = [solver.cpu_times() for solver in solvers]
+        # One that only lacks a free core does not sleep.
+        return before == after and {s.status() for s in solvers} == {psutil.STATUS_SLEEPING}
+
+    solvers = stack.solvers()
+    stack.gate.open()
+    wait_for(are_idle, "the results")
 
 
 def test_killed_solvers(stack, batch):
@@ -37,7 +54,8 @@ def test_killed_solvers(stack, batch):
 def test_a_killed_worker(stack, batch):
     victim = batch.under_way()
     stack.end_worker(signal.SIGKILL)
-    wait_for(lambda: not stack.strays(), "its solvers to die with it", 10)
+    wait_for(lambda: not stack.strays(), "its solvers to die with it")
+    batch.let_leases_run_out()
     stack.start_worker()
     batch.verify()
     assert stack.job(victim).attempts == 2
@@ -57,6 +75,7 @@ def test_a_killed_api(stack, batch):
     victim = batch.under_way()
     stack.api.kill()
     stack.api.wait()
+    batch.wait()
     stack.start_api()
     batch.verify()
     assert stack.audit.history(victim) == ["running", "succeeded"]
@@ -65,9 +84,12 @@ def test_a_killed_api(stack, batch):
 def test_a_worker_that_wakes_after_its_lease(stack, batch):
     victim = batch.under_way()
     with stack.frozen_worker():
+        let_finish(stack)
+        stack.gate.close()
+        batch.let_leases_run_out()
         stack.start_worker()
         wait_for_attempt(stack, victim, 2)
-    # It wakes still believing that the job is its own.
+    # It wakes still believing that the job is its own, and has a result for it.
     batch.verify()
     assert stack.audit.history(victim) == ["running", "queued", "running", "succeeded"]
     assert stack.end_worker(signal.SIGTERM, index=1) == 0
@@ -98,10 +120,13 @@ def test_jobs_are_accepted_and_solved_while_the_broker_is_down(stack, batch):
 
 def test_postgres_is_down_for_longer_than_a_lease(stack, batch):
     victim = batch.under_way()
+    outage, logged = "The sweep is waiting: DatabaseUnavailable", len(stack.worker_log())
     stack.postgres.stop()
     assert stack.http.get(f"/v1/jobs/{victim}").status_code == 503
-    time.sleep(LEASE_SECONDS + 1)
-    stack.postgres.start()
+    wait_for(lambda: outage in stack.worker_log()[logged:], "the sweep to meet the outage")
+    with stack.frozen_worker():
+        stack.postgres.start()
+        batch.let_leases_run_out()
     batch.verify()
     assert stack.audit.history(victim) == ["running", "succeeded"]
 
@@ -119,7 +144,7 @@ def test_every_message_is_delivered_twice_and_again_after_the_end(stack, batch):
 
 
 def test_a_job_that_kills_its_worker_every_time_fails_alone(stack, batch):
-    poison, neighbour = batch.submit(orders.timed_plan(300)), batch.submit(orders.timed_plan(2))
+    poison, neighbour = batch.hold(orders.endless_plan(), orders.small_plan())
     for attempt in (1, 2, 3):
         wait_for_attempt(stack, poison, attempt)
         if attempt < 3:
@@ -127,9 +152,11 @@ def test_a_job_that_kills_its_worker_every_time_fails_alone(stack, batch):
         else:
             batch.submit(orders.analysis())
             time.sleep(0.5)  # Time for the free slot to take a job, if it wrongly could.
-            running = stack.rows("SELECT id FROM jobs WHERE lease_token IS NOT NULL")
-            assert [row.id for row in running] == [poison]
+            assert leased_jobs(stack.engine) == [poison]
         stack.end_worker(signal.SIGKILL)
+        batch.let_leases_run_out()
+        if attempt == 2:  # The neighbour may take its last attempt first.
+            stack.gate.open()
         stack.start_worker()
     batch.verify({poison: "attempts_exhausted"})
     assert stack.job(neighbour).attempts == 3
@@ -157,20 +184,11 @@ def test_a_cancel_and_a_delete_arrive_while_the_results_are_being_stored(stack, 
 
 
 def test_the_results_arrive_just_after_a_cancel_and_a_delete(stack, batch):
-    def solvers_are_done():
-        before = [solver.cpu_times() for solver in stack.solvers()]
-        time.sleep(0.3)
-        return before == [solver.cpu_times() for solver in stack.solvers()]
-
-    canceled, deleted = (batch.submit(orders.small_plan()) for _ in range(2))
+    canceled, deleted = batch.hold(orders.small_plan(), orders.small_plan())
     batch.submit(orders.analysis())
-    for job_id in (canceled, deleted):
-        wait_for_attempt(stack, job_id, 1)
-    wait_for(lambda: len(stack.solvers()) >= 2, "both solvers")
-    time.sleep(0.1)  # For the worker to hand them their requests.
     with stack.frozen_worker():
         assert stack.http.post(f"/v1/jobs/{canceled}/cancel").json()["status"] == "canceled"
         assert stack.http.delete(f"/v1/jobs/{deleted}").status_code == 204
-        wait_for(solvers_are_done, "the results")
+        let_finish(stack)
     batch.verify({canceled: "canceled", deleted: DELETED})
     assert stack.rows("SELECT 1 FROM job_results WHERE job_id = :id", id=deleted) == []

@@ -8,7 +8,7 @@ import httpx
 
 from tests.support.commands import Sandbox
 from tests.support.servers import free_port
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_SECONDS, wait_for
 
 _NO_KEEP_ALIVE = httpx.Limits(max_keepalive_connections=0)
 
@@ -29,7 +29,7 @@ class Service:
         )
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         self._http = httpx.Client(
-            headers=headers, timeout=30, trust_env=False, limits=_NO_KEEP_ALIVE
+            headers=headers, timeout=PATIENCE_SECONDS, trust_env=False, limits=_NO_KEEP_ALIVE
         )
         wait_for(self._is_ready, "the API to be ready")
 
@@ -50,7 +50,7 @@ class Service:
         wait_for(lambda: self.request("GET", f"{job}/result").is_success, "a first plan")
 
     def final_result(self, job: str) -> dict:
-        wait_for(lambda: self.status(job) not in ("queued", "running"), "the job to end", 120)
+        wait_for(lambda: self.status(job) not in ("queued", "running"), "the job to end")
         assert self.status(job) == "succeeded", self.request("GET", job).text
         return self.request("GET", f"{job}/result").json()
 

@@ -6,17 +6,15 @@ import pytest
 
 from app.resources import examples_dir
 from tests.support.commands import BRAKE_MEAN, BRAKE_MEAN_OPTIMUM
+from tests.support.plants import unhurried
 
 
 def brake_example() -> dict:
-    """The shipped example, with a time limit that keeps the suite short on a slow machine."""
-    request = json.loads((examples_dir() / "brake.json").read_text())
-    request["options"] = {**request.get("options", {}), "time_limit_seconds": 10}
-    return request
+    return unhurried(json.loads((examples_dir() / "brake.json").read_text()))
 
 
 def brake_mean() -> dict:
-    return json.loads(BRAKE_MEAN.read_text())
+    return unhurried(json.loads(BRAKE_MEAN.read_text()))
 
 
 def assert_is_brake_plan(result: dict) -> None:

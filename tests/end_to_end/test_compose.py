@@ -7,6 +7,7 @@ from tests.end_to_end import plans
 from tests.end_to_end.client import Service
 from tests.support.commands import PROJECT_DIR, press_ctrl_c
 from tests.support.plants import slow_plant
+from tests.support.waiting import PATIENCE_SECONDS
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +24,7 @@ def test_two_workers_share_the_jobs(sandbox, services, postgres_server, redis_se
         environment = services[service]["environment"]
         return {
             "LOTWISE_WORKER_CONCURRENCY": "1",
+            "LOTWISE_THREADS": "1",
             **{
                 name: value.replace("postgres:5432/lotwise", database_address).replace(
                     "redis:6379", f"127.0.0.1:{redis_server.port}"
@@ -63,7 +65,7 @@ def test_two_workers_share_the_jobs(sandbox, services, postgres_server, redis_se
     assert press_ctrl_c(api.process) == 0
     for worker in workers:
         worker.terminate()
-    assert [worker.wait(timeout=30) for worker in workers] == [0, 0]
+    assert [worker.wait(timeout=PATIENCE_SECONDS) for worker in workers] == [0, 0]
     assert sandbox.processes() == []
     assert not (sandbox.directory / "data" / "lotwise.db").exists()
 

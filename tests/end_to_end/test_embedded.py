@@ -7,7 +7,7 @@ from tests.end_to_end import plans
 from tests.end_to_end.client import Service
 from tests.support.commands import press_ctrl_c
 from tests.support.plants import slow_plant
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_SECONDS, wait_for
 
 
 def test_brake_example_is_solved_and_its_result_survives_a_restart(sandbox):
@@ -22,7 +22,7 @@ def test_brake_example_is_solved_and_its_result_survives_a_restart(sandbox):
     restarted = Service(sandbox)
     assert restarted.final_result(job) == result
     restarted.process.terminate()
-    assert restarted.process.wait(timeout=30) == 0
+    assert restarted.process.wait(timeout=PATIENCE_SECONDS) == 0
     assert sandbox.processes() == []
 
 
@@ -46,7 +46,7 @@ def test_killing_the_server_ends_its_worker_and_solver(sandbox):
 
     service.process.kill()
 
-    wait_for(lambda: not sandbox.processes(), "every process to end", 20)
+    wait_for(lambda: not sandbox.processes(), "every process to end")
 
 
 def test_a_dead_worker_is_replaced(sandbox):

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from models.kernels import cache
 from tests.end_to_end import plans
 from tests.end_to_end.client import Service
-from tests.support.commands import BRAKE_MEAN, PROJECT_DIR, press_ctrl_c
+from tests.support.commands import PROJECT_DIR, press_ctrl_c
 
 PIP = (sys.executable, "-m", "pip")
 OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir")
@@ -59,6 +60,8 @@ def test_installed_package_serves_and_solves(source, request, sandbox):
     install_in_new_venv(request.getfixturevalue(source), environment)
     sandbox.use_programs_in(environment / "bin")
     sandbox.environment.pop("PYTHONPATH", None)
+    # The sources are the same, so the checkout's compiled kernels serve.
+    sandbox.environment["NUMBA_CACHE_DIR"] = str(cache.directory().parent)
     # A project folder of the user's must not be mistaken for one of our packages.
     for name in ("app", "models", "worker"):
         (sandbox.directory / name).mkdir()
@@ -70,7 +73,7 @@ def test_installed_package_serves_and_solves(source, request, sandbox):
     example = sandbox.run("lotwise", "example")
     assert example.stdout == (PROJECT_DIR / "examples" / "brake.json").read_text()
 
-    solved = sandbox.run("lotwise", "solve", BRAKE_MEAN)
+    solved = sandbox.run("lotwise", "solve", "-", stdin=json.dumps(plans.brake_mean()))
     assert solved.returncode == 0, solved.stderr
     plans.assert_is_brake_mean_optimum(json.loads(solved.stdout))
 

@@ -1,7 +1,7 @@
 import json
 
 from tests.end_to_end.client import Service
-from tests.support.commands import BRAKE_MEAN
+from tests.end_to_end.plans import brake_mean
 
 UPDATE = {
     "freeze_periods": 1,
@@ -11,7 +11,7 @@ UPDATE = {
 
 def test_replanning_over_http(sandbox):
     service = Service(sandbox)
-    job = service.submit(json.loads(BRAKE_MEAN.read_text()))
+    job = service.submit(brake_mean())
     first = service.final_result(job)
     assert service.request("POST", f"{job}/replan", json={}).status_code == 422
     second = service.final_result(
@@ -23,10 +23,11 @@ def test_replanning_over_http(sandbox):
 
 
 def test_replanning_and_simulating_from_the_command_line(sandbox):
-    sandbox.run("lotwise", "solve", BRAKE_MEAN, "-o", "plan.json")
+    (sandbox.directory / "plant.json").write_text(json.dumps(brake_mean()))
+    sandbox.run("lotwise", "solve", "plant.json", "-o", "plan.json")
     files = "--plan=plan.json", "--update=-", "--save-request=next.json", "-o", "plan-2.json"
     assert (
-        sandbox.run("lotwise", "replan", BRAKE_MEAN, *files, stdin=json.dumps(UPDATE)).returncode
+        sandbox.run("lotwise", "replan", "plant.json", *files, stdin=json.dumps(UPDATE)).returncode
         == 0
     )
     ran = sandbox.run("lotwise", "simulate", "next.json", "--schedule=plan-2.json", "--paths=2")

@@ -7,6 +7,7 @@ from pathlib import Path
 from tests.end_to_end.client import Service
 from tests.generated_client.installation import BIN_DIR, provision
 from tests.support.commands import PROJECT_DIR
+from tests.support.plants import unhurried
 from tests.support.stored_plants import PLANT, TONIGHT
 
 
@@ -33,7 +34,7 @@ def test_a_generated_client_completes_a_job(sandbox):
     url = f"http://127.0.0.1:{service.port}"
     outcome = sandbox.run(
         *(BIN_DIR / "python", Path(__file__).with_name("nightly_run.py")),
-        stdin=json.dumps({"url": url, "key": key, "plant": PLANT, "tonight": TONIGHT}),
+        stdin=json.dumps({"url": url, "key": key, "plant": unhurried(PLANT), "tonight": TONIGHT}),
         settings={"PYTHONPATH": str(sandbox.directory)},
     )
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import psutil
 
+from tests.support.waiting import PATIENCE_SECONDS, UNREACHED_SECONDS
+
 PROJECT_DIR = Path(__file__).parents[2]
 CASES_DIR = PROJECT_DIR / "tests" / "cases"
 BRAKE_MEAN = CASES_DIR / "brake-mean.json"
@@ -29,6 +31,11 @@ class Sandbox:
                 name: value for name, value in os.environ.items() if not name.startswith("LOTWISE_")
             },
             "LOTWISE_DATA_DIR": str(directory / "data"),
+            # A slow worker must not lose its job, nor a slow solver be killed as overdue.
+            "LOTWISE_LEASE_SECONDS": str(UNREACHED_SECONDS),
+            "LOTWISE_OVERRUN_SECONDS": str(UNREACHED_SECONDS),
+            # Otherwise every process would compile Lotwise's modules again.
+            "PYTHONDONTWRITEBYTECODE": "",
             _MARKER: uuid.uuid4().hex,
         }
         self._started: list[subprocess.Popen[bytes]] = []
@@ -47,7 +54,7 @@ class Sandbox:
             text=True,
             cwd=self.directory,
             env={**self.environment, **(settings or {})},
-            timeout=120,
+            timeout=PATIENCE_SECONDS,
         )
 
     def start(
@@ -94,4 +101,4 @@ class Sandbox:
 def press_ctrl_c(process: subprocess.Popen[bytes]) -> int:
     """Signal the whole foreground group, as a terminal does, and return the exit code."""
     os.killpg(process.pid, signal.SIGINT)
-    return process.wait(timeout=30)
+    return process.wait(timeout=PATIENCE_SECONDS)

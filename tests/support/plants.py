@@ -1,10 +1,18 @@
-"""Requests for tests that must catch a solve while it runs."""
+"""Requests whose outcome does not depend on the machine's speed."""
 
 import random
 
+from tests.support.waiting import UNREACHED_SECONDS
+
+
+def unhurried(request: dict) -> dict:
+    """The same request, to be solved until it is proven or canceled."""
+    options = {**request.get("options", {}), "time_limit_seconds": UNREACHED_SECONDS}
+    return {**request, "options": options}
+
 
 def slow_plant() -> dict:
-    """A plant too large to prove optimal within any test's patience."""
+    """A plant too large to prove optimal within any test's patience. It runs until canceled."""
     draw = random.Random(1)
     products = [f"P{number}" for number in range(20)]
     return {
@@ -31,5 +39,5 @@ def slow_plant() -> dict:
                 "changeover_cost_per_hour": 600,
             }
         ],
-        "options": {"time_limit_seconds": 300, "relative_gap": 1e-9},
+        "options": {"time_limit_seconds": UNREACHED_SECONDS, "relative_gap": 1e-9},
     }

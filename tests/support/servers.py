@@ -16,7 +16,7 @@ import psycopg
 import redis
 
 from tests.support import binaries
-from tests.support.waiting import wait_for
+from tests.support.waiting import PATIENCE_SECONDS, wait_for
 
 
 def free_port() -> int:
@@ -64,7 +64,7 @@ class _Server(ABC):
         if self._process is not None:
             # SIGINT, because on SIGTERM Postgres waits for its clients to leave.
             self._process.send_signal(signal.SIGINT)
-            self._process.wait(timeout=30)
+            self._process.wait(timeout=PATIENCE_SECONDS)
             self._process = None
 
     @abstractmethod

@@ -6,12 +6,19 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+# The ceiling of every wait. It only ends a hang.
+PATIENCE_SECONDS = 300
+# For a time limit or a lease that must not run out. A test would lose its patience first.
+UNREACHED_SECONDS = 3600
 
-def wait_for(probe: Callable[[], T | None], what: str, seconds: float = 60) -> T:
+
+def wait_for(probe: Callable[[], T | None], what: str, seconds: float = PATIENCE_SECONDS) -> T:
     """Return the first truthy value of ``probe``, or fail naming ``what`` never happened."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        if value := probe():
-            return value
-        time.sleep(0.05)
-    raise TimeoutError(f"Waited {seconds} s in vain for {what}")
+    began = time.monotonic()
+    while not (value := probe()):
+        waited = time.monotonic() - began
+        if waited > seconds:
+            raise TimeoutError(f"Waited {seconds} s in vain for {what}")
+        # Ever less often, as probing takes the processor from the work that is awaited.
+        time.sleep(min(0.02 + waited / 10, 0.25))
+    return value

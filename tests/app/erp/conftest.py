@@ -7,6 +7,7 @@ from app.erp.connector import Connection
 from app.erp.systems import connect
 from tests.app.cli.conftest import lotwise, save
 from tests.app.erp.odoo_server import API_KEY, DATABASE, OdooServer
+from tests.support.waiting import PATIENCE_SECONDS
 
 __all__ = ["lotwise", "save"]
 
@@ -28,7 +29,8 @@ def odoo(monkeypatch):
 def connect_odoo(odoo):
     def open_connector(**changes):
         fields = {"url": odoo.url, "database": DATABASE, "user": None, "secret": API_KEY}
-        return closing(connect("odoo", Connection(**fields | changes)))
+        fields |= {"timeout_seconds": PATIENCE_SECONDS, **changes}
+        return closing(connect("odoo", Connection(**fields)))
 
     return open_connector
 
@@ -36,4 +38,5 @@ def connect_odoo(odoo):
 @pytest.fixture
 def with_odoo(odoo, lotwise):
     """Run `lotwise erp ...` against the local server."""
-    return lambda *arguments: lotwise("erp", *arguments, "--system", "odoo", "--url", odoo.url)
+    options = "--system", "odoo", "--url", odoo.url, "--timeout", PATIENCE_SECONDS
+    return lambda *arguments: lotwise("erp", *arguments, *options)

@@ -8,6 +8,7 @@ from app.erp.pull import pull
 from models.schema import InvalidRequest
 from models.schema.plants import PlantJob
 from tests.app.erp.plants import small_plant
+from tests.support.plants import unhurried
 
 
 @pytest.fixture
@@ -130,7 +131,7 @@ def test_a_failed_pull_keeps_the_last_request(odoo, stocked, with_odoo, save):
 
 def test_a_night_from_pull_to_push(odoo, stocked, with_odoo, lotwise, save, tmp_path):
     request, plan = tmp_path / "request.json", tmp_path / "plan.json"
-    with_odoo("pull", save(small_plant()), "-o", request)
+    with_odoo("pull", save(unhurried(small_plant())), "-o", request)
     assert lotwise("solve", request, "--method", "extensive", "-o", plan).exit_code == 0
     assert with_odoo("push", plan, "--apply").exit_code == 0
     # A: 4 overdue and 30 ordered, less 25 in stock. The orders consume the forecast of 10.

@@ -2,26 +2,42 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import closing
 
 import pytest
-from playwright.sync_api import ConsoleMessage, Page, expect
+from playwright.sync_api import ConsoleMessage, Page
 
 from tests.app.web.planner import Planner, small_plant
 from tests.end_to_end.client import Service
 from tests.support.commands import Sandbox
+from tests.support.gate import SolverGate
 
 # Chromium logs every refusal by the API, which the page shows to the user.
 REFUSAL = re.compile(r"Failed to load resource: .* status of (401|403|404|422)")
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")
-def service(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Service]:
-    sandbox = Sandbox(tmp_path_factory.mktemp("web"))
-    try:
-        yield Service(sandbox)
-    finally:
-        sandbox.close()
+def shared_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
+    with closing(Sandbox(tmp_path_factory.mktemp("web"))) as sandbox:
+        yield sandbox
+
+
+@pytest.fixture(scope="package")
+def gate(shared_sandbox: Sandbox) -> SolverGate:
+    return SolverGate(shared_sandbox)
+
+
+@pytest.fixture(scope="package")
+def service(shared_sandbox: Sandbox, gate: SolverGate) -> Service:
+    return Service(shared_sandbox)
+
+
+@pytest.fixture
+def held_solvers(gate: SolverGate, small_plan: str) -> Iterator[None]:
+    """No job that the test starts can finish. The small plan is solved before that."""
+    gate.close()
+    yield
+    gate.open()
 
 
 @pytest.fixture(scope="package")

@@ -6,6 +6,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, expect
 
 from tests.end_to_end.client import Service
+from tests.support.waiting import UNREACHED_SECONDS
 
 
 def small_plant(first: str = "Bolt", second: str = "Nut", machine: str = "Press") -> dict:
@@ -33,7 +34,7 @@ def small_plant(first: str = "Bolt", second: str = "Nut", machine: str = "Press"
             }
         ],
         "scenarios": {"count": 10},
-        "options": {"time_limit_seconds": 5, "method": "decomposition"},
+        "options": {"time_limit_seconds": UNREACHED_SECONDS, "method": "decomposition"},
     }
 
 

@@ -3,6 +3,7 @@ def test_the_page_has_a_strict_policy_and_is_no_part_of_the_api(service):
     assert "default-src 'none'" in policy
     assert "unsafe" not in policy
     paths = service.request("GET", "/openapi.json").json()["paths"]
+    assert "/v1/jobs" in paths
     assert [path for path in paths if path == "/" or path.startswith("/page")] == []
 
 

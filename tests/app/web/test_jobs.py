@@ -27,7 +27,7 @@ def test_each_analysis_shows_its_summary_and_charts(planner, small_plan):
         planner.follow("Back to the plan")
 
 
-def test_an_analysis_shows_progress_and_is_canceled(planner, small_plan):
+def test_an_analysis_shows_progress_and_is_canceled(planner, small_plan, held_solvers):
     planner.open(f"{small_plan}/analyze")
     planner.field("Batches").fill("60")
     planner.field("Scenarios in each").fill("20000")
@@ -38,7 +38,7 @@ def test_an_analysis_shows_progress_and_is_canceled(planner, small_plan):
     assert planner.shown_job()["status"] == "canceled"
 
 
-def test_past_jobs_are_paged_and_deleted(planner, service):
+def test_past_jobs_are_paged_and_deleted(planner, service, held_solvers):
     page = planner.page
     jobs = [service.submit(small_plant() | {"name": f"Run {n}"}) for n in range(11)]
     for job in reversed(jobs):

@@ -124,7 +124,8 @@ def test_markup_in_names_stays_text(planner, service):
 
 
 def test_fifty_products_fit_a_tablet(planner, service):
-    plant = generated_plant(50, 5, 13, 5) | {"options": {"time_limit_seconds": 2}}
+    # With no time to improve it, the plan is the first schedule on any machine.
+    plant = generated_plant(50, 5, 13, 5) | {"options": {"time_limit_seconds": 0.001}}
     planner.page.set_viewport_size({"width": 820, "height": 1180})
     planner.open(service.submit(plant))
     planner.wait_for_charts(4)

@@ -5,6 +5,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.app.web.planner import small_plant
+from tests.support.waiting import wait_for
 
 PLANT_FILES = re.compile("Drop your workbook")
 
@@ -29,6 +30,7 @@ def test_an_example_is_solved_by_keyboard_and_stopped_early(planner):
 
     expect(planner.card("Solving")).to_contain_text("There is a plan")
     planner.wait_for_charts(1)
+    wait_for(lambda: planner.shown_job()["has_result"], "the plan to be stored")
     page.get_by_role("button", name="Stop and keep the best plan").press("Enter")
     expect(planner.card("Make now")).to_contain_text("2027-W09 (1 Mar 2027 to 7 Mar 2027)")
     expect(page.get_by_role("heading", level=1)).to_be_focused()

@@ -12,12 +12,13 @@ from app.erp.tryton import connect
 from app.erp.tryton.rpc import PAGE_SIZE, Session
 from tests.app.erp.tryton.installation import DATABASE, PASSWORD
 from tests.app.erp.tryton.server import DATABASE_WITHOUT_MODULES, TrytonServer
+from tests.support.waiting import PATIENCE_SECONDS, UNREACHED_SECONDS
 
 CODES = ["TIN", "PUTTY"]
 SMALL_LINES = 205
 PLANT = {
     "periods": ["2025-04", "2025-05", "2025-06"],
-    "options": {"commit_periods": 3},
+    "options": {"commit_periods": 3, "time_limit_seconds": UNREACHED_SECONDS},
     "products": [
         {"id": code, "demand": demand, "holding_cost": 1, "backorder_cost": 50}
         for code, demand in [("TIN", 60), ("PUTTY", 80.5)]
@@ -33,7 +34,7 @@ def test_with_a_real_tryton(sandbox, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     sandbox.environment |= {"no_proxy": "127.0.0.1", "LOTWISE_ERP_SECRET": PASSWORD}
     server = TrytonServer(sandbox)
-    login = Connection(server.url, DATABASE, "planning", PASSWORD)
+    login = Connection(server.url, DATABASE, "planning", PASSWORD, timeout_seconds=PATIENCE_SECONDS)
 
     check_reading(login)
     check_another_company(server, login)
@@ -82,7 +83,8 @@ def check_nightly_runs(server, sandbox):
 
     def erp(*arguments):
         tryton = ["--system", "tryton", "--url", server.url, "--database", DATABASE]
-        return json.loads(lotwise("erp", *arguments, *tryton, "--user", "planning"))
+        tryton += ["--user", "planning", "--timeout", str(PATIENCE_SECONDS)]
+        return json.loads(lotwise("erp", *arguments, *tryton))
 
     def solve(request):
         (sandbox.directory / "request.json").write_text(json.dumps(request))
