@@ -11,6 +11,9 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
+# Otherwise each of the tests' many processes would compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install dev provision run test test-bounds lint bench paper pins
 
 install: $(VENV)/.installed
@@ -24,8 +27,9 @@ dev: $(VENV)/.installed-dev
 provision: dev
 	$(BIN)/python -m tests.support.provision
 
+# One process more than CI has cores, since many tests wait for a server.
 test: install provision
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 test-bounds: dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/models/kernels

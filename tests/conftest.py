@@ -12,10 +12,9 @@ from tests.support.commands import Sandbox
 from tests.support.servers import PostgresServer, RedisServer
 from tests.support.waiting import PATIENCE_SECONDS
 
-CHROMIUM_FLAGS = [
+CHROMIUM_OFFLINE_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
-    "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
 ]
@@ -48,7 +47,7 @@ def browser() -> Iterator[Browser]:
         if program is None:
             pytest.fail(f"No Chromium was found. {binaries.PROVISION_HINT}")
         with playwright.chromium.launch(
-            executable_path=program, args=CHROMIUM_FLAGS, timeout=PATIENCE_MILLISECONDS
+            executable_path=program, args=CHROMIUM_OFFLINE_FLAGS, timeout=PATIENCE_MILLISECONDS
         ) as browser:
             yield browser
 

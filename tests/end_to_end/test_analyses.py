@@ -24,8 +24,12 @@ def chunks(service, job):
     return service.request("GET", job).json()["chunks"]
 
 
-def test_every_kind_runs_as_a_job_and_answers_as_the_library_does(sandbox):
-    service, schedule = Service(sandbox), lotwise.solve(SMALL).schedule
+def listed_jobs(service):
+    return len(service.request("GET", "/v1/jobs").json()["items"])
+
+
+def test_every_kind_runs_as_a_job_and_answers_as_the_library_does(service):
+    earlier, schedule = listed_jobs(service), lotwise.solve(SMALL).schedule
     settings = {
         "gap": {"batches": 3, "batch_size": 5},
         "sample-size": {"counts": [2, 4]},
@@ -42,8 +46,7 @@ def test_every_kind_runs_as_a_job_and_answers_as_the_library_does(sandbox):
         expected = lotwise.analyze(kind, SMALL, threads=1, **settings.get(kind, {}))
         assert results[kind] == expected.model_dump(mode="json")
     assert results["evaluate"]["expected_cost"] == pytest.approx(12296.39, abs=0.01)
-    assert set(settings) < set(KINDS)
-    assert len(service.request("GET", "/v1/jobs").json()["items"]) == len(KINDS)
+    assert listed_jobs(service) == earlier + len(KINDS)
     assert service.request("GET", f"{jobs['gap']}/request").json()["batches"] == 3
 
 

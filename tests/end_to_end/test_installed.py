@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -25,7 +26,9 @@ def repository(tmp_path_factory) -> Path:
     """A repository of the working tree, so that uncommitted changes are tested too."""
     path = tmp_path_factory.mktemp("repository")
     for name in SOURCES:
-        shutil.copytree(PROJECT_DIR / name, path / name)
+        shutil.copytree(
+            PROJECT_DIR / name, path / name, ignore=shutil.ignore_patterns("__pycache__")
+        )
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(PROJECT_DIR / name, path)
     git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
@@ -34,30 +37,38 @@ def repository(tmp_path_factory) -> Path:
     return path
 
 
-@pytest.fixture
-def wheel(repository, tmp_path) -> str:
-    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository], check=True)
-    return str(next(tmp_path.glob("lotwise-*.whl")))
+def build_wheel(source: str | Path, directory: Path) -> Path:
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", directory, source], check=True)
+    return next(directory.glob("lotwise-*.whl"))
 
 
-@pytest.fixture
-def git_url(repository) -> str:
-    return f"git+{repository.as_uri()}"
+def contents(wheel: Path) -> dict[str, bytes]:
+    with zipfile.ZipFile(wheel) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
-def install_in_new_venv(requirement: str, directory: Path) -> None:
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory) -> Path:
+    return build_wheel(repository, tmp_path_factory.mktemp("wheel"))
+
+
+def install_in_new_venv(wheel: Path, directory: Path) -> None:
     venv.create(directory, symlinks=True)
     # Borrow our libraries. Their own .pth files are not followed, so the checkout stays hidden.
     site_packages = next(directory.glob("lib/python*/site-packages"))
     (site_packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     pip = [directory / "bin" / "python", "-m", "pip"]
-    subprocess.run([*pip, "install", *OFFLINE, "--ignore-installed", requirement], check=True)
+    subprocess.run([*pip, "install", *OFFLINE, "--ignore-installed", wheel], check=True)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_installed_package_serves_and_solves(source, request, sandbox):
+def test_a_git_url_installs_the_same_files_as_the_wheel(repository, wheel, tmp_path):
+    from_git = build_wheel(f"git+{repository.as_uri()}", tmp_path)
+    assert contents(from_git) == contents(wheel)
+
+
+def test_installed_package_serves_and_solves(wheel, sandbox):
     environment = sandbox.directory / "venv"
-    install_in_new_venv(request.getfixturevalue(source), environment)
+    install_in_new_venv(wheel, environment)
     sandbox.use_programs_in(environment / "bin")
     sandbox.environment.pop("PYTHONPATH", None)
     # The sources are the same, so the checkout's compiled kernels serve.

@@ -1,6 +1,5 @@
 import json
 
-from tests.end_to_end.client import Service
 from tests.end_to_end.plans import brake_mean
 
 UPDATE = {
@@ -9,8 +8,7 @@ UPDATE = {
 }
 
 
-def test_replanning_over_http(sandbox):
-    service = Service(sandbox)
+def test_replanning_over_http(service):
     job = service.submit(brake_mean())
     first = service.final_result(job)
     assert service.request("POST", f"{job}/replan", json={}).status_code == 422

@@ -38,7 +38,9 @@ def find_redis_server() -> Path | None:
 def find_chromium(chromium: BrowserType) -> Path | None:
     if configured := os.environ.get("LOTWISE_TEST_CHROMIUM"):
         return Path(configured)
-    if installed := _find_on_path("chromium", "chromium-browser", "google-chrome"):
+    # The headless shell draws no toolbar, so it opens a page in a fraction of the time.
+    names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    if installed := _find_on_path(*names):
         return installed
     downloaded = Path(chromium.executable_path)
     return downloaded if downloaded.exists() else None

@@ -34,8 +34,6 @@ class Sandbox:
             # A slow worker must not lose its job, nor a slow solver be killed as overdue.
             "LOTWISE_LEASE_SECONDS": str(UNREACHED_SECONDS),
             "LOTWISE_OVERRUN_SECONDS": str(UNREACHED_SECONDS),
-            # Otherwise every process would compile Lotwise's modules again.
-            "PYTHONDONTWRITEBYTECODE": "",
             _MARKER: uuid.uuid4().hex,
         }
         self._started: list[subprocess.Popen[bytes]] = []

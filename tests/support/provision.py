@@ -35,7 +35,9 @@ def _install_chromium() -> None:
     if binaries.is_root() and shutil.which("apt-get"):
         try:
             _run("apt-get", "update")
-            _run("apt-get", "install", "--yes", "--no-install-recommends", "chromium")
+            _run(
+                "apt-get", "install", "--yes", "--no-install-recommends", "chromium-headless-shell"
+            )
         except subprocess.CalledProcessError:
             # Ubuntu has no such package.
             _run(sys.executable, "-m", "playwright", "install", "--with-deps", "chromium")

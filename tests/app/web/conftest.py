@@ -29,7 +29,8 @@ def gate(shared_sandbox: Sandbox) -> SolverGate:
 
 @pytest.fixture(scope="package")
 def service(shared_sandbox: Sandbox, gate: SolverGate) -> Service:
-    return Service(shared_sandbox)
+    # A second slot would load the solvers a second time for each analysis.
+    return Service(shared_sandbox, settings={"LOTWISE_WORKER_CONCURRENCY": "1"})
 
 
 @pytest.fixture
