@@ -139,9 +139,8 @@ class Settings(BaseSettings):
         """Read this process's variables, or only the given ones."""
         if environ is None:
             return cls()
-        return cls(
-            **{name: environ.get(f"LOTWISE_{name.upper()}", "") for name in cls.model_fields}
-        )
+        given = {name: environ.get(f"LOTWISE_{name.upper()}", "") for name in cls.model_fields}
+        return cls(**given)
 
     @model_validator(mode="before")
     @classmethod

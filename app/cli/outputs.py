@@ -101,7 +101,7 @@ def _save_tables(request: Request, path: Path, suffix: str) -> None:
         return
     sheets = request_sheets(request)
     # They would be read back as a part of this request.
-    stale = [csv_name(p.name) for p in sheets if not p.rows and (path / csv_name(p.name)).exists()]
+    stale = [csv_name(s.name) for s in sheets if not s.rows and (path / csv_name(s.name)).exists()]
     if stale:
         raise CommandError(f"{path} holds tables of another request; remove {', '.join(stale)}")
     try:

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from app.logs import job_context
 from app.settings import Settings
@@ -73,14 +73,16 @@ class DeliveryLoop:
                 return None
 
 
-def delivering_webhooks(settings: Settings) -> AbstractContextManager[None]:
+@contextmanager
+def delivering_webhooks(settings: Settings) -> Iterator[None]:
     """Deliver during the block, on connections that no job or sweep has to wait for."""
+    database = Database(settings.database_url)
 
     def deliver(stopping: threading.Event) -> None:
-        with closing(Database(settings.database_url)) as database:
-            DeliveryLoop(database, settings, stopping).run()
+        DeliveryLoop(database, settings, stopping).run()
 
-    return in_background(deliver, _EXIT_PATIENCE_SECONDS)
+    with closing(database), in_background(deliver, _EXIT_PATIENCE_SECONDS):
+        yield
 
 
 @contextmanager
