@@ -1,3 +1,4 @@
+import gc
 import json
 
 import pytest
@@ -5,6 +6,9 @@ import pytest
 from tests.app.api.clients import local_client
 from tests.app.store.fixtures import *  # noqa: F403
 from tests.support.commands import BRAKE_MEAN
+
+# As the command does: collecting among the libraries' objects would slow every test.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture

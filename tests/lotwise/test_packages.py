@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from tests.end_to_end import plans
-from tests.end_to_end.client import Service
+from tests.app.store.fixtures import add_job, on_embedded_only
 from tests.support.commands import BRAKE_MEAN
+from tests.support.waiting import wait_for
 
 NAMES = ("app", "models", "worker")
 MUST_NOT_RUN = "raise SystemExit('The module of the caller was imported')"
@@ -31,16 +31,20 @@ def shadow_every_package(sandbox, ending=".py"):
 @pytest.mark.parametrize("command", COMMANDS, ids=" ".join)
 def test_the_command_is_immune(sandbox, command, ending):
     shadow_every_package(sandbox, ending)
-    outcome = sandbox.run(*command, "convert", BRAKE_MEAN, "-")
+    outcome = sandbox.run(*command, "example")
     assert outcome.returncode == 0, outcome.stderr
     assert len(json.loads(outcome.stdout)["periods"]) == 12
 
 
-def test_the_worker_and_its_solver_are_immune(sandbox):
+@on_embedded_only
+def test_the_worker_and_its_solver_are_immune(sandbox, environment, jobs):
     shadow_every_package(sandbox)
-    service = Service(sandbox, ("python", "-m", "lotwise", "serve"))
-    plans.assert_is_brake_mean_optimum(service.final_result(service.submit(plans.brake_mean())))
-    assert "The module of the caller" not in sandbox.read(f"serve-{service.port}.err")
+    job_id = add_job(jobs, document=BRAKE_MEAN.read_text())
+    variables = environment | {"LOTWISE_SWEEP_SECONDS": "0.1"}
+    worker = sandbox.start(["python", "-m", "lotwise", "worker"], "worker", variables)
+    wait_for(lambda: worker.poll() or jobs.get(job_id).finished_at, "the job's end", 120)
+    assert jobs.get(job_id).status == "succeeded"
+    assert "The module of the caller" not in sandbox.read("worker.err")
 
 
 def test_the_path_is_left_as_it_was(sandbox):

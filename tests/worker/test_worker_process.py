@@ -33,11 +33,18 @@ def add_slow_job(jobs):
     return add_job(jobs, document=json.dumps(slow_plant()), time_limit_seconds=300)
 
 
-def test_a_job_sent_twice_is_solved_once(start_worker, jobs, queue, database):
+@pytest.mark.parametrize(
+    ("environment", "signal_number"),
+    [("embedded", signal.SIGINT), ("servers", signal.SIGTERM)],
+    indirect=["environment"],
+)
+def test_a_worker_solves_a_job_sent_twice_once_and_hands_the_next_back_when_stopped(
+    start_worker, sandbox, jobs, queue, database, signal_number
+):
     job_id = add_job(jobs, document=BRAKE_MEAN.read_text())
     queue.send(job_id)
     queue.send(job_id)
-    start_worker()
+    worker = start_worker()
     wait_for(lambda: jobs.get(job_id).finished_at and queue.depth() == 0, "the job's end", 120)
 
     assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("succeeded", 1)
@@ -51,15 +58,7 @@ def test_a_job_sent_twice_is_solved_once(start_worker, jobs, queue, database):
     assert products == [product for sequence in result.schedule["line"] for product in sequence]
     assert cost == pytest.approx(result.expected_cost)
 
-
-@pytest.mark.parametrize(
-    ("environment", "signal_number"),
-    [("embedded", signal.SIGINT), ("servers", signal.SIGTERM)],
-    indirect=["environment"],
-)
-def test_a_stopped_worker_hands_its_job_back(start_worker, sandbox, jobs, signal_number):
     job_id = add_slow_job(jobs)
-    worker = start_worker()
     wait_for(lambda: jobs.get(job_id).has_result and jobs.get(job_id).best_cost, "a plan", 120)
     worker.send_signal(signal_number)
     assert worker.wait(120) == 0

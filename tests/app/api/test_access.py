@@ -8,7 +8,7 @@ from sqlalchemy import text
 
 from app.api.factory import ROUTERS
 from app.store.keys import KeyNameTaken, KeyStore
-from tests.app.api.clients import bearer, local_client
+from tests.app.api.clients import bearer, local_client, openapi_document
 from tests.app.api.test_outages import stopped
 from tests.app.store.fixtures import on_embedded_only, on_servers_only
 
@@ -36,7 +36,7 @@ def every_route(client):
     """Each as its method, its pattern, and a path that matches."""
     routes = [*client.app.routes, *(route for router in ROUTERS for route in router.routes)]
     found = {(m, route.path) for route in routes for m in getattr(route, "methods", None) or ()}
-    documented = client.app.openapi()["paths"]
+    documented = openapi_document()["paths"]
     assert documented and found >= {
         (m.upper(), path) for path in documented for m in documented[path]
     }

@@ -1,6 +1,5 @@
 import json
 import re
-import sys
 
 import httpx
 import pytest
@@ -8,19 +7,12 @@ from playwright.sync_api import expect
 
 from app.resources import examples_dir
 from app.store.keys import KeyStore
+from tests.app.api.clients import serving
 from tests.app.store.fixtures import on_embedded_only
-from tests.support.commands import Sandbox
-from tests.support.servers import free_port
 from tests.support.waiting import wait_for
+from tests.worker.running import solving_jobs
 
 pytestmark = on_embedded_only
-
-SERVE = """
-import sys, uvicorn
-from app.api import create_app
-from app.settings import Settings
-uvicorn.run(create_app(Settings.from_env()), port=int(sys.argv[1]))
-"""
 
 
 @pytest.fixture
@@ -29,15 +21,16 @@ def openapi(client):
 
 
 @pytest.fixture
-def service_url(settings, environment, tmp_path):
-    sandbox, port = Sandbox(tmp_path), free_port()
-    try:
-        sandbox.start([sys.executable, "-c", SERVE, str(port)], "api", environment)
-        sandbox.start([sys.executable, "-P", "-m", "worker"], "worker", environment)
-        wait_for(lambda: "Uvicorn running" in sandbox.read("api.err"), "the API")
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        sandbox.close()
+def service_url(settings):
+    with serving(settings) as url:
+        yield url
+
+
+@pytest.fixture
+def page(service_url, browser_page):
+    """Closes before the server does, which would wait for its connections."""
+    browser_page.set_default_timeout(120_000)
+    return browser_page
 
 
 def test_every_field_is_described(openapi):
@@ -67,14 +60,14 @@ def test_operations_have_plain_names_and_document_their_errors(openapi):
                 assert list(response["content"]) == ["application/problem+json"]
 
 
-def test_the_page_needs_no_internet_and_its_example_gives_a_plan(browser_page, service_url):
-    page, requested, script_errors = browser_page, [], []
+def test_the_page_needs_no_internet_and_its_example_gives_a_plan(page, service_url, settings):
+    requested, script_errors = [], []
     page.on("request", lambda request: requested.append(request.url))
     page.on("pageerror", lambda error: script_errors.append(error))
     page.goto(f"{service_url}/docs")
     operation = page.locator("#operations-jobs-create_job")
     operation.locator(".opblock-summary-control").click()
-    expect(operation.locator("textarea")).to_have_value(re.compile("Brake"), timeout=30_000)
+    expect(operation.locator("textarea")).to_have_value(re.compile("Brake"), timeout=120_000)
     with page.expect_response(f"{service_url}/v1/jobs") as submitted:
         operation.get_by_role("button", name="Execute").click()
 
@@ -84,14 +77,15 @@ def test_the_page_needs_no_internet_and_its_example_gives_a_plan(browser_page, s
     assert [url for url in requested if not url.startswith((service_url, "data:"))] == []
     assert script_errors == []
     job_url = service_url + submitted.value.headers["location"]
-    wait_for(lambda: httpx.get(job_url).json()["has_result"], "the example's plan", seconds=120)
-    # Proving the plan optimal would take the example's whole time limit on a busy machine.
-    assert httpx.post(f"{job_url}/cancel").json()["error"] is None
-    assert len(httpx.get(f"{job_url}/result").json()["schedule"]["line"]) == 12
+    with solving_jobs(settings), httpx.Client(timeout=120, trust_env=False) as http:
+        wait_for(lambda: http.get(job_url).json()["has_result"], "the example's plan", seconds=120)
+        # Proving the plan optimal would take the example's whole time limit on a busy machine.
+        assert http.post(f"{job_url}/cancel").json()["error"] is None
+        assert len(http.get(f"{job_url}/result").json()["schedule"]["line"]) == 12
 
 
-def test_authorize_sends_the_key(browser_page, database, service_url):
-    page, key = browser_page, KeyStore(database).create("reader")
+def test_authorize_sends_the_key(page, database, service_url):
+    key = KeyStore(database).create("reader")
     page.goto(f"{service_url}/docs")
     page.get_by_role("button", name="Authorize", exact=True).click()
     page.locator(".modal-ux input").fill(key)

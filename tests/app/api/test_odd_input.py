@@ -9,7 +9,7 @@ from urllib.parse import quote
 import pytest
 
 from app.store.keys import KeyStore
-from tests.app.api.clients import bearer
+from tests.app.api.clients import bearer, openapi_document
 from tests.app.store.fixtures import on_embedded_only
 from tests.compatibility.releases import RELEASES
 
@@ -55,8 +55,8 @@ def assert_odd_values_are_refused(client, path, document, headers=None):
             assert response.status_code == 422, (variant, odd[:20])
 
 
-def operations(client):
-    for path, by_method in client.app.openapi()["paths"].items():
+def operations():
+    for path, by_method in openapi_document()["paths"].items():
         yield from ((method, path, operation) for method, operation in by_method.items())
 
 
@@ -116,7 +116,7 @@ def test_a_byte_order_mark_is_passed_over(client, plant, encoding):
 
 
 def test_in_paths(client):
-    routes = [(method, path) for method, path, _ in operations(client) if "{" in path]
+    routes = [(method, path) for method, path, _ in operations() if "{" in path]
     files = [("get", path) for path in ("/page/{x}", "/page/examples/{x}", "/docs-assets/{x}")]
     assert ("get", "/v1/jobs/{job_id}") in routes
     for method, path in routes + files:
@@ -128,7 +128,7 @@ def test_in_queries(client):
     history = b"product,date,quantity\nA,2026-01-05,1\nA,2026-02-05,2\nA,2026-03-05,3\n"
     queries = [
         (method, path, parameter["name"])
-        for method, path, operation in operations(client)
+        for method, path, operation in operations()
         for parameter in operation.get("parameters", [])
         if parameter["in"] == "query"
     ]

@@ -1,20 +1,20 @@
 """Generated requests, valid and not, against a real server whose database has finished jobs."""
 
+import re
 import sys
 
 import httpx
 import pytest
 
-from tests.support.servers import free_port
+from tests.app.api.clients import serving
 from tests.support.stored_plants import PLANT
-from tests.support.waiting import wait_for
 
-# With no worker, so that the generated plants are stored and not solved.
-SERVE = """
-import sys, uvicorn
-from app.api import create_app
-from app.settings import Settings
-uvicorn.run(create_app(Settings.from_env()), port=int(sys.argv[1]), access_log=False)
+# Its command, with the garbage collector held back, which would take a good part of the run.
+SCHEMATHESIS = """
+import gc
+gc.set_threshold(100_000)
+from schemathesis.cli import schemathesis
+schemathesis()
 """
 CONFIG = """
 generation.max-examples = 8
@@ -54,28 +54,34 @@ CHECKS = (
 )
 
 
+@pytest.fixture
+def url(stored_release, settings):
+    """With no worker, the generated plants are stored and not solved."""
+    with serving(settings) as url:
+        yield url
+
+
 @pytest.mark.parametrize(
     ("environment", "seed"), [("embedded", 1), ("servers", 2)], indirect=["environment"]
 )
-def test_no_request_gives_a_500_or_an_undocumented_answer(
-    sandbox, environment, stored_release, seed
-):
-    port = free_port()
-    url = f"http://127.0.0.1:{port}"
-    sandbox.start([sys.executable, "-c", SERVE, str(port)], "api", environment)
-    wait_for(lambda: "Uvicorn running" in sandbox.read("api.err"), "the API")
+def test_no_request_gives_a_500_or_an_undocumented_answer(url, sandbox, stored_release, seed):
     authorization = f"Bearer {stored_release.key}"
-    assert httpx.get(url + stored_release.plan, headers={"Authorization": authorization}).is_success
+    with httpx.Client(base_url=url, headers={"Authorization": authorization}, timeout=120) as http:
+        assert http.get(stored_release.plan).is_success
+        plant = http.post("/v1/plants", json=PLANT)
     jobs = {kind: getattr(stored_release, kind).split("/")[-1] for kind in ("plan", "analysis")}
-    plant = httpx.post(f"{url}/v1/plants", json=PLANT, headers={"Authorization": authorization})
     (sandbox.directory / "schemathesis.toml").write_text(
         CONFIG.format(**jobs, plant=plant.json()["id"])
     )
 
-    outcome = sandbox.run(
-        *("schemathesis", "run", f"{url}/openapi.json", f"--header=Authorization: {authorization}"),
+    command = [
+        *(sys.executable, "-c", SCHEMATHESIS, "run", f"{url}/openapi.json"),
+        *(f"--header=Authorization: {authorization}", "--request-timeout=120"),
         *(f"--seed={seed}", "--phases=examples,fuzzing", "--mode=all"),
         *(f"--checks={','.join(CHECKS)}", "--suppress-health-check=all", "--no-shrink"),
-    )
+    ]
+    exit_code = sandbox.start(command, "schemathesis").wait(timeout=1200)
 
-    assert outcome.returncode == 0, outcome.stdout[-6000:] + outcome.stderr
+    report = sandbox.read("schemathesis.out")
+    assert exit_code == 0, report[-6000:]
+    assert int(re.search(r"(\d+) generated", report)[1]) > 100, report[-6000:]

@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -35,3 +36,17 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def variables(monkeypatch, tmp_path):
+    """Sets variables for the `lotwise` fixture, in place of the developer's own."""
+
+    def use(**values: str) -> None:
+        for name in [name for name in os.environ if name.upper().startswith("LOTWISE_")]:
+            monkeypatch.delenv(name)
+        for name, value in {"LOTWISE_DATA_DIR": str(tmp_path / "data"), **values}.items():
+            monkeypatch.setenv(name, value)
+
+    use()
+    return use

@@ -1,8 +1,12 @@
+import io
 import json
 import re
+import sys
+from contextlib import redirect_stdout
 
 import pytest
 
+from app.cli import main
 from app.cli.display.report import print_report
 from app.cli.display.text import printable
 from models.planning import evaluate
@@ -19,10 +23,12 @@ def test_a_terminal_gets_a_bar_and_tables(sandbox):
     assert re.search(r"Cost with foresight +1,897,685\.01 USD", screen)
 
 
-def test_a_terminal_gets_json_on_request(sandbox):
-    screen = run_on_terminal(sandbox, "lotwise", "solve", BRAKE_MEAN, "--json", "--quiet")
+def test_a_terminal_gets_json_on_request(lotwise, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
 
-    assert json.loads(screen)["status"] == "optimal"
+    outcome = lotwise("solve", BRAKE_MEAN, "--json", "--quiet")
+
+    assert (json.loads(outcome.stdout)["status"], outcome.stderr) == ("optimal", "")
 
 
 def test_users_text_is_shown_as_text(plant, capsys):
@@ -47,8 +53,12 @@ def test_printable(text, shown):
     assert printable(text) == shown
 
 
-def test_a_name_outside_the_terminals_encoding_is_spelled_out(sandbox, save, plant):
-    plant["name"] = "Größe"
-    sandbox.environment["PYTHONIOENCODING"] = "ascii"
+def test_a_name_outside_the_terminals_encoding_is_spelled_out(save, plant):
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
 
-    assert r"Gr\xf6\xdfe" in run_on_terminal(sandbox, "lotwise", "solve", save(plant))
+    with redirect_stdout(io.TextIOWrapper(Terminal(), encoding="ascii")) as screen:
+        assert main(["solve", str(save(plant | {"name": "Größe"}))]) == 0
+
+    assert rb"Gr\xf6\xdfe" in screen.buffer.getvalue()

@@ -1,23 +1,25 @@
 import json
 
-from tests.end_to_end.client import Service
+from app.settings import Settings
+from tests.app.api.clients import bearer, local_client
 
 
-def test_a_key_works_from_its_creation_to_its_revocation(sandbox):
-    created = sandbox.run("lotwise", "keys", "create", "dashboard", "--read-only")
-    (key,) = created.stdout.splitlines()
-    service = Service(sandbox, key=key)
-    access = service.request("GET", "/v1/access").json()
-    assert access == {"key_name": "dashboard", "read_only": True}
-    assert sandbox.run("lotwise", "keys", "create", "dashboard").returncode == 2
+def test_a_key_works_from_its_creation_to_its_revocation(lotwise, variables, tmp_path, caplog):
+    caplog.set_level("DEBUG", "app")
+    (key,) = lotwise("keys", "create", "dashboard", "--read-only").stdout.splitlines()
+    with local_client(Settings.from_env()) as client:
+        access = client.get("/v1/access", headers=bearer(key)).json()
+        assert access == {"key_name": "dashboard", "read_only": True}
+        assert lotwise("keys", "create", "dashboard").exit_code == 2
 
-    assert sandbox.run("lotwise", "keys", "revoke", "dashboard").returncode == 0
-    assert service.request("GET", "/v1/access").status_code == 401
-    assert sandbox.run("lotwise", "keys", "revoke", "dashboard").returncode == 2
-    (listed,) = json.loads(sandbox.run("lotwise", "keys", "list").stdout)
+        assert lotwise("keys", "revoke", "dashboard").exit_code == 0
+        assert client.get("/v1/access", headers=bearer(key)).status_code == 401
+    assert lotwise("keys", "revoke", "dashboard").exit_code == 2
+    (listed,) = json.loads(lotwise("keys", "list").stdout)
     assert listed["revoked_at"] and key.startswith(listed["prefix"])
-    written = b"".join(file.read_bytes() for file in sandbox.directory.rglob("*") if file.is_file())
+    written = b"".join(file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
     assert b"dashboard" in written and key.encode() not in written
+    assert "GET /v1/access" in caplog.text and key not in caplog.text
 
 
 def test_a_public_address_is_refused_without_a_key(sandbox):

@@ -2,7 +2,13 @@ import socket
 
 import pytest
 
-from tests.support.servers import free_port
+
+@pytest.fixture
+def refusing():
+    """An address that is bound but not listening, so that it is this test's own and refuses."""
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{bound.getsockname()[1]}"
 
 
 def test_a_busy_port_is_reported_before_anything_starts(sandbox):
@@ -23,29 +29,29 @@ def test_a_faulty_setting_is_named(sandbox, command):
     assert outcome.stderr.startswith("lotwise: LOTWISE_BROKER_URL")
 
 
-def test_migrate_can_be_repeated(sandbox):
-    assert [sandbox.run("lotwise", "migrate").returncode for _ in range(2)] == [0, 0]
-    assert (sandbox.directory / "data" / "lotwise.db").stat().st_size > 0
+def test_migrate_can_be_repeated(lotwise, variables, tmp_path):
+    assert [lotwise("migrate").exit_code for _ in range(2)] == [0, 0]
+    assert (tmp_path / "data" / "lotwise.db").stat().st_size > 0
 
 
-def test_a_database_that_is_down_is_reported_without_its_password(sandbox):
-    url = f"postgresql://lotwise:hush@127.0.0.1:{free_port()}/lotwise"
+def test_a_database_that_is_down_is_reported_without_its_password(lotwise, variables, refusing):
+    variables(LOTWISE_DATABASE_URL=f"postgresql://lotwise:hush@{refusing}/lotwise")
 
-    outcome = sandbox.run("lotwise", "migrate", settings={"LOTWISE_DATABASE_URL": url})
+    outcome = lotwise("migrate")
 
-    assert outcome.returncode == 1
+    assert outcome.exit_code == 1
     assert "cannot migrate the database" in outcome.stderr
     assert "hush" not in outcome.stderr
     assert "Traceback" not in outcome.stderr
 
 
-def test_the_worker_check_names_what_is_missing(sandbox, postgres_server):
+def test_the_worker_check_names_what_is_missing(lotwise, variables, refusing, postgres_server):
     def complaint(**settings: str) -> str:
-        outcome = sandbox.run("lotwise", "worker", "--check", settings=settings)
-        assert outcome.returncode == 1
+        variables(**settings)
+        outcome = lotwise("worker", "--check")
+        assert outcome.exit_code == 1
         return outcome.stderr
 
-    nobody_home = f"127.0.0.1:{free_port()}"
-    assert "reach the broker" in complaint(LOTWISE_BROKER_URL=f"redis://{nobody_home}/0")
-    assert "reach the database" in complaint(LOTWISE_DATABASE_URL=f"postgresql://{nobody_home}/x")
+    assert "reach the broker" in complaint(LOTWISE_BROKER_URL=f"redis://{refusing}/0")
+    assert "reach the database" in complaint(LOTWISE_DATABASE_URL=f"postgresql://{refusing}/x")
     assert "lotwise migrate" in complaint(LOTWISE_DATABASE_URL=postgres_server.create_database())

@@ -10,6 +10,13 @@ from tests.support.plants import slow_plant
 from tests.support.waiting import wait_for
 
 OPTIMUM = pytest.approx(BRAKE_MEAN_OPTIMUM, rel=1e-4)
+# Otherwise the first plan would show only with the next line, seconds later.
+WITH_EVERY_PROGRESS_LINE = """
+from app.cli import main
+from app.cli.display import progress
+progress._SECONDS_BETWEEN_LINES = 0
+raise SystemExit(main())
+"""
 
 
 def test_piped_solve_prints_json_and_loads_no_service_library(sandbox):
@@ -48,7 +55,9 @@ def test_flags_override_the_request():
 
 
 def test_ctrl_c_prints_the_best_plan_so_far(sandbox, save):
-    process = sandbox.start(["lotwise", "solve", save(slow_plant())], "solve")
+    process = sandbox.start(
+        ["python", "-c", WITH_EVERY_PROGRESS_LINE, "solve", save(slow_plant())], "solve"
+    )
     wait_for(lambda: "best" in sandbox.read("solve.err"), "a first plan")
 
     assert press_ctrl_c(process) == 130

@@ -5,6 +5,7 @@ import uuid
 import pytest
 
 from app.logs.redaction import Redactor
+from app.store.keys import KeyStore
 from tests.app.store.fixtures import on_servers_only
 from tests.end_to_end import plans
 from tests.end_to_end.client import Service
@@ -87,12 +88,12 @@ def test_redaction(text, expected):
 
 
 @on_servers_only
-def test_a_job_can_be_followed_through_the_api_and_the_worker(environment, settings, sandbox):
+def test_a_job_can_be_followed_through_the_api_and_the_worker(environment, database, sandbox):
     url = environment["LOTWISE_DATABASE_URL"].replace("lotwise@", f"lotwise:{PASSWORD}@")
     sandbox.environment |= {**environment, "LOTWISE_DATABASE_URL": url}
     sandbox.environment["LOTWISE_LOG_LEVEL"] = "debug"
     sandbox.start(["lotwise", "worker"], "worker")
-    key = sandbox.run("lotwise", "keys", "create", "erp").stdout.strip()
+    key = KeyStore(database).create("erp")
     service, headers = Service(sandbox), {"Authorization": f"Bearer {key}"}
 
     job_id = service.request("POST", "/v1/jobs", json=plans.brake_mean(), headers=headers).json()[

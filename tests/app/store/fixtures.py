@@ -2,12 +2,15 @@
 
 import json
 from contextlib import closing
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
 from app.queue.client import JobQueue
 from app.queue.dispatch import Dispatcher
-from app.settings import Settings
+from app.settings import Settings, ensure_directory
 from app.store.database import _POSTGRES_TIMEOUTS, Database
 from app.store.jobs import JobStore, NewJob
 from app.store.leases import LeaseStore
@@ -38,8 +41,20 @@ def environment(request, tmp_path, monkeypatch):
 @pytest.fixture
 def settings(environment):
     settings = Settings.from_env(environment)
-    upgrade(settings)
+    file = settings.data_dir / "lotwise.db"
+    if settings.embedded and not file.exists():
+        ensure_directory(file.parent)
+        file.write_bytes(_migrated_sqlite_file())
+    else:
+        upgrade(settings)
     return settings
+
+
+@cache
+def _migrated_sqlite_file() -> bytes:
+    with TemporaryDirectory() as folder:
+        upgrade(Settings.from_env({"LOTWISE_DATA_DIR": folder}))
+        return Path(folder, "lotwise.db").read_bytes()
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+from tests.app.store.fixtures import *  # noqa: F403
