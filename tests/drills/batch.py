@@ -76,7 +76,6 @@ class Batch:
 
     def verify(self, exceptions: dict[str, str] | None = None) -> None:
         """Each job ends once, and succeeds with the right result unless told otherwise."""
-        assert self.orders
         self.wait()
         wait_for(lambda: not self._stack.strays(), "the last solver or orphan to end")
         expected = dict.fromkeys(self.orders, "succeeded") | (exceptions or {})

@@ -74,7 +74,7 @@ def test_only_the_api_is_published_and_only_on_loopback(services):
     published = {name: service["ports"] for name, service in services.items() if "ports" in service}
 
     assert list(published) == ["api"]
-    assert all(port.startswith("127.0.0.1:") for port in published["api"])
+    assert {port.partition(":")[0] for port in published["api"]} == {"127.0.0.1"}
 
 
 def test_the_password_has_no_default(services):
