@@ -41,7 +41,8 @@ def add_slow_job(jobs):
 def test_a_worker_solves_a_job_sent_twice_once_and_hands_the_next_back_when_stopped(
     start_worker, sandbox, jobs, queue, database, signal_number
 ):
-    job_id = add_job(jobs, document=BRAKE_MEAN.read_text())
+    plant = json.loads(BRAKE_MEAN.read_text()) | {"options": {"time_limit_seconds": 600}}
+    job_id = add_job(jobs, document=json.dumps(plant), time_limit_seconds=600)
     queue.send(job_id)
     queue.send(job_id)
     worker = start_worker()

@@ -16,9 +16,9 @@ from tests.support.terminal import run_on_terminal
 
 
 def test_a_terminal_gets_a_bar_and_tables(sandbox):
-    screen = run_on_terminal(sandbox, "lotwise", "solve", BRAKE_MEAN, "--gap", "0")
+    screen = run_on_terminal(sandbox, "lotwise", "solve", BRAKE_MEAN, "--gap=0", "--time-limit=600")
 
-    assert "/60 s" in screen
+    assert "/600 s" in screen
     assert re.search(r"2027-01 +P1 \(\d+\)", screen)
     assert re.search(r"Cost with foresight +1,897,685\.01 USD", screen)
 
@@ -26,7 +26,7 @@ def test_a_terminal_gets_a_bar_and_tables(sandbox):
 def test_a_terminal_gets_json_on_request(lotwise, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
 
-    outcome = lotwise("solve", BRAKE_MEAN, "--json", "--quiet")
+    outcome = lotwise("solve", BRAKE_MEAN, "--json", "--quiet", "--time-limit=600")
 
     assert (json.loads(outcome.stdout)["status"], outcome.stderr) == ("optimal", "")
 

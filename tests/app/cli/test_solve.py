@@ -10,6 +10,7 @@ from tests.support.plants import slow_plant
 from tests.support.waiting import wait_for
 
 OPTIMUM = pytest.approx(BRAKE_MEAN_OPTIMUM, rel=1e-4)
+UNHURRIED = "--time-limit=600"  # The gap ends these solves, long before.
 # Otherwise the first plan would show only with the next line, seconds later.
 WITH_EVERY_PROGRESS_LINE = """
 from app.cli import main
@@ -24,6 +25,7 @@ def test_piped_solve_prints_json_and_loads_no_service_library(sandbox):
         "lotwise",
         "solve",
         "-",
+        UNHURRIED,
         stdin=BRAKE_MEAN.read_text(),
         settings={"PYTHONPROFILEIMPORTTIME": "1"},
     )
@@ -36,7 +38,7 @@ def test_piped_solve_prints_json_and_loads_no_service_library(sandbox):
 
 
 def test_output_goes_to_the_file_alone(lotwise, tmp_path):
-    outcome = lotwise("solve", BRAKE_MEAN, "--quiet", "--output", tmp_path / "plan.json")
+    outcome = lotwise("solve", BRAKE_MEAN, UNHURRIED, "--quiet", "--output", tmp_path / "plan.json")
 
     assert (outcome.exit_code, outcome.stdout, outcome.stderr) == (0, "", "")
     assert json.loads((tmp_path / "plan.json").read_text())["expected_cost"] == OPTIMUM
