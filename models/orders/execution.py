@@ -4,8 +4,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.orders.problem import OrderProblem
-from models.plant.schedule import production_room
-from models.second_stage.description import Lots
+from models.plant.schedule import Lots, production_room
 
 
 def execute(problem: OrderProblem, period: int, ordered: Floats, minutes: Floats) -> Lots:

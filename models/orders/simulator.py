@@ -10,8 +10,8 @@ from models.orders.execution import execute
 from models.orders.policy import Policy, decide
 from models.orders.problem import OrderProblem
 from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Lots
 from models.pricing.audit import cost_parts, stock_levels
-from models.second_stage.description import Lots
 
 
 class Simulated(NamedTuple):

@@ -25,6 +25,11 @@ class Setups(NamedTuple):
     cost: float
 
 
+class Lots(NamedTuple):
+    regular: Floats  # [S, R, T]
+    overtime: Floats  # [S, R, T]
+
+
 def path_total(table: Floats, sequence: Sequence) -> float:
     return float(sum(table[source, target] for source, target in pairwise(sequence)))
 

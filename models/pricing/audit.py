@@ -8,9 +8,8 @@ from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.rules import schedule_faults
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import CLOSED, STARTED, Sequences, Setups
+from models.plant.schedule import CLOSED, STARTED, Lots, Sequences, Setups
 from models.schema import PlanningError
-from models.second_stage.description import Lots
 
 TOLERANCE = 1e-6
 _ROUNDING = 1e-11

@@ -8,8 +8,8 @@ from models.arrays import Floats
 from models.kernels import cache
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import Setups, min_lot_share
-from models.second_stage.description import Limits, Lots, SecondStage
+from models.plant.schedule import Lots, Setups, min_lot_share
+from models.second_stage.description import Limits, SecondStage
 
 
 def best_lots(

@@ -9,14 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats, Indices, Ints
-from models.plant.schedule import CARRIED, STARTED, Setups
+from models.plant.schedule import CARRIED, STARTED, Lots, Setups
 
 ABSENT = -1
-
-
-class Lots(NamedTuple):
-    regular: Floats  # [S, R, T]
-    overtime: Floats  # [S, R, T]
 
 
 class Matrix(NamedTuple):

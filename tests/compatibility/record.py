@@ -10,11 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from app.settings import Settings
+from tests.app.web.planner import small_plant
 from tests.compatibility.dumps import dump
 from tests.compatibility.releases import RELEASES_DIR
 from tests.end_to_end.client import Service
 from tests.support.commands import Sandbox, press_ctrl_c
-from tests.web.planner import small_plant
 
 
 def main() -> None:

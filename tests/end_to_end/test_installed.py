@@ -72,7 +72,7 @@ def test_installed_package_serves_and_solves(wheel, sandbox):
     sandbox.use_programs_in(environment / "bin")
     sandbox.environment.pop("PYTHONPATH", None)
     # The sources are the same, so the checkout's compiled kernels serve.
-    sandbox.environment["NUMBA_CACHE_DIR"] = str(cache.directory().parent)
+    sandbox.environment["NUMBA_CACHE_DIR"] = str(cache.directory().parents[1])
     # A project folder of the user's must not be mistaken for one of our packages.
     for name in ("app", "models", "worker"):
         (sandbox.directory / name).mkdir()
