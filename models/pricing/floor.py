@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.fast_paths import JUST_IN_TIME_BOUND
+from models.plant.fast_paths import COST_FLOOR
 from models.plant.plant import Plant
 from models.plant.schedule import production_room
 from models.pricing.pricer import Pricer
@@ -42,7 +42,7 @@ def unavoidable_cost(pricer: Pricer) -> float:
         pricer.scenarios,
         pricer.stage,
     )
-    if not JUST_IN_TIME_BOUND.suits(plant):
+    if not COST_FLOOR.suits(plant):
         earned = np.minimum(stage.cost, 0) @ stage.by_state.upper.max(axis=0)
         return float(earned * stage.cost_unit + stage.fixed_cost)
     by_route = cheapest_unit_cost(plant)

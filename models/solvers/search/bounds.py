@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.fast_paths import ALL_OPEN_BOUND, MEAN_DEMAND_BOUND, UNCAPACITATED_BOUND
+from models.plant.fast_paths import ALL_OPEN_BOUND, MEAN_DEMAND_BOUND, PRODUCT_BOUND
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CARRIED, CLOSED, Setups
@@ -67,7 +67,7 @@ def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
     """
     arrays, demand = plant.arrays, scenarios.expected(scenarios.demand)
     unit_cost = plant.least_by_product(cheapest_unit_cost(plant))
-    if not UNCAPACITATED_BOUND.suits(plant) or (unit_cost + arrays.holding_cost[:, -1] < 0).any():
+    if not PRODUCT_BOUND.suits(plant) or (unit_cost + arrays.holding_cost[:, -1] < 0).any():
         return -np.inf
     entering = np.where(np.eye(plant.route_count), np.inf, arrays.changeover_cost).min(axis=0)
     setup_cost = plant.least_by_product(np.where(np.isfinite(entering), entering, 0))
