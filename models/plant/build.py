@@ -63,6 +63,7 @@ def build_plant(request: Request) -> Plant:
         regular_cost=_floats(p.regular_cost + m.unit_cost.get(p.id, 0) for m, p in routes),
         overtime_cost=_floats((p.overtime_cost or 0) + m.unit_cost.get(p.id, 0) for m, p in routes),
         min_lot=_floats(m.min_lot.get(p.id, 0) for m, p in routes),
+        max_lot=_floats(m.max_lot.get(p.id, np.inf) for m, p in routes),
         blocked=np.array([[t in p.blocked_periods for t in periods] for _, p in routes]),
         pinned_place=_ints([_pinned_place(m, p.id, t) for t in periods] for m, p in routes),
         pinned=np.array([[t in m.pinned_sequences for t in periods] for m in machines]),

@@ -17,11 +17,11 @@ class FastPath:
 
 LIFTED_CUTS = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
 PRODUCT_SCREEN = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
-QUICKEST_SEQUENCES = FastPath("blocked min_lot pinned safety_cost warehouse")
-MACHINE_GROUPS = FastPath("blocked min_lot min_utilization pinned safety_cost")
+QUICKEST_SEQUENCES = FastPath("blocked max_lot min_lot pinned safety_cost warehouse")
+MACHINE_GROUPS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost")
 NEVER_IDLE = FastPath("min_lot min_utilization pinned safety_cost")
 
-COST_FLOOR = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
-PRODUCT_BOUND = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
-ALL_OPEN_BOUND = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
-MEAN_DEMAND_BOUND = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
+COST_FLOOR = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
+PRODUCT_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
+ALL_OPEN_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
+MEAN_DEMAND_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")

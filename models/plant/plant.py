@@ -34,6 +34,7 @@ class PlantArrays(NamedTuple):
     regular_cost: Annotated[Floats, Axes("R")]
     overtime_cost: Annotated[Floats, Axes("R")]
     min_lot: Annotated[Floats, Axes("R"), Rule(unused=0)]
+    max_lot: Annotated[Floats, Axes("R"), Rule(unused=np.inf)]
     blocked: Annotated[Flags, Axes("RT"), Rule(unused=False)]
     pinned_place: Annotated[Ints, Axes("RT")]  # place in a pinned sequence, or -1
     pinned: Annotated[Flags, Axes("MT"), Rule(unused=False)]

@@ -113,6 +113,7 @@ def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots
     rules = {
         "lots are not negative": (lots.regular >= 0) & (lots.overtime >= 0),
         "a lot needs its setup": made[:, setups.state == CLOSED] == 0,
+        "max_lot": made <= arrays.max_lot[:, None] * (1 + TOLERANCE),
         "capacity": busy <= arrays.capacity + tolerance,
         "overtime ratio": lots.regular >= least_regular * (1 - TOLERANCE),
         "overtime minutes": overtime <= arrays.overtime_limit + tolerance,
@@ -137,7 +138,9 @@ def _breaches(
     idle = busy < arrays.min_utilization[:, None] * arrays.capacity - _minute_tolerance(plant)
     if idle.any():
         where = plant.where(*np.argwhere(idle.any(axis=0))[0])
-        message = f"{where}: warehouse_capacity or blocked_periods keep it below min_utilization"
+        message = (
+            f"{where}: warehouse_capacity, blocked_periods or max_lot keep it below min_utilization"
+        )
         found.append(Breach(message, np.asarray(idle.any(axis=(1, 2)))))
     stored = np.maximum(net_stock, 0).sum(axis=1)
     full = stored > arrays.warehouse + TOLERANCE * (arrays.warehouse + made.max() + 1e-3)

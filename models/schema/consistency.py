@@ -135,8 +135,14 @@ class Consistency:
         for name, node in machine["minutes_per_unit"].entries():
             yield from unknown(node, name, self.products, "a product")
         yield from unknown(machine["initial_setup"], machine["initial_setup"].text, made, made_here)
-        for name, node in (*machine["unit_cost"].entries(), *machine["min_lot"].entries()):
-            yield from unknown(node, name, made, made_here)
+        for field in ("unit_cost", "min_lot", "max_lot"):
+            for name, node in machine[field].entries():
+                yield from unknown(node, name, made, made_here)
+        for name, most in machine["max_lot"].entries():
+            if most.number is not None and 0 <= most.number < (
+                machine["min_lot"][name].number or 0
+            ):
+                yield most.error("must not be below the product's `min_lot`")
         for period, sequence in machine["pinned_sequences"].entries():
             yield from unknown(sequence, period, self.periods, "a period")
             yield from repeated(sequence.elements())

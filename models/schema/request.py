@@ -113,6 +113,8 @@ class Machine(Input):
     min_lot: dict[Id, Amount] = Field(default_factory=dict)
     """Fewest units to make in the period of a changeover to a product, or of a freely chosen first
     setup."""
+    max_lot: dict[Id, Amount] = Field(default_factory=dict)
+    """Most units of a product to make here in one period, overtime included."""
     max_lots_per_period: Annotated[int, Field(ge=1, le=1_000_000), Whole] | None = None
     """Most products in a period's sequence, the one carried in included."""
     pinned_sequences: dict[Id, Annotated[list[Id], Field(min_length=1)]] = Field(

@@ -27,6 +27,7 @@ def describe(plant: Plant, scenarios: ScenarioSet, stock: StockCost | None = Non
     rules.overtime_minutes()
     rules.warehouse_capacity()
     rules.min_lot()
+    rules.max_lot()
     lot_range = np.array(np.broadcast_arrays(rules.least, rules.most))
     return rules.lp.finish(first_penalty, stock.at_zero, rules.share, lot_range)
 
@@ -38,6 +39,7 @@ class _Rules:
         self.per_unit_over, self.per_minute_idle = _penalties(plant, scenarios)
         self.least = arrays.min_lot[:, None]
         self.most = production_room(plant)[arrays.machine] / scenarios.minutes_per_unit.min(axis=0)
+        self.most = np.minimum(self.most, arrays.max_lot[:, None])
         made = plant.sum_by_product(self.most)
         self.most_backlog = np.abs(scenarios.demand).max(axis=0).cumsum(1)
         self.most_backlog += np.abs(arrays.opening_stock[:, None])
@@ -112,6 +114,15 @@ class _Rules:
         rows = self.lp.rows("min_lot", np.zeros(1), _loose(self.most, unit), unit, two)
         rows.rhs[STARTED] = -self.least
         self._enter_lots(rows.index, -1)
+
+    def max_lot(self) -> None:
+        """In the same two forms."""
+        most, two = self.arrays.max_lot, self.mixed.where
+        self.regular.upper[:, ~two] = np.minimum(self.regular.upper, most[:, None])[:, ~two]
+        limited, unit = two & (most > 0) & (most < np.inf), _positive(most, 1.0)
+        rows = self.lp.rows("max_lot", most[:, None], _loose(most[:, None], unit), unit, limited)
+        rows.rhs[CLOSED] = 0
+        self._enter_lots(rows.index, 1)
 
 
 def _loose(bound: Floats, unit: Floats) -> Floats:

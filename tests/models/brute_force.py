@@ -94,6 +94,8 @@ def _add_machine(lp, request, scenario, machine, schedule, made):
                 lp.at_most.append(({overtime: 1, regular: -ratio}, 0))
             if request["periods"][t] in products[name].get("blocked_periods", []):
                 lp.at_most.append(({regular: 1, overtime: 1}, 0))
+            if name in machine.get("max_lot", {}):
+                lp.at_most.append(({regular: 1, overtime: 1}, machine["max_lot"][name]))
             free_first = t == 0 and not machine.get("initial_setup") and capacity(machine, 0) > 0
             if name != sequence[0] or free_first:
                 lp.at_most.append(

@@ -115,7 +115,12 @@ def _machine(rng, name, made, periods, extras):
         {"overtime_minutes": rng.uniform(0, 40)},
         {"pinned_sequences": pinned},
     ]
-    return _with_some(rng, fields, optional if extras else [])
+    fields = _with_some(rng, fields, optional if extras else [])
+    if extras and rng.random() < 0.4:
+        least = fields.get("min_lot", {})
+        most = {item: least.get(item, 0) + rng.choice([0, 10, 20, 30]) for item in made}
+        fields["max_lot"] = dict(rng.sample(sorted(most.items()), rng.randint(1, len(made))))
+    return fields
 
 
 def _with_some(rng, fields, optional):

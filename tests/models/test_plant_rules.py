@@ -40,6 +40,47 @@ def test_overtime_counts_towards_a_minimum_lot(solve):
     solve(plant(1, products, machine("AB", max_overtime_ratio=0.2, min_lot={"B": 115})), 20)
 
 
+def test_a_maximum_lot_is_built_ahead_of_or_left_to_another_machine(solve):
+    line, item = machine("A", max_lot={"A": 30}), product("A", [10, 60])
+    result = solve(plant(2, [item], line), 20 + 10 * 100)
+    assert [lot.quantity.mean for lot in result.lots] == [30, 30]
+    solve(plant(2, [item], line, machine("A", name="old", unit_cost={"A": 5})), 20 + 10 * 5)
+
+
+def test_overtime_counts_towards_a_maximum_lot(solve):
+    line = machine("A", max_overtime_ratio=0.5, max_lot={"A": 120})
+    solve(plant(1, [product("A", 140, overtime_cost=2)], line), 20 * 2 + 20 * 100)
+
+
+def test_a_maximum_lot_of_zero_stops_the_product_on_that_machine(solve):
+    line = machine("AB", overtime_minutes=10, max_lot={"A": 0})
+    solve(plant(1, [product(name, 10, overtime_cost=1) for name in "AB"], line), 1000)
+
+
+def test_maximum_lots_make_a_machine_change_over_to_stay_busy(solve):
+    line = machine("AB", min_utilization=0.5, max_lot={"A": 30}, default_changeover_cost=7)
+    result = solve(plant(1, [product("A", 30), product("B", 0)], line), 7 + 20)
+    assert result.schedule == {"line": [["A", "B"]]}
+
+
+def test_maximum_lots_that_cannot_fill_the_minimum_utilization_are_a_conflict():
+    request = plant(1, TWO, machine("AB", min_utilization=0.5, max_lot={"A": 20, "B": 20}))
+    with pytest.raises(lotwise.RuleConflict, match=r"'line', period 'T1'.*max_lot.*min_util"):
+        lotwise.solve(request)
+
+
+@pytest.mark.parametrize(
+    ("max_lot", "message"),
+    [({"A": 4}, "min_lot"), ({"A": -1}, "or equal to 0"), ({"a": 9}, "did you mean 'A'")],
+)
+def test_a_faulty_maximum_lot_is_named(max_lot, message):
+    with pytest.raises(lotwise.InvalidRequest) as refused:
+        lotwise.solve(plant(1, TWO, machine("AB", min_lot={"A": 5}, max_lot=max_lot)))
+    (error,) = refused.value.errors
+    assert error.field == f"machines[0].max_lot.{next(iter(max_lot))}"
+    assert message in error.message
+
+
 def test_lots_a_period_include_the_one_carried_in(solve):
     products = [*TWO, product("C", 3)]
     solve(plant(1, products, machine("ABC", max_lots_per_period=2)), 300)

@@ -56,6 +56,7 @@ class PyomoModel:
             self.no_subtours,
             self.overtime_minutes,
             self.min_lot,
+            self.max_lot,
             self.max_lots_per_period,
             self.warehouse_capacity,
             self.safety_stock,
@@ -199,6 +200,11 @@ class PyomoModel:
                 first = t == 0 and self.plant.first_setup_needs_lot(self.arrays.machine[r])
                 owed = self.can_run(r, t) if first else self.changed_to(r, t)
                 yield self.made(r, t, s) >= least * owed
+
+    def max_lot(self) -> Rows:
+        for r, t, s in self.cells(self.routes):
+            if np.isfinite(most := float(self.arrays.max_lot[r])):
+                yield self.made(r, t, s) <= most * self.can_run(r, t)
 
     def max_lots_per_period(self) -> Rows:
         for m in self.machines:

@@ -100,6 +100,7 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
         "min_utilization": 0.3,
         "unit_cost": {a: 9},
         "min_lot": {b: 10},
+        "max_lot": {a: 0, b: 250.5},
         "max_lots_per_period": 2,
         "pinned_sequences": {early: [a, b]},
     }

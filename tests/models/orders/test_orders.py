@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 
 import lotwise
@@ -70,7 +71,10 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
     assert (ordered[:, problem.setups.state == CLOSED] == 0).all()
     work = problem.plant.sum_by_machine(ordered * problem.mean_minutes)
     assert (work <= production_room(problem.plant, problem.setups.minutes) + 1e-6).all()
-    assert (ordered >= arrays.min_lot[:, None] * (problem.setups.state == STARTED)).all()
+    assert (ordered <= arrays.max_lot[:, None]).all()
+    step = problem.lot_multiple[arrays.product]
+    least = np.minimum(arrays.min_lot, arrays.max_lot.clip(max=1e9) // step * step)
+    assert (ordered >= least[:, None] * (problem.setups.state == STARTED)).all()
 
 
 def test_one_period_is_the_newsvendors_problem():
@@ -81,6 +85,11 @@ def test_one_period_is_the_newsvendors_problem():
 def test_certain_demand_is_rounded_up_to_the_multiple():
     assert quantities(plant(1, [product("A", 30, lot_multiple=25)], machine("A"))) == [50]
     assert quantities(plant(1, [product("A", 99.5)], machine("A", 99.7))) == [99]
+
+
+def test_an_order_is_not_rounded_up_past_the_maximum_lot():
+    line = machine("A", max_lot={"A": 45})
+    assert quantities(plant(1, [product("A", 40, lot_multiple=25)], line)) == [25]
 
 
 def test_a_multiple_that_cannot_hold_the_minimum_lot_is_reported():
