@@ -33,7 +33,12 @@ def _carry(held: Floats, late: Floats, made: int, due: int) -> float:
 
 @kernel
 def _add_lots(
-    plant: PlantArrays, prices: Prices, room: Floats, minutes: Floats, weight: float, lot: Floats
+    plant: PlantArrays,
+    rows: PricedRows,
+    prices: Prices,
+    minutes: Floats,
+    weight: float,
+    lot: Floats,
 ) -> float:
     """Returns what all demand is worth."""
     periods, total = prices.need.shape[1], 0.0
@@ -47,7 +52,8 @@ def _add_lots(
         i = plant.product[route]
         need, worth, held, late = prices.need[i], prices.demand[i], prices.held[i], prices.late[i]
         for t in range(periods):
-            most = room[plant.machine[route], t] / minutes[route, t]
+            least, most = rows.lot_range[0, route, t], rows.lot_range[1, route, t]
+            most = min(most, rows.room[plant.machine[route], t] / minutes[route, t])
             unit = prices.unit[route, t]
             surplus = unit + held[periods] - held[t]  # of a unit that is never demanded
             # Two bounds on the knapsack: take every gain, or fill it at the best margin.
@@ -60,15 +66,18 @@ def _add_lots(
                     value += need[k] * min(margin - level, 0.0)
             value = max(value + most * level, most * min(best, 0.0))
             lot[CARRIED, route, t] += weight * value
-            lot[STARTED, route, t] += weight * (value + plant.min_lot[route] * max(best, 0.0))
+            lot[STARTED, route, t] += weight * (value + least * max(best, 0.0))
     return total
 
 
 @kernel
-def _raise_demand_prices(plant: PlantArrays, prices: Prices, state: Bytes, room: Floats) -> None:
+def _raise_demand_prices(
+    plant: PlantArrays, rows: PricedRows, prices: Prices, minutes: Floats, state: Bytes
+) -> None:
     """Prices each demand at its second cheapest source, so that closing the cheapest costs money.
 
-    The cut stays exact at this schedule, except under a minimum lot: such products are left alone.
+    The cut stays exact at this schedule, unless a lot has a minimum or is held at a maximum of its
+    own: such products are left alone.
     """
     periods = prices.need.shape[1]
     first, second = prices.sources[0], prices.sources[1]
@@ -79,14 +88,20 @@ def _raise_demand_prices(plant: PlantArrays, prices: Prices, state: Bytes, room:
         i = plant.product[route]
         held, late = prices.held[i], prices.late[i]
         for t in range(periods):
-            if state[route, t] != CLOSED and room[plant.machine[route], t] > 0:
+            if state[route, t] != CLOSED and rows.room[plant.machine[route], t] > 0:
                 for k in range(periods):
                     cost = prices.unit[route, t] + _carry(held, late, t, k)
                     second[i, k] = min(second[i, k], max(first[i, k], cost))
                     first[i, k] = min(first[i, k], cost)
-    for route in range(len(plant.product)):
-        if plant.min_lot[route] > 0:
-            copy(prices.demand[plant.product[route]], second[plant.product[route]])
+    for route, i in enumerate(plant.product):
+        for t in range(periods):
+            least, most = rows.lot_range[0, route, t], rows.lot_range[1, route, t]
+            gains = state[route, t] != CLOSED and prices.unit[route, t] < prices.demand[i, t]
+            if least > 0 or (
+                gains and most < rows.room[plant.machine[route], t] / minutes[route, t]
+            ):
+                copy(prices.demand[i], second[i])
+                break
     for i in range(len(first)):
         copy(second[i], prices.demand[i])
 
@@ -100,6 +115,6 @@ def add_lifted_terms(
     for s in range(len(solved.probability)):
         weight, minutes = solved.probability[s], solved.minutes[s]
         opening = read_prices(plant, rows, solved.duals[s], solved.demand[s], minutes, prices)
-        _raise_demand_prices(plant, prices, solved.state, rows.room)
-        constant += weight * (opening + _add_lots(plant, prices, rows.room, minutes, weight, lot))
+        _raise_demand_prices(plant, rows, prices, minutes, solved.state)
+        constant += weight * (opening + _add_lots(plant, rows, prices, minutes, weight, lot))
     return constant

@@ -34,6 +34,8 @@ class _LinkedOnly(JITCodeLibrary):
     serialize_using_object_code = JITCodeLibrary.serialize_using_bitcode
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
+    def _optimize_functions(self, _module: object) -> None: ...
+
     def _optimize_final_module(self) -> None: ...
 
     def _finalize_final_module(self) -> None:

@@ -14,12 +14,15 @@ SHARED_LIMITS = ("capacity", "overtime", "warehouse")  # the only rows in which 
 
 
 class PricedRows(NamedTuple):
+    """Where the second stage has its prices, and what else limits a lot."""
+
     balance: Ints  # [N, T]
     capacity: Ints  # [M, T]
     overtime: Ints  # [M, T]
     warehouse: Ints  # [1, T]
     worth: Floats  # [rows] of a dual of 1, per minute or unit
     room: Floats  # [M, T] most minutes of production
+    lot_range: Floats  # [2, R, T]
 
 
 class Prices(NamedTuple):
@@ -35,7 +38,8 @@ class Prices(NamedTuple):
 
 def priced_rows(plant: Plant, stage: SecondStage) -> PricedRows:
     blocks = (stage.rows[name] for name in ("balance", *SHARED_LIMITS))
-    return PricedRows._make([*blocks, stage.cost_unit / stage.row_unit, production_room(plant)])
+    worth = stage.cost_unit / stage.row_unit
+    return PricedRows._make([*blocks, worth, production_room(plant), stage.lot_range])
 
 
 def new_prices(plant: Plant, *pool_size: int) -> Prices:

@@ -28,8 +28,8 @@ def production_orders(
             product=plant.product_of(route),
             periods=[plant.periods[t]],
             message=f"{plant.where(arrays.machine[route], t)}: rounded up to whole units or its "
-            f"lot_multiple, the min_lot of '{plant.product_of(route)}' does not fit the capacity, "
-            "so the order is smaller.",
+            f"lot_multiple, the min_lot of '{plant.product_of(route)}' is more than the machine "
+            "can make, so the order is smaller.",
         )
         for route, t in np.argwhere(firm < owed * (1 - 1e-6)).tolist()
     ]

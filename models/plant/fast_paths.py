@@ -15,7 +15,7 @@ class FastPath:
         return plant.rules_in_use() <= self.understands
 
 
-LIFTED_CUTS = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
+LIFTED_CUTS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
 PRODUCT_SCREEN = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
 QUICKEST_SEQUENCES = FastPath("blocked max_lot min_lot pinned safety_cost warehouse")
 MACHINE_GROUPS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost")

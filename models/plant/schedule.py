@@ -31,7 +31,7 @@ class Lots(NamedTuple):
 
 
 def path_total(table: Floats, sequence: Sequence) -> float:
-    return float(sum(table[source, target] for source, target in pairwise(sequence)))
+    return float(sum(map(table.item, pairwise(sequence))))
 
 
 def started(plant: Plant, machine: int, period: int, sequence: Sequence) -> Sequence:
@@ -47,7 +47,8 @@ def setups_of(plant: Plant, sequences: Sequences) -> Setups:
     for machine, by_period in enumerate(sequences):
         for period, sequence in enumerate(by_period):
             state[sequence[0], period] = CARRIED
-            state[list(started(plant, machine, period, sequence)), period] = STARTED
+            for route in started(plant, machine, period, sequence):
+                state[route, period] = STARTED
             minutes[machine, period] = path_total(arrays.changeover_minutes, sequence)
             cost += path_total(arrays.changeover_cost, sequence)
     state[arrays.blocked] = CLOSED

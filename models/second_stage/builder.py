@@ -16,9 +16,9 @@ class Block:
 
     def __init__(self, first: int, unit: Floats, where: ArrayLike, periods: int) -> None:
         self.where = np.full(len(unit), where, dtype=bool)
-        self.end = first + int(self.where.sum()) * periods
+        self.count = int(self.where.sum()) * periods
         self.index = np.full((len(unit), periods), ABSENT)
-        self.index[self.where] = np.arange(first, self.end).reshape(-1, periods)
+        self.index[self.where] = np.arange(first, first + self.count).reshape(-1, periods)
         self.unit, self.cost = np.repeat(unit[:, None], periods, axis=1), np.zeros(self.index.shape)
         self.lower, self.upper, self.rhs = np.zeros((3, 3, *self.index.shape))
 
@@ -40,14 +40,16 @@ class Builder:
     ) -> Block:
         """Entries plus a slack of up to `slack` make `rhs`. `unit` and `where` are [K]."""
         block = self._rows[name] = Block(self.row_count, unit, where, self._periods)
-        block.rhs[:], block.upper[:], self.row_count = rhs, slack, block.end
+        block.rhs[:], block.upper[:] = rhs, slack
+        self.row_count += block.count
         return block
 
     def columns(
         self, name: str, cost: Floats, upper: Floats, unit: Floats, where: ArrayLike = True
     ) -> Block:
         block = self._columns[name] = Block(self.column_count, unit, where, self._periods)
-        block.cost[:], block.upper[:], self.column_count = cost, upper, block.end
+        block.cost[:], block.upper[:] = cost, upper
+        self.column_count += block.count
         return block
 
     def enter(self, column: Ints, row: Ints, value: Floats | float, timed: bool = False) -> None:
@@ -94,5 +96,5 @@ class Builder:
 
 
 def _joined(blocks: list[Block], figure: str) -> Floats:
-    parts = [getattr(block, figure)[..., block.index != ABSENT] for block in blocks]
+    parts = [getattr(block, figure)[..., block.index != ABSENT] for block in blocks if block.count]
     return np.ascontiguousarray(np.concatenate(parts, axis=-1))

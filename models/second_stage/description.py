@@ -62,7 +62,7 @@ class SecondStage(NamedTuple):
         limits = []
         for table, lot in self._tables():
             state = setups.state.take(lot)
-            values = np.choose(state, table)
+            values = table[state, np.arange(len(state))]
             if owed is not None:
                 values -= (state == STARTED) * (1 - owed.take(lot)) * (values - table[CARRIED])
             limits.append(values)

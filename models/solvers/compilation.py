@@ -1,6 +1,8 @@
 """Compiles every kernel, by using each one on a tiny plant."""
 
+import gc
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from filelock import FileLock
 
@@ -33,10 +35,14 @@ _TINY_PLANT = {
 def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
     """Takes `send` so that it can run as a child. One process compiles while the others wait."""
     cache.directory().mkdir(parents=True, exist_ok=True)
-    with FileLock(cache.directory() / "lock"):
+    with FileLock(cache.directory() / "lock"), ExitStack() as afterwards:
         if cache.is_compiled():
             return
         cache.compiling.set()
+        # Looking for garbage among numba's many small objects would take a sixth of the time.
+        if gc.isenabled():
+            afterwards.callback(gc.enable)
+        gc.disable()
         request = parse_request(_TINY_PLANT)
         plant = build_plant(request)
         scenarios = build_scenarios(request, plant)
@@ -46,5 +52,4 @@ def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
         cache.mark_compiled(cache.DECOMPOSITION)
         chain = Chain(plant, scenarios, scenarios, seed=0)
         chain.start_from(run.best)
-        chain.advance(temperature=1, move_count=1)
         cache.mark_compiled(cache.SEARCH)

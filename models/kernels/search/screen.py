@@ -28,7 +28,6 @@ class Screen(NamedTuple):
     rows: PricedRows
     demand: Floats  # [S, N, T]
     minutes: Floats  # [S, R, T] per unit
-    lot_range: Floats  # [2, R, T]
     prices: Prices  # a pool
     costs: Floats  # [S, N] of each product at those prices
     cost_unit: float
@@ -36,7 +35,7 @@ class Screen(NamedTuple):
 
 @inlined
 def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
-    pool, least, most = screen.prices, screen.lot_range[0], screen.lot_range[1]
+    pool, least, most = screen.prices, screen.rows.lot_range[0], screen.rows.lot_range[1]
     need, held, late, worth = pool.need[s, i], pool.held[s, i], pool.late[s, i], pool.demand[s, i]
     periods, price, total = len(need), pool.sources[0, 0, 0], 0.0
     price[:] = np.inf

@@ -117,7 +117,6 @@ def new_search(
         rows=priced_rows(plant, stage),
         demand=sample.demand,
         minutes=sample.minutes_per_unit,
-        lot_range=stage.lot_range,
         prices=new_prices(plant, sample.size),
         costs=np.zeros((sample.size, len(plant.products))),
         cost_unit=stage.cost_unit,
