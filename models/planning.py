@@ -8,7 +8,6 @@ from models.orders.release import release_orders
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import build_scenarios, mean_scenario
-from models.plant.schedule import Sequences
 from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
 from models.reporting import warnings
@@ -17,7 +16,7 @@ from models.reporting.fresh import fresh_cost
 from models.reporting.live import LiveReport
 from models.reporting.result import Plan, build_result
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
-from models.solvers.scheduler import Proof, Scheduler
+from models.solvers.scheduler import Chosen, Scheduler
 
 _MOST_THREADS = 8
 
@@ -35,34 +34,23 @@ def solve(
     The callbacks run on other threads. Raises RuleConflict if no schedule keeps the plant's rules.
     """
     options, clock = request.options, Clock(request, should_stop or (lambda: False))
-    # Arrays
-    pricer = pricer_for(request, threads)
-    # Schedule
+    pricer = pricer_for(request, threads)  # arrays
     scheduler = Scheduler(pricer, options.relative_gap, clock.canceled, request.previous_plan)
     clock.mark_built()
-
-    def publish(sequences: Sequences) -> None:
-        assert on_plan is not None
-        released = release_orders(request, pricer, sequences, should_stop=lambda: True)
-        plan = Plan(scheduler.proof("running"), released, pricer.price(sequences), fresh=None)
-        on_plan(build_result(request, pricer, plan, clock))
-
-    with LiveReport(scheduler, clock.began, on_progress, publish if on_plan else None):
-        scheduler.improve(options.method, clock.scheduling_deadline(pricer))
+    publish = (lambda plan: on_plan(_complete(request, pricer, plan, clock))) if on_plan else None
+    with LiveReport(scheduler, clock.began, on_progress, publish):
+        scheduler.improve(options.method, clock.scheduling_deadline(pricer))  # schedule
     clock.mark_scheduled()
-    return _complete(
-        request, pricer, scheduler.sequences, scheduler.proof(scheduler.stop_reason), clock
-    )
+    return _complete(request, pricer, scheduler.chosen(), clock)
 
 
-def _complete(
-    request: Request, pricer: Pricer, sequences: Sequences, proof: Proof, clock: Clock
-) -> Result:
-    """The steps after the schedule: orders, audit, outlook on fresh draws, result."""
-    released = release_orders(request, pricer, sequences, lambda: clock.ends_tuning(pricer))
-    priced = pricer.price(sequences)
-    fresh = fresh_cost(request, pricer, sequences, clock.last_deadline)
-    return build_result(request, pricer, Plan(proof, released, priced, fresh), clock)
+def _complete(request: Request, pricer: Pricer, chosen: Chosen, clock: Clock) -> Result:
+    """Orders, audit, outlook on fresh draws, result. A plan so far is spared the slow parts."""
+    sequences, so_far = chosen.sequences, chosen.stop_reason == "running"
+    orders = release_orders(request, pricer, sequences, lambda: so_far or clock.ends_tuning(pricer))
+    audited = pricer.price(sequences)
+    fresh = None if so_far else fresh_cost(request, pricer, sequences, clock.last_deadline)
+    return build_result(request, pricer, Plan(chosen, orders, audited, fresh), clock)
 
 
 def evaluate(request: Request, schedule: object, *, threads: int | None = None) -> Result:
@@ -77,9 +65,8 @@ def evaluate(request: Request, schedule: object, *, threads: int | None = None) 
     priced, floor = pricer.price(sequences), unavoidable_cost(pricer)
     if priced.bent.all():
         raise RuleConflict(f"{priced.breaches[0].message}.")
-    return _complete(
-        request, pricer, sequences, Proof(floor, floor, "given", "evaluated", []), clock
-    )
+    chosen = Chosen(sequences, floor, floor, "given", "evaluated", [])
+    return _complete(request, pricer, chosen, clock)
 
 
 def request_warnings(request: Request) -> list[PlanWarning]:

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pydantic import ValidationError
-
 from models.plant.build import build_plant
 from models.plant.dates import following_labels
 from models.plant.reading import read_schedule
 from models.schema import FieldError, InvalidRequest, Request, Result, overrides, parse_request
 from models.schema.document import Node
-from models.schema.parsing import refuse, type_errors
+from models.schema.parsing import parse_fields, refuse
 from models.schema.replanning import Update
 
 _NOT_SERIES = ("values", "blocked_periods", "pinned_sequences")
@@ -18,10 +16,7 @@ _NOT_SERIES = ("values", "blocked_periods", "pinned_sequences")
 
 def next_request(request: Request, result: Result, data: object) -> Request:
     """Raises InvalidRequest, naming the faulty fields of the update in `data`."""
-    try:
-        update = Update.model_validate(data)
-    except ValidationError as error:
-        raise InvalidRequest(list(type_errors(error, Update))) from None
+    update = parse_fields(Update, data)
     added = update.new_periods
     if added is None:
         added = following_labels(request.periods, update.advance)
@@ -54,10 +49,7 @@ def next_request(request: Request, result: Result, data: object) -> Request:
 
 def read_result(request: Request, data: object) -> Result:
     """A result as it was written to a file, which must be for this request."""
-    try:
-        result = Result.model_validate(data)
-    except ValidationError as error:
-        raise InvalidRequest(list(type_errors(error, Result))) from None
+    result = parse_fields(Result, data)
     if result.periods != request.periods:
         raise InvalidRequest.at("periods", "differ from the request's")
     read_schedule(build_plant(request), result.schedule)

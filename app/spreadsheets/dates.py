@@ -12,7 +12,6 @@ from app.spreadsheets.sheets import Cell
 from models.schema.document import shown
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 Unit = Literal["day", "week", "month"]
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.

@@ -22,13 +22,8 @@ _SAVE_AGAIN = "save it as an Excel workbook (.xlsx) or as CSV"
 _UNZIP_ERRORS = (zipfile.BadZipFile, zlib.error, LZMAError, OSError, EOFError, ValueError)
 
 
-def read_sheets(content: bytes, filename: str, encoding: str | None = None) -> list[Sheet]:
-    """The sheets of an .xlsx workbook, a CSV or TSV file, or a zip of such text files."""
-    return read_files([(filename, content)], encoding)
-
-
 def read_files(files: Iterable[tuple[str, bytes]], encoding: str | None = None) -> list[Sheet]:
-    """The sheets of several files, which share the limits on size."""
+    """The sheets of workbooks, CSV or TSV files and zips, which share the limits on size."""
     reader, faults = _Reader(encoding), Faults()
     sheets = [sheet for file in files for sheet in faults.attempt(reader.read, file) or []]
     faults.raise_any()

@@ -5,7 +5,6 @@ from http import HTTPStatus
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Response
-from pydantic import ValidationError
 
 from app.http.dependencies import RawBody, UsesServices
 from app.http.descriptions import json_body, problem_responses
@@ -32,7 +31,7 @@ from app.webhooks.schemas import (
     WebhookList,
 )
 from models.schema import load_json
-from models.schema.parsing import refuse, type_errors
+from models.schema.parsing import parse_fields
 
 router = APIRouter(
     prefix="/v1/webhooks", tags=["webhooks"], responses=problem_responses(Unavailable)
@@ -44,11 +43,7 @@ async def _registry(services: UsesServices) -> WebhookRegistry:
 
 
 def _new_webhook(body: RawBody) -> NewWebhook:
-    try:
-        return NewWebhook.model_validate(load_json(body))
-    except ValidationError as error:
-        refuse(type_errors(error, NewWebhook))
-        raise
+    return parse_fields(NewWebhook, load_json(body))
 
 
 Registry = Annotated[WebhookRegistry, Depends(_registry)]

@@ -34,6 +34,7 @@ class Work:
     def __init__(self, kind: str, data: object) -> None:
         self.kind, self.question = kind, _parse(KINDS[kind].question, data)
         self._module = import_module(f"{__package__}.{KINDS[kind].module}")
+        self._has_chunks = hasattr(self._module, "chunk_count")
         refuse(self._module.check(self.question))
 
     @property
@@ -44,7 +45,7 @@ class Work:
     @property
     def chunk_count(self) -> int:
         """Depends on the question alone. The longest chunks come first."""
-        return int(self._module.chunk_count(self.question))
+        return int(self._module.chunk_count(self.question)) if self._has_chunks else 1
 
     def chunk_seconds(self, index: int) -> float:
         """The solver time that a chunk may take."""
@@ -54,16 +55,19 @@ class Work:
 
     def run_chunk(self, index: int, threads: int | None = None) -> Any:
         """Returns JSON data. A PlanningError fails the whole analysis."""
+        return self._module.run_chunk(self.question, index, self._context(threads))
+
+    def _context(self, threads: int | None) -> Any:
         from models.analysis.context import Context
 
-        return self._module.run_chunk(self.question, index, Context(self.question.request, threads))
+        return Context(self.question.request, threads)
 
     def gather(self, outputs: list[Any], threads: int | None = None) -> BaseModel:
         """`outputs` are those of all chunks, in order."""
-        from models.analysis.context import Context
-
-        context = Context(self.question.request, threads)
-        finding: BaseModel = self._module.gather(self.question, outputs, context)
+        if self._has_chunks:
+            finding: BaseModel = self._module.gather(self.question, outputs, self._context(threads))
+        else:
+            finding = KINDS[self.kind].finding.model_validate(outputs[0])
         if isinstance(finding, findings.Finding):
             finding.currency = self.question.request.currency
         return finding

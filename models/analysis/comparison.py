@@ -59,14 +59,10 @@ def gather(question: Comparison, outputs: list[Any], context: Context) -> Compar
 
 
 def _summary(request: Request, difference: Estimate) -> str:
+    extra = money(request, difference.low, difference.high)
     if difference.low > 0:
-        return (
-            f"The first schedule is cheaper by {money(request, difference.low, difference.high)}."
-        )
+        return f"The first schedule is cheaper by {extra}."
     if difference.high < 0:
         saving = money(request, -difference.high, -difference.low)
         return f"The second schedule is cheaper by {saving}."
-    return (
-        "Neither schedule is clearly cheaper: the second costs "
-        f"{money(request, difference.low, difference.high)} more than the first."
-    )
+    return f"Neither schedule is clearly cheaper: the second costs {extra} more than the first."

@@ -78,7 +78,7 @@ class Context:
         scheduler.improve(options.method, began + (seconds or options.time_limit_seconds))
         cost, bound = scheduler.cost, scheduler.bound
         proven = is_within(cost, bound, options.relative_gap)
-        return Solved(scheduler.sequences, cost, bound, proven, time.monotonic() - began)
+        return Solved(scheduler.chosen().sequences, cost, bound, proven, time.monotonic() - began)
 
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:
         return Pricer(self.plant, scenarios, self.threads).price(sequences)

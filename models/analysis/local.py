@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from models.analysis.catalog import Work
 from models.planning import available_threads, prepare
 from models.schema import PlanningError
-from models.solvers.child import ENDED, Child
+from models.solvers.child import ENDED, Child, Send
 
 
 def run_locally(
@@ -56,7 +56,7 @@ def run_locally(
     return work.gather([outputs[index] for index in range(count)], threads)
 
 
-def run_share(send: Callable[[str, object], None], kind: str, document: str, share: range) -> None:
+def run_share(send: Send, kind: str, document: str, share: range) -> None:
     work = Work(kind, json.loads(document))
     try:
         for index in share:

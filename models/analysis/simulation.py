@@ -30,10 +30,6 @@ def check(question: Simulation) -> Iterator[FieldError]:
     yield from schedule_errors(question, "schedule")
 
 
-def chunk_count(question: Simulation) -> int:
-    return 1
-
-
 def chunk_seconds(question: Simulation, index: int) -> float:
     request = question.request
     cells = request.route_count * len(request.periods)
@@ -62,9 +58,8 @@ def run_chunk(question: Simulation, index: int, context: Context) -> Any:
 
     checks, extra = list(_target_checks(question, problem, paths, own)), None
     if checks:
-        extra = estimate(
-            own.totals - simulate_policy(problem, cheapest_rule(request, problem), paths).totals
-        )
+        plain = simulate_policy(problem, cheapest_rule(request, problem), paths)
+        extra = estimate(own.totals - plain.totals)
     saving = policies["mean_demand"].above_recommended
     return SimulationFinding(
         summary=f"Setting each period's lots by the recommended rule really costs about "
@@ -80,10 +75,6 @@ def run_chunk(question: Simulation, index: int, context: Context) -> Any:
         fill_rate_targets_cost=extra,
         warnings=list(_overflow_warnings(policies)),
     ).model_dump(mode="json")
-
-
-def gather(question: Simulation, outputs: list[Any], context: Context) -> SimulationFinding:
-    return SimulationFinding.model_validate(outputs[0])
 
 
 def _figures(

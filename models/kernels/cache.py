@@ -1,6 +1,5 @@
 """Where compiled kernels are kept. Importing this module does not load numba."""
 
-import hashlib
 import os
 import platform
 import shutil
@@ -8,6 +7,7 @@ import sys
 import tempfile
 import threading
 from functools import cache
+from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,6 +19,7 @@ DECOMPOSITION, SEARCH = "decomposition", "search"
 compiling = threading.Event()
 
 _KERNELS = Path(__file__).parent
+_OWN_ROOT = _KERNELS / "__pycache__"  # private to this installation, so it may be tidied
 _IMPORTED = ("arrays.py", "plant/plant.py", "plant/schedule.py", "second_stage/description.py")
 
 
@@ -30,17 +31,12 @@ def sources() -> list[Path]:
 @cache
 def directory() -> Path:
     """Named after what all the sources say, since numba checks only a kernel's own file."""
-    numba, checked = find_spec("numba"), os.environ.get("NUMBA_BOUNDSCHECK") == "1"
+    numba = find_spec("numba")
     assert numba is not None and numba.origin is not None
-    texts = [
-        path.read_bytes() for path in (*sources(), Path(numba.origin).with_name("_version.py"))
-    ]
-    identity = hashlib.sha256(repr((texts, sys.version, platform.machine(), _processor())).encode())
-    return (
-        _writable_root()
-        / f"lotwise-{identity.hexdigest()[:16]}"
-        / ("checked" if checked else "fast")
-    )
+    files = (*sources(), Path(numba.origin).with_name("_version.py"))
+    identity = repr(([*map(Path.read_bytes, files)], sys.version, platform.machine(), _processor()))
+    build = "checked" if os.environ.get("NUMBA_BOUNDSCHECK") == "1" else "fast"
+    return _writable_root() / f"lotwise-{sha256(identity.encode()).hexdigest()[:16]}" / build
 
 
 def _processor() -> str:
@@ -52,14 +48,9 @@ def _processor() -> str:
         return ""
 
 
-def own_root() -> Path:
-    """Private to this installation, so that older caches in it are safe to remove."""
-    return _KERNELS / "__pycache__"
-
-
 def _writable_root() -> Path:
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    for root in (Path(chosen) if chosen else own_root(), user_cache_path("lotwise")):
+    for root in (Path(chosen) if chosen else _OWN_ROOT, user_cache_path("lotwise")):
         try:
             root.mkdir(parents=True, exist_ok=True)
         except OSError:
@@ -81,6 +72,6 @@ def is_compiled(part: str = SEARCH) -> bool:
 
 def mark_compiled(part: str) -> None:
     (directory() / f"{part}.complete").touch()
-    for older in own_root().glob("lotwise-*"):
+    for older in _OWN_ROOT.glob("lotwise-*"):
         if older.name != directory().parent.name:
             shutil.rmtree(older, ignore_errors=True)

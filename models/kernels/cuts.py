@@ -33,15 +33,11 @@ def _carry(held: Floats, late: Floats, made: int, due: int) -> float:
 
 @kernel
 def _add_lots(
-    plant: PlantArrays,
-    rows: PricedRows,
-    prices: Prices,
-    minutes: Floats,
-    weight: float,
-    lot: Floats,
+    plant: PlantArrays, rows: PricedRows, prices: Prices, solved: Solved, s: int, lot: Floats
 ) -> float:
     """Returns what all demand is worth."""
     periods, total = prices.need.shape[1], 0.0
+    weight, minutes = solved.probability[s], solved.minutes[s]
     for i in range(len(prices.need)):
         for k in range(periods):
             never_made = prices.late[i, periods] - prices.late[i, k]
@@ -116,5 +112,5 @@ def add_lifted_terms(
         weight, minutes = solved.probability[s], solved.minutes[s]
         opening = read_prices(plant, rows, solved.duals[s], solved.demand[s], minutes, prices)
         _raise_demand_prices(plant, rows, prices, minutes, solved.state)
-        constant += weight * (opening + _add_lots(plant, rows, prices, minutes, weight, lot))
+        constant += weight * (opening + _add_lots(plant, rows, prices, solved, s, lot))
     return constant

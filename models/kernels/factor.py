@@ -5,16 +5,9 @@ triangular order and serve as their own etas. One "spike" a cycle needs eliminat
 """
 
 from models.arrays import Floats, Indices
+from models.kernels import state
 from models.kernels.jit import kernel
-from models.kernels.state import (
-    BASIC,
-    ETA_COUNT,
-    FACTORED_COUNT,
-    FACTORINGS,
-    Basis,
-    Etas,
-    LinearProgram,
-)
+from models.kernels.state import BASIC, ETA_COUNT, Basis, Etas, LinearProgram
 
 ZERO = 1e-13
 _SINGULAR = 1e-9
@@ -93,7 +86,7 @@ def factor(lp: LinearProgram, basis: Basis) -> bool:
     stack, last_rows, spikes = lp.listed[0], lp.listed[1], lp.listed[2]
     rows = len(head)
     etas.counts[ETA_COUNT] = 0
-    etas.counts[FACTORINGS] += 1
+    etas.counts[state.FACTORINGS] += 1
 
     for r in range(rows):
         in_row[r] = 0
@@ -193,5 +186,5 @@ def factor(lp: LinearProgram, basis: Basis) -> bool:
 
     for place in range(last_count - 1, -1, -1):
         _append_column(etas, start, row, value, head[last_rows[place]] + 0, last_rows[place] + 0)
-    etas.counts[FACTORED_COUNT] = etas.counts[ETA_COUNT]
+    etas.counts[state.FACTORED_COUNT] = etas.counts[ETA_COUNT]
     return True

@@ -7,18 +7,10 @@ objective only rises: it can stop as soon as that passes a cutoff.
 
 import numpy as np
 
+from models.kernels import state
 from models.kernels.factor import ZERO, append_vector, backward, factor, forward, has_room
 from models.kernels.jit import inlined, kernel
-from models.kernels.state import (
-    AT_LOWER,
-    AT_UPPER,
-    BASIC,
-    ETA_COUNT,
-    FACTORED_COUNT,
-    MAX_UPDATES,
-    Basis,
-    LinearProgram,
-)
+from models.kernels.state import AT_LOWER, AT_UPPER, BASIC, Basis, LinearProgram
 
 SOLVED, CUT_OFF, FAILED = 0, 1, 2
 _CANDIDATES, _TOUCHED, _FLIPPED = 0, 1, 3  # rows of `LinearProgram.listed`
@@ -167,8 +159,8 @@ def _pivot(
     origin = lp.lower[entering] if basis.status[entering] == AT_LOWER else lp.upper[entering]
     basis.status[old], basis.status[entering] = side, BASIC
     accurate = abs(abs(vector[leaving]) - rate) <= 1e-7 * rate
-    updates = etas.counts[ETA_COUNT] - etas.counts[FACTORED_COUNT]
-    if not (accurate and updates < MAX_UPDATES and has_room(etas, len(x))):
+    updates = etas.counts[state.ETA_COUNT] - etas.counts[state.FACTORED_COUNT]
+    if not (accurate and updates < state.MAX_UPDATES and has_room(etas, len(x))):
         vector[:] = 0
         return False
     change = (x[leaving] - (lp.lower[old] if side == AT_LOWER else lp.upper[old])) / vector[leaving]

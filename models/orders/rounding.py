@@ -1,5 +1,7 @@
 """Turns planned quantities into whole units or multiples that keep minimum lots and fit."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from models.arrays import Floats
@@ -7,6 +9,12 @@ from models.orders.problem import OrderProblem
 from models.plant.schedule import CLOSED, STARTED, production_room
 
 _SLACK = 1e-6  # of a multiple, which is the linear program's rounding and not a remainder
+
+
+class _Room(NamedTuple):
+    minutes: float
+    space: Floats  # [paths] more units of stock
+    lot_range: Floats  # [2, lots]
 
 
 def whole_lots(
@@ -24,39 +32,27 @@ def whole_lots(
         for machine, by_period in enumerate(problem.sequences):
             routes = [r for r in by_period[period] if problem.setups.state[r, period] != CLOSED]
             wanted = planned[:, routes, offset]
-            stored = np.maximum(stock + ahead, 0).sum(axis=1)
-            lots = _rounded(
-                problem,
-                period,
-                routes,
-                np.maximum(wanted - ahead[:, product[routes]], 0),
-                lot_range[:, routes, offset],
-                room[machine, period],
-                plant.arrays.warehouse[period] - stored,
-            )
+            space = plant.arrays.warehouse[period] - np.maximum(stock + ahead, 0).sum(axis=1)
+            left = _Room(room[machine, period], space, lot_range[:, routes, offset])
+            still_wanted = np.maximum(wanted - ahead[:, product[routes]], 0)
+            lots = _rounded(problem, period, routes, still_wanted, left)
             firm[:, routes, offset] = lots
             ahead[:, product[routes]] += lots - wanted
     return firm
 
 
 def _rounded(
-    problem: OrderProblem,
-    period: int,
-    routes: list[int],
-    wanted: Floats,
-    lot_range: Floats,
-    room: float,
-    space: Floats,
+    problem: OrderProblem, period: int, routes: list[int], wanted: Floats, room: _Room
 ) -> Floats:
-    """One sequence's lots [paths, lots], within `room` minutes and `space` more units of stock."""
+    """One sequence's lots [paths, lots]."""
     arrays = problem.plant.arrays
     products = arrays.product[routes]
     step = problem.lot_multiple[products]
     minutes = problem.mean_minutes[routes, period] * step
-    owed = lot_range[0] * (problem.setups.state[routes, period] == STARTED)
-    least, most = np.ceil(owed / step - _SLACK), np.floor(lot_range[1] / step + _SLACK)
+    owed = room.lot_range[0] * (problem.setups.state[routes, period] == STARTED)
+    least, most = np.ceil(owed / step - _SLACK), np.floor(room.lot_range[1] / step + _SLACK)
     counts = np.minimum(np.maximum(np.floor(wanted / step + _SLACK), least), most)
-    spare = room * (1 + 1e-9) - counts @ minutes
+    spare = room.minutes * (1 + 1e-9) - counts @ minutes
 
     # Rounding a minimum lot up takes time from the others; as a last resort it is cut itself.
     for floor in (least, np.zeros_like(least)):
@@ -69,7 +65,7 @@ def _rounded(
     made_in_vain = arrays.regular_cost[routes] * (period == problem.plant.period_count - 1)
     surplus_cost = arrays.holding_cost[products, period] + made_in_vain
     late_cost = arrays.backorder_cost[products, period] - made_in_vain
-    space = space - (counts * step - wanted).sum(axis=1)
+    space = room.space - (counts * step - wanted).sum(axis=1)
     for k in np.argsort(-late_cost / problem.mean_minutes[routes, period], kind="stable"):
         remainder = wanted[:, k] / step[k] - counts[:, k]
         pays = (remainder > _SLACK) & (remainder * late_cost[k] > (1 - remainder) * surplus_cost[k])

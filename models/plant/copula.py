@@ -1,6 +1,7 @@
 """Ties independent random levels together with a Gaussian copula."""
 
 import numpy as np
+import scipy
 
 from models.arrays import Floats
 from models.schema.request import Correlation, Sampling
@@ -8,12 +9,10 @@ from models.schema.request import Correlation, Sampling
 
 def correlated(levels: Floats, correlation: Correlation, sampling: Sampling) -> Floats:
     """Levels [sources, S, T] that are still uniform, but move together."""
-    from scipy import special
-
-    scores = _across_periods(special.ndtri(levels), correlation.periods)
+    scores = _across_periods(scipy.special.ndtri(levels), correlation.periods)
     scores = _across_sources(scores, correlation.products)
     if sampling == "monte_carlo":
-        return np.asarray(np.clip(special.ndtr(scores), 1e-15, 1 - 1e-15))
+        return np.asarray(np.clip(scipy.special.ndtr(scores), 1e-15, 1 - 1e-15))
     # Only reordering the levels keeps one in each slice (Iman and Conover).
     ranks = scores.argsort(axis=1).argsort(axis=1)
     return np.take_along_axis(np.sort(levels, axis=1), ranks, axis=1)

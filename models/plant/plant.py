@@ -68,6 +68,10 @@ class Plant(NamedTuple):
     def product_of(self, route: int) -> str:
         return self.products[int(self.arrays.product[route])]
 
+    def route_of(self, machine: int) -> dict[str, int]:
+        """By the name of each product that the machine makes."""
+        return {self.product_of(route): route for route in self.routes(machine)}
+
     def has_overtime(self, machine: int) -> bool:
         return bool(self.arrays.overtime_limit[machine].any())
 

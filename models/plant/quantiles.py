@@ -1,21 +1,13 @@
 """Quantile functions and true means. Drawing by quantile lets distributions share their draws."""
 
-from types import ModuleType
-
 import numpy as np
+import scipy  # loads `special` on first use, which takes longer than solving a small plant
 
 from models.arrays import Floats
 from models.plant.build import series
+from models.plant.counts import negative_binomial
 from models.schema import distributions as kinds
 from models.schema.distributions import Distribution
-
-
-def _special() -> ModuleType:
-    # Loading SciPy takes longer than solving a small plant with explicit scenarios.
-    from scipy import special
-
-    module: ModuleType = special
-    return module
 
 
 def _parameters(distribution: Distribution, period_count: int) -> dict[str, Floats]:
@@ -43,10 +35,10 @@ def _quantiles(distribution: Distribution, given: dict[str, Floats], levels: Flo
             return _zero_inflated_gamma(levels, **given)
         case kinds.Lognormal():
             variance = np.log1p((given["std"] / given["mean"]) ** 2)
-            factor = np.exp(np.sqrt(variance) * _special().ndtri(levels) - variance / 2)
+            factor = np.exp(np.sqrt(variance) * scipy.special.ndtri(levels) - variance / 2)
             return given["mean"] * np.where(np.isfinite(factor), factor, 1)
         case kinds.Normal():
-            return np.maximum(given["mean"] + given["std"] * _special().ndtri(levels), 0)
+            return np.maximum(given["mean"] + given["std"] * scipy.special.ndtri(levels), 0)
         case kinds.TruncatedNormal():
             return _truncated_normal(levels, **given)
         case kinds.Uniform():
@@ -69,13 +61,12 @@ def _truncated_normal(
     levels: Floats, mean: Floats, std: Floats, low: Floats, high: Floats
 ) -> Floats:
     # Mirrored into the lower tail and worked in logarithms, where far bounds stay exact.
-    special = _special()
     mirrored = low > mean
     scale = np.where(mirrored, -std, std)
-    standard = special.ndtri_exp(
+    standard = scipy.special.ndtri_exp(
         np.logaddexp(
-            special.log_ndtr((low - mean) / scale) + np.log1p(-levels),
-            special.log_ndtr((high - mean) / scale) + np.log(levels),
+            scipy.special.log_ndtr((low - mean) / scale) + np.log1p(-levels),
+            scipy.special.log_ndtr((high - mean) / scale) + np.log(levels),
         )
     )
     return np.clip(np.where(np.isfinite(standard), mean + scale * standard, mean), low, high)
@@ -83,7 +74,7 @@ def _truncated_normal(
 
 def _gamma(levels: Floats, mean: Floats, std: Floats) -> Floats:
     shape = (mean / std) ** 2
-    drawn = _special().gammaincinv(shape, levels) * mean / shape
+    drawn = scipy.special.gammaincinv(shape, levels) * mean / shape
     return np.where(np.isfinite(drawn), drawn, mean)
 
 
@@ -100,8 +91,6 @@ def _zero_inflated_gamma(levels: Floats, mean: Floats, std: Floats, zero_share: 
 
 
 def _whole_units(levels: Floats, mean: Floats, std: Floats) -> Floats:
-    from models.plant.counts import negative_binomial  # loads SciPy
-
     columns = [negative_binomial(levels[..., t], mean[t], std[t]) for t in range(len(mean))]
     return np.stack(columns, axis=-1)
 
@@ -111,7 +100,7 @@ def true_mean(distribution: Distribution, period_count: int) -> Floats:
     given = _parameters(distribution, period_count)
     match distribution:
         case kinds.Weibull():
-            return np.asarray(given["scale"] * _special().gamma(1 + 1 / given["shape"]))
+            return np.asarray(given["scale"] * scipy.special.gamma(1 + 1 / given["shape"]))
         case kinds.Normal() | kinds.TruncatedNormal():
             return _cut_normal_mean(given)
         case kinds.Uniform() | kinds.Triangular():
@@ -125,16 +114,15 @@ def true_mean(distribution: Distribution, period_count: int) -> Floats:
 
 
 def _cut_normal_mean(given: dict[str, Floats]) -> Floats:
-    special = _special()
     mean, std = given["mean"], given["std"]
     with np.errstate(all="ignore"):
         if "low" not in given:
-            shifted = mean * special.ndtr(mean / std) + std * np.exp(_log_density(mean / std))
+            shifted = mean * scipy.special.ndtr(mean / std) + std * np.exp(_log_density(mean / std))
             return np.where(std > 0, shifted, mean)
         scale = np.where(given["low"] > mean, -std, std)
         lower, upper = np.sort([(given[end] - mean) / scale for end in ("low", "high")], axis=0)
-        log_upper = special.log_ndtr(upper)
-        log_mass = log_upper + np.log(-np.expm1(special.log_ndtr(lower) - log_upper))
+        log_upper = scipy.special.log_ndtr(upper)
+        log_mass = log_upper + np.log(-np.expm1(scipy.special.log_ndtr(lower) - log_upper))
         shift = np.exp(_log_density(lower) - log_mass) - np.exp(_log_density(upper) - log_mass)
         shifted = np.where(np.isfinite(shift), mean + scale * shift, mean)
         return np.clip(shifted, given["low"], given["high"])

@@ -14,10 +14,7 @@ from models.schema.parsing import refuse
 def read_schedule(plant: Plant, schedule: object, field: str = "schedule") -> Sequences:
     """Raises InvalidRequest, naming every faulty sequence under `field`."""
     root = Node(schedule, (field,))
-    routes = [
-        {plant.product_of(route): route for route in plant.routes(machine)}
-        for machine in range(len(plant.machines))
-    ]
+    routes = [plant.route_of(machine) for machine in range(len(plant.machines))]
     refuse(_shape_errors(plant, root, routes))
     sequences = tuple(
         tuple(tuple(route_of[name] for name in sequence) for sequence in root[machine].value)

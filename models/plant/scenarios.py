@@ -185,17 +185,14 @@ def _mean_demand(request: Request, product: Product, firm: Floats) -> Floats:
 def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> ScenarioSet:
     demand = np.empty((len(scenarios), len(plant.products), plant.period_count))
     factor = np.ones((len(scenarios), plant.route_count, plant.period_count))
-    route_of = {
-        (plant.machines[machine], plant.product_of(route)): route
-        for route, machine in enumerate(plant.arrays.machine)
-    }
+    route_of = {name: plant.route_of(machine) for machine, name in enumerate(plant.machines)}
     for number, scenario in enumerate(scenarios):
         for index, product in enumerate(request.products):
             own: Any = product.demand or 0  # validation has made sure that it is certain if used
             demand[number, index] = scenario.demand.get(product.id, own)
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():
-                factor[number, route_of[machine, name]] = values
+                factor[number, route_of[machine][name]] = values
     weight = np.array([1.0 if s.probability is None else s.probability for s in scenarios])
     minutes = factor * plant.arrays.minutes_per_unit[:, None]
     return ScenarioSet(weight / weight.sum(), np.maximum(demand, firm_orders(request)), minutes)

@@ -47,9 +47,8 @@ class CompiledSolver:
         values, duals = np.empty((size, len(stage.cost))), np.empty((size, len(stage.row_unit)))
         demand, minutes = self._demand[chosen], self._minutes[chosen]
         batch = Batch(demand, minutes, statuses, values, duals, objective=np.empty(size))
-        solve_batch(
-            local.lp._replace(**limits._asdict()), local.basis, stage.entries, batch, confirm
-        )
+        lp = local.lp._replace(**limits._asdict())
+        solve_batch(lp, local.basis, stage.entries, batch, confirm)
         return batch
 
     def map(self, work: Callable[[slice], Outcome]) -> list[Outcome]:

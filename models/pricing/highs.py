@@ -13,11 +13,8 @@ class HighsSolver:
     """Starts each scenario from the last one's basis."""
 
     def __init__(self, stage: SecondStage) -> None:
-        self._stage = stage
-        self._start, self._row = (
-            stage.matrix.start.astype(np.int32),
-            stage.matrix.row.astype(np.int32),
-        )
+        self._stage, self._start = stage, stage.matrix.start.astype(np.int32)
+        self._row = stage.matrix.row.astype(np.int32)
         self._continuous = np.zeros(len(stage.cost), dtype=np.int32)
         self._basis: highspy.HighsBasis | None = None
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -28,10 +25,8 @@ class HighsSolver:
     def solve(self, scenario: ScenarioSet, limits: Limits) -> tuple[Floats, Floats]:
         """The values [1, columns] and duals [1, rows] of a single scenario."""
         stage, highs, (lower, upper, rhs) = self._stage, self._highs, limits
-        value, demand = (
-            stage.entries.at_speed(scenario.minutes_per_unit)[0],
-            stage.scaled_demand(scenario.demand)[0],
-        )
+        value = stage.entries.at_speed(scenario.minutes_per_unit)[0]
+        demand = stage.scaled_demand(scenario.demand)[0]
         rhs = rhs + np.pad(demand, (0, len(rhs) - len(demand)))
         by_column, minimize = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
         for basis in (self._basis, None):

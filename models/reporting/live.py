@@ -6,10 +6,9 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from models.plant.schedule import Sequences
 from models.schema import Progress
 from models.solvers.run import relative_gap
-from models.solvers.scheduler import Scheduler
+from models.solvers.scheduler import Chosen, Scheduler
 
 _TICK_SECONDS = 0.2
 _REST_FACTOR = 6  # publishing a plan takes at most a seventh of one core
@@ -21,7 +20,7 @@ class LiveReport:
         scheduler: Scheduler,
         began: float,
         on_progress: Callable[[Progress], None] | None,
-        publish: Callable[[Sequences], None] | None,
+        publish: Callable[[Chosen], None] | None,
     ) -> None:
         self._scheduler, self._began = scheduler, began
         self._on_progress, self._publish = on_progress, publish
@@ -73,4 +72,4 @@ class LiveReport:
         cost = self._scheduler.cost
         if self._publish is not None and cost < self._published_cost:
             self._published_cost = cost
-            self._publish(self._scheduler.sequences)
+            self._publish(self._scheduler.chosen(running=True))

@@ -14,7 +14,7 @@ from models.reporting.statistics import percentiles
 from models.schema import Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis
 from models.solvers.run import is_within, relative_gap
-from models.solvers.scheduler import Proof
+from models.solvers.scheduler import Chosen
 
 
 def expected_costs(scenarios: ScenarioSet, priced: Priced) -> Costs:
@@ -24,22 +24,22 @@ def expected_costs(scenarios: ScenarioSet, priced: Priced) -> Costs:
 class Plan(NamedTuple):
     """What the steps of a solve have found."""
 
-    proof: Proof
+    chosen: Chosen
     released: Released
     priced: Priced
     fresh: FreshCost | None
 
 
 def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> Result:
-    plant, scenarios, (proof, released, priced, fresh) = pricer.plant, pricer.scenarios, plan
-    bound, previous = min(proof.bound, priced.cost), request.previous_plan
+    plant, scenarios, (chosen, released, priced, fresh) = pricer.plant, pricer.scenarios, plan
+    bound, previous = min(chosen.bound, priced.cost), request.previous_plan
     proven = is_within(priced.cost, bound, request.options.relative_gap) and not priced.breaches
-    has_ended = proof.stop_reason not in ("running", "evaluated")
+    has_ended = chosen.stop_reason not in ("running", "evaluated")
     schedule, stock = named(plant, priced.sequences), tables.stock_rows(plant, scenarios, priced)
     return Result(
         status="optimal" if proven else "feasible",
-        stop_reason="gap_reached" if proven and has_ended else proof.stop_reason,
-        method=proof.method,
+        stop_reason="gap_reached" if proven and has_ended else chosen.stop_reason,
+        method=chosen.method,
         name=request.name,
         currency=request.currency,
         periods=list(plant.periods),
@@ -59,7 +59,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
             *warnings.forced_stock(plant, scenarios, priced),
             *warnings.bent_rules(priced, fresh),
             *released.warnings,
-            *proof.warnings,
+            *chosen.warnings,
         ],
         seconds=clock.seconds(),  # last, so that it counts the tables
     )
@@ -67,7 +67,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
 
 def _kpis(pricer: Pricer, plan: Plan, bound: float) -> Kpis:
     plant, scenarios, priced = pricer.plant, pricer.scenarios, plan.priced
-    floor, closed = min(plan.proof.unavoidable_cost, bound), is_within(priced.cost, bound, 0)
+    floor, closed = min(plan.chosen.unavoidable_cost, bound), is_within(priced.cost, bound, 0)
     p10, p50, p90, p95 = percentiles(priced.totals, scenarios.probability, [0.1, 0.5, 0.9, 0.95])
     return Kpis(
         utilization=tables.utilization(plant, scenarios, priced),

@@ -1,6 +1,7 @@
 """Percentiles of weighted scenarios, and confidence intervals of independent draws."""
 
 import numpy as np
+import scipy
 
 from models.arrays import Floats
 from models.schema.result import Estimate, Spread
@@ -32,9 +33,8 @@ def rounded(values: Floats) -> Floats:
 
 def margin(sample: Floats, level: float = (1 + CONFIDENCE) / 2) -> float:
     """Student's t quantile at `level`, times the standard error of the sample's mean."""
-    from scipy.special import stdtrit
-
-    return float(stdtrit(len(sample) - 1, level) * sample.std(ddof=1) / np.sqrt(len(sample)))
+    quantile = scipy.special.stdtrit(len(sample) - 1, level)
+    return float(quantile * sample.std(ddof=1) / np.sqrt(len(sample)))
 
 
 def estimate(sample: Floats) -> Estimate:

@@ -67,6 +67,7 @@ def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float |
 def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load]:
     regular, overtime = (mean_minutes(plant, scenarios, lots) for lots in priced.lots)
     changeovers, capacity = priced.setups.minutes, plant.arrays.capacity
+    busy, hour_worth = regular + changeovers, 60 * priced.minute_worth
     return [
         Load(
             machine=plant.machines[m],
@@ -75,12 +76,8 @@ def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load
             changeover_minutes=changeovers[m, t],
             production_minutes=round(regular[m, t], 6),
             overtime_minutes=round(overtime[m, t], 6),
-            utilization=round((regular[m, t] + changeovers[m, t]) / capacity[m, t], 6)
-            if capacity[m, t]
-            else None,
-            extra_hour_worth=round(60 * priced.minute_worth[m, t], 4) + 0.0
-            if capacity[m, t]
-            else None,
+            utilization=round(busy[m, t] / capacity[m, t], 6) if capacity[m, t] else None,
+            extra_hour_worth=round(hour_worth[m, t], 4) + 0.0 if capacity[m, t] else None,
         )
         for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
     ]

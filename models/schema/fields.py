@@ -1,7 +1,7 @@
 """Building blocks of the request types."""
 
 import unicodedata
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -54,17 +54,12 @@ Share = Annotated[float, Field(ge=0, le=1)]
 AmountList = Annotated[list[Amount], Field(max_length=MAX_PERIODS)]
 
 # Tags in angle brackets select a union's branch and are left out of error paths.
-Series = Annotated[
-    Annotated[Amount, Tag("<number>")] | Annotated[AmountList, Tag("<list>")],
+_Value = TypeVar("_Value")
+_SeriesOf = Annotated[
+    Annotated[_Value, Tag("<number>")]
+    | Annotated[list[_Value], Field(max_length=MAX_PERIODS), Tag("<list>")],
     Discriminator(series_form),
 ]
-PositiveSeries = Annotated[
-    Annotated[Positive, Tag("<number>")]
-    | Annotated[list[Positive], Field(max_length=MAX_PERIODS), Tag("<list>")],
-    Discriminator(series_form),
-]
-ShareSeries = Annotated[
-    Annotated[Share, Tag("<number>")]
-    | Annotated[list[Share], Field(max_length=MAX_PERIODS), Tag("<list>")],
-    Discriminator(series_form),
-]
+Series = _SeriesOf[Amount]
+PositiveSeries = _SeriesOf[Positive]
+ShareSeries = _SeriesOf[Share]

@@ -8,45 +8,30 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from models.schema import limits
+from models.schema import limits, request
 from models.schema.analyses import Sweep
 from models.schema.consistency import Consistency
 from models.schema.distributions import DISTRIBUTIONS
 from models.schema.document import Node, field_path, shown, suggestion
 from models.schema.errors import FieldError, InvalidRequest
-from models.schema.request import (
-    Correlation,
-    Machine,
-    Options,
-    PreviousPlan,
-    Product,
-    Request,
-    Scenario,
-    Scenarios,
-)
+from models.schema.request import Request
 from models.schema.size import size_errors
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
 _MODEL_AT: dict[str, type[BaseModel]] = {
-    "products": Product,
-    "machines": Machine,
-    "scenarios": Scenarios,
-    "correlation": Correlation,
-    "explicit": Scenario,
-    "options": Options,
+    "products": request.Product,
+    "machines": request.Machine,
+    "scenarios": request.Scenarios,
+    "correlation": request.Correlation,
+    "explicit": request.Scenario,
+    "options": request.Options,
     "sweeps": Sweep,
-    "previous_plan": PreviousPlan,
+    "previous_plan": request.PreviousPlan,
     **{f"<{name}>": model for name, model in DISTRIBUTIONS.items()},
 }
-_UNION_TAGS = {
-    "<number>",
-    "<list>",
-    "<text>",
-    "<distribution>",
-    "[key]",
-    *(f"<{n}>" for n in DISTRIBUTIONS),
-}
+_FORMS = ("number", "list", "text", "distribution", *DISTRIBUTIONS)
+_UNION_TAGS = {"[key]", *(f"<{form}>" for form in _FORMS)}
 _PLAIN_MESSAGES = {
     "missing": "is required",
     "model_type": "must be an object",
@@ -125,14 +110,17 @@ def parse_request(data: object) -> Request:
 
 def parse_as(model: type[Parsed], rules: type[Consistency], data: object) -> Parsed:
     """Checks the size first, and then types and `rules` together."""
-    document = Node(data)
-    refuse(size_errors(document))
-    inconsistencies = rules(document).errors()
+    refuse(size_errors(Node(data)))
+    return parse_fields(model, data, rules(Node(data)).errors())
+
+
+def parse_fields(model: type[Parsed], data: object, more: Iterable[FieldError] = ()) -> Parsed:
+    """Raises InvalidRequest with every fault of type or range, and then with `more`."""
     try:
         parsed = model.model_validate(data)
     except ValidationError as error:
-        raise _invalid(chain(type_errors(error, model), inconsistencies)) from None
-    refuse(inconsistencies)
+        raise _invalid(chain(type_errors(error, model), more)) from None
+    refuse(more)
     return parsed
 
 

@@ -4,14 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
-from pydantic import ValidationError
-
 from models.schema import overrides
 from models.schema.consistency import Consistency, Errors
 from models.schema.document import Node
 from models.schema.errors import FieldError, InvalidRequest
 from models.schema.overrides import Fields
-from models.schema.parsing import parse_as, parse_request, refuse, type_errors
+from models.schema.parsing import parse_as, parse_request, refuse
 from models.schema.plants import PlantDefinition, PlantJob
 from models.schema.request import Request
 
@@ -46,14 +44,6 @@ def parse_plant(data: object) -> PlantDefinition:
 
 def names_a_plant(data: object) -> bool:
     return "plant_id" in Node(data).mapping
-
-
-def parse_plant_job(data: object) -> PlantJob:
-    try:
-        return PlantJob.model_validate(data)
-    except ValidationError as error:
-        refuse(type_errors(error, PlantJob))
-        raise
 
 
 def plant_request(plant: Fields, job: PlantJob) -> Request:

@@ -22,7 +22,7 @@ def describe(plant: Plant, scenarios: ScenarioSet, stock: StockCost | None = Non
     """`stock` replaces the plant's own stock costs. With it, a first demand may be negative."""
     stock, rules = stock or stock_cost(plant.arrays), _Rules(plant, scenarios)
     rules.stock_balance(stock)
-    first_penalty = rules.lp.column_count
+    first_penalty = rules.lp.column_count  # every column added from here on lets a rule bend
     rules.capacity_and_min_utilization()
     rules.overtime_minutes()
     rules.warehouse_capacity()
@@ -139,8 +139,7 @@ def _penalties(plant: Plant, scenarios: ScenarioSet) -> tuple[Floats, Floats]:
     either could save, and such that the machine idles before the warehouse overflows."""
     arrays, minutes = plant.arrays, scenarios.minutes_per_unit
     carrying = np.abs(arrays.holding_cost) + arrays.backorder_cost + arrays.safety_cost
-    dearest = carrying.sum(axis=1).max() + max(
-        arrays.regular_cost.max(), arrays.overtime_cost.max()
-    )
+    making = max(arrays.regular_cost.max(), arrays.overtime_cost.max())
+    dearest = carrying.sum(axis=1).max() + making
     per_minute = _PENALTY_FACTOR * (dearest or 1.0) / minutes.min()
     return 2 * per_minute * minutes.max(), per_minute

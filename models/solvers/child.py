@@ -6,20 +6,22 @@
 import contextlib
 import os
 import pickle
+import pkgutil
 import queue
 import signal
 import subprocess
 import sys
 import threading
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
+Send = Callable[[str, object], None]  # a message's kind and value
 ENDED = "ended"  # the last message of every child, with whether it failed
 
 
 class Child:
-    """Calls `module:function` with a `send(kind, value)` function and the given arguments."""
+    """Calls `module:function` with a `Send` and the given arguments."""
 
     def __init__(self, target: str, *arguments: object) -> None:
         # Our `models` goes before any of the caller's own, and nothing else does.
@@ -77,8 +79,7 @@ def serve() -> None:
         pickle.dump((kind, value), channel)
         channel.flush()
 
-    module, function = target.split(":")
-    getattr(import_module(module), function)(send, *arguments)
+    pkgutil.resolve_name(target)(send, *arguments)
     os._exit(0)
 
 

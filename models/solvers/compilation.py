@@ -1,7 +1,6 @@
 """Compiles every kernel, by using each one on a tiny plant."""
 
 import gc
-from collections.abc import Callable
 from contextlib import ExitStack
 
 from filelock import FileLock
@@ -32,7 +31,7 @@ _TINY_PLANT = {
 }
 
 
-def compile_kernels(_send: Callable[[str, object], None] | None = None) -> None:
+def compile_kernels(_send: object = None) -> None:
     """Takes `send` so that it can run as a child. One process compiles while the others wait."""
     cache.directory().mkdir(parents=True, exist_ok=True)
     with FileLock(cache.directory() / "lock"), ExitStack() as afterwards:

@@ -11,12 +11,13 @@ from models.schema import PlanningError, PlanWarning, RuleConflict
 from models.schema.request import Method, PreviousPlan
 from models.solvers.methods import improve
 from models.solvers.run import Run
-from models.solvers.start import first_schedules, warm_start
+from models.solvers.start import first_schedules
 
 
-class Proof(NamedTuple):
-    """What is known about a schedule, and how it came about."""
+class Chosen(NamedTuple):
+    """A schedule, what is proven about it, and how it came about."""
 
+    sequences: Sequences
     bound: float
     unavoidable_cost: float
     method: str
@@ -39,10 +40,10 @@ class Scheduler:
         self._runs = []
         for part in self._parts:
             own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads)
-            sensible, plainest = first_schedules(part.plant, part.scenarios)
+            sensible, *earlier, plainest = first_schedules(part.plant, part.scenarios, previous)
             run = Run(own, sensible, gap, should_stop)
-            if previous is not None:
-                run.consider(warm_start(part.plant, part.scenarios, previous))
+            for sequences in earlier:
+                run.consider(sequences)
             if not run.has_plan:
                 run.consider(plainest)
             self._runs.append(run)
@@ -60,10 +61,6 @@ class Scheduler:
                 raise _no_plan(run)
 
     @property
-    def sequences(self) -> Sequences:
-        return join(self._parts, [run.best for run in self._runs])
-
-    @property
     def cost(self) -> float:
         return sum(run.cost for run in self._runs)
 
@@ -75,18 +72,18 @@ class Scheduler:
     def compiling(self) -> bool:
         return any(run.compiling for run in self._runs)
 
-    @property
-    def stop_reason(self) -> str:
-        if self._runs[0].should_stop():
-            return "canceled"
-        timed_out = any(run.seconds_left <= 0 and not run.proven for run in self._runs)
-        return "time_limit" if timed_out else "solver_stopped"
-
-    def proof(self, stop_reason: str) -> Proof:
+    def chosen(self, running: bool = False) -> Chosen:
         runs = self._runs
-        method = ", ".join(sorted({run.method for run in runs if run.method})) or "start"
-        warnings = list({w.code: w for run in runs for w in run.warnings}.values())
-        return Proof(self.bound, sum(run.floor for run in runs), method, stop_reason, warnings)
+        timed_out = any(run.seconds_left <= 0 and not run.proven for run in runs)
+        ended = "time_limit" if timed_out else "solver_stopped"
+        return Chosen(
+            sequences=join(self._parts, [run.best for run in runs]),
+            bound=self.bound,
+            unavoidable_cost=sum(run.floor for run in runs),
+            method=", ".join(sorted({run.method for run in runs if run.method})) or "start",
+            stop_reason="running" if running else "canceled" if runs[0].should_stop() else ended,
+            warnings=list({w.code: w for run in runs for w in run.warnings}.values()),
+        )
 
 
 def _size(run: Run) -> int:
@@ -95,8 +92,5 @@ def _size(run: Run) -> int:
 
 def _no_plan(run: Run) -> PlanningError:
     assert run.breach is not None
-    if run.proven:
-        return RuleConflict(f"No schedule keeps every rule. {run.breach.message}.")
-    return RuleConflict(
-        f"No schedule that keeps every rule was found in time. {run.breach.message}."
-    )
+    verdict = "keeps every rule" if run.proven else "that keeps every rule was found in time"
+    return RuleConflict(f"No schedule {verdict}. {run.breach.message}.")

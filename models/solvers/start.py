@@ -13,14 +13,16 @@ from models.schema.request import PreviousPlan
 from models.solvers.paths import Paths
 
 
-def first_schedules(plant: Plant, scenarios: ScenarioSet) -> tuple[Sequences, Sequences]:
-    """A sensible schedule, and one with as few changeovers as the rules allow.
-
-    Raises RuleConflict where a machine has no valid schedule at all.
-    """
+def first_schedules(
+    plant: Plant, scenarios: ScenarioSet, previous: PreviousPlan | None = None
+) -> list[Sequences]:
+    """A sensible schedule, one that follows `previous` where the rules still allow it, and last
+    one with as few changeovers as they allow. Raises RuleConflict where a machine has none."""
     _check_opening_stock(plant, scenarios)
     paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
-    return _Greedy(plant, scenarios.mean(), paths).build({}), _fewest_changeovers(plant, paths)
+    givens = [{}] if previous is None else [{}, _given_sequences(plant, previous)]
+    greedy = (_Greedy(plant, scenarios.mean(), paths).build(given) for given in givens)
+    return [*greedy, _fewest_changeovers(plant, paths)]
 
 
 def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
@@ -34,17 +36,15 @@ def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
         )
 
 
-def warm_start(plant: Plant, scenarios: ScenarioSet, previous: PreviousPlan) -> Sequences:
-    """An earlier plan's sequences where the rules still allow them, and greedy ones elsewhere."""
+def _given_sequences(plant: Plant, previous: PreviousPlan) -> dict[tuple[int, int], list[int]]:
     given = {}
     for machine, name in enumerate(plant.machines):
-        route_of = {plant.product_of(route): route for route in plant.routes(machine)}
+        route_of = plant.route_of(machine)
         earlier = dict(zip(previous.periods, previous.schedule.get(name, []), strict=False))
         for period, label in enumerate(plant.periods):
             if routes := [route_of[p] for p in earlier.get(label, []) if p in route_of]:
                 given[machine, period] = routes
-    paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
-    return _Greedy(plant, scenarios.mean(), paths).build(given)
+    return given
 
 
 def _fewest_changeovers(plant: Plant, paths: list[Paths]) -> Sequences:

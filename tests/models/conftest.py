@@ -4,7 +4,7 @@ import pytest
 import lotwise
 from models.plant.fast_paths import FastPath
 from models.solvers.child import ENDED
-from models.solvers.mip import extensive, task
+from models.solvers.mip import extensive, highs
 from tests.models.clock import WorkClock
 from tests.models.plants import with_options
 
@@ -28,7 +28,7 @@ class MipInThisProcess:
     def __init__(self, _target, *arguments):
         highspy.Highs.resetGlobalScheduler(True)  # pricing may have started it with more threads
         self.messages = []
-        task.solve(lambda *message: self.messages.append(message), *arguments)
+        highs.solve(lambda *message: self.messages.append(message), *arguments)
         assert "bound" in dict(self.messages)
 
     def receive(self, _seconds):

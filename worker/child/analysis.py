@@ -15,6 +15,5 @@ def run_chunk(assignment: Assignment, link: ParentLink) -> str:
 def gather(assignment: Assignment, link: ParentLink) -> str:
     task = json.loads(assignment.document)
     outputs = [chunk["output"] for chunk in task["chunks"]]
-    return (
-        Work(task["kind"], task["question"]).gather(outputs, assignment.threads).model_dump_json()
-    )
+    finding = Work(task["kind"], task["question"]).gather(outputs, assignment.threads)
+    return finding.model_dump_json()

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from app.http.ids import stored_id
 from app.store.plants import PlantStore, PlantVersion
 from models.schema import InvalidRequest, Request, parse_request
-from models.schema.plant_parsing import names_a_plant, parse_plant_job, plant_request
+from models.schema.parsing import parse_fields
+from models.schema.plant_parsing import names_a_plant, plant_request
 from models.schema.plants import PlantJob
 
 
@@ -19,7 +20,7 @@ class Resolved(NamedTuple):
 def resolve_request(plants: PlantStore, document: object) -> Resolved:
     if not names_a_plant(document):
         return Resolved(parse_request(document))
-    job = parse_plant_job(document)
+    job = parse_fields(PlantJob, document)
     stored = _find(plants, job).revision
     request = plant_request(json.loads(stored.document), job)
     return Resolved(request, stored.plant_id, stored.revision)

@@ -3,11 +3,12 @@
 import argparse
 import sys
 
+from app.cli.display.progress import COMPILING
 from app.cli.errors import ExitCode
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    print("Compiling the solver. The first time, this takes a minute or two.", file=sys.stderr)
+    print(COMPILING, file=sys.stderr)
 
     from models.planning import prepare
 

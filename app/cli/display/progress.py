@@ -12,6 +12,7 @@ from app.cli.display.text import money, percent
 if TYPE_CHECKING:
     from models.schema import Progress
 
+COMPILING = "Compiling the solver. The first time, this takes about a minute."
 _SECONDS_BETWEEN_LINES = 5.0
 
 
@@ -32,6 +33,10 @@ def show_progress(time_limit: float, *, quiet: bool) -> Iterator[Callable[[Progr
 @contextmanager
 def show_chunks(total: int, *, quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
     """Yield an analysis's progress callback."""
+    from models.kernels.cache import is_compiled
+
+    if not (quiet or is_compiled()):
+        print(COMPILING, file=sys.stderr)
     if quiet:
         yield None
     elif sys.stderr.isatty():

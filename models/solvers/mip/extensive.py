@@ -12,15 +12,15 @@ _POLL_SECONDS = 0.05
 
 def solve_extensive(run: Run, until: Callable[[], bool] = lambda: False) -> None:
     """The method `extensive`. Only HiGHS says when it is done, so timing cannot change the plan."""
-    solve_mip(run, run.plant, run.scenarios, tight=False, until=until)
+    solve_mip(run, (run.plant, run.scenarios), tight=False, until=until)
 
 
 def solve_mip(
-    run: Run, plant: Plant, scenarios: ScenarioSet, tight: bool, until: Callable[[], bool]
+    run: Run, problem: tuple[Plant, ScenarioSet], tight: bool, until: Callable[[], bool]
 ) -> None:
-    """`plant` and `scenarios` are the run's own, or a relaxation with the same schedules."""
+    """`problem` is the run's own, or a relaxation with the same schedules."""
     start = run.best if run.has_plan else None
-    with Child("models.solvers.mip.task:solve", plant, scenarios, run.gap, start, tight) as child:
+    with Child("models.solvers.mip.highs:solve", problem, run.gap, start, tight) as child:
         while not (run.interrupted or until()):
             for kind, value in child.receive(_POLL_SECONDS):
                 if kind == ENDED:

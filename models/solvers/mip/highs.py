@@ -1,6 +1,5 @@
 """Hands a Pyomo model to HiGHS, and translates between its columns and schedules."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -9,8 +8,22 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from models.arrays import Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
+from models.solvers.child import Send
 from models.solvers.mip.model import BEFORE_START, PyomoModel
+from models.solvers.mip.tight import TightModel
+
+
+def solve(
+    send: Send, problem: tuple[Plant, ScenarioSet], gap: float, start: Sequences | None, tight: bool
+) -> None:
+    """What the MIP's own process does."""
+    mip = HighsMip((TightModel if tight else PyomoModel)(*problem), gap)
+    if start is not None:
+        mip.start_from(start)
+    mip.solve(send)
 
 
 class HighsMip:
@@ -68,9 +81,7 @@ class HighsMip:
         values = np.array([key in chosen for key in binaries], dtype=float)
         self.highs.setSolution(len(columns), columns, values)
 
-    def solve(
-        self, on_schedule: Callable[[Sequences], None], on_bound: Callable[[float], None]
-    ) -> None:
+    def solve(self, send: Send) -> None:
         """Reports each better schedule and bound. The bound is infinite if no schedule is valid."""
         highs, proven = self.highs, -np.inf
 
@@ -78,18 +89,18 @@ class HighsMip:
             nonlocal proven
             if proven < bound < np.inf:
                 proven = bound
-                on_bound(bound * self._cost_unit)
+                send("bound", bound * self._cost_unit)
 
         def report_schedule(event: Any) -> None:
-            on_schedule(self._sequences(np.asarray(event.data_out.mip_solution)))
+            send("schedule", self._sequences(np.asarray(event.data_out.mip_solution)))
 
         highs.cbMipImprovingSolution.subscribe(report_schedule)
         highs.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound))
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            on_bound(np.inf)
+            send("bound", np.inf)
         elif highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            on_schedule(self._sequences(np.array(highs.getSolution().col_value)))
+            send("schedule", self._sequences(np.array(highs.getSolution().col_value)))
             report_bound(highs.getInfo().mip_dual_bound)
 
     def _sequences(self, values: Floats) -> Sequences:

@@ -5,11 +5,15 @@ import pytest
 from openpyxl import Workbook
 
 from app.spreadsheets import limits
-from app.spreadsheets.reading import read_sheets
+from app.spreadsheets.reading import read_files
 from app.spreadsheets.sheets import read_text
 from tests.app.spreadsheets.plants import faults_of, zipped
 
 SHEET_PART = "xl/worksheets/sheet1.xml"
+
+
+def read_sheets(content, name, encoding=None):
+    return read_files([(name, content)], encoding)
 
 
 def texts(sheet):
