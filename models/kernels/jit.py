@@ -31,7 +31,6 @@ class _LinkedOnly(JITCodeLibrary):
     Numba would do both for each kernel, and again for each of its callers.
     """
 
-    serialize_using_object_code = JITCodeLibrary.serialize_using_bitcode
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_functions(self, _module: object) -> None: ...
@@ -51,7 +50,7 @@ class _InnerCompiler(Compiler):
 
 def _compiler(**options: object) -> Callable[[Function], Function]:
     # Without its runtime, numba stops counting references to every array in every call.
-    options |= {"cache": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    options |= {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     config: Any = numba.config
     jit: Any = numba.njit
 
@@ -68,7 +67,7 @@ def _compiler(**options: object) -> Callable[[Function], Function]:
 
 
 _INNER = {"no_cpython_wrapper": True, "pipeline_class": _InnerCompiler}
-entry = _compiler(nogil=True)  # a kernel that Python calls
+entry = _compiler(cache=True, nogil=True)  # a kernel that Python calls
 kernel = _compiler(**_INNER)  # one that only other kernels may call
 inlined = _compiler(**_INNER, forceinline=True)  # where passing its arrays would cost the most
 expanded = _compiler(inline="always")  # pasted into its caller, so that it may return a view

@@ -94,8 +94,8 @@ def _decompose_or_search(run: Run) -> None:
 def _is_ready(run: Run, part: str) -> bool:
     """Whether the run needs more work, and has the kernels for it.
 
-    On a new installation, the MIP works while they compile, so the time limit holds. What was
-    compiled by then is kept.
+    On a new installation, the MIP works while they compile, so the time limit holds. Each entry
+    that was compiled by then is kept.
     """
     if not run.finished and not cache.is_usable(part):
         run.method, run.compiling = "extensive", True
