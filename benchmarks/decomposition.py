@@ -2,7 +2,9 @@
 
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -53,6 +55,17 @@ def scaling(cases: Path) -> None:
         proven = all(run.output["status"] == "optimal" for run in runs)
         met = verdict(proven and first <= 6 and second <= 12 and memory < 2000)
         row(seed, *(f"{value:.1f}" for value in (*times, first, second)), f"{memory:.0f}", met)
+
+
+def first_solve(cases: Path) -> None:
+    """Brake case, with nothing compiled yet. Target: within 10 times the median of the next three."""
+    header("seed", "first, s", "next, s", "ratio", "target")
+    for seed in SEEDS:
+        with TemporaryDirectory() as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
+            first, *later = (run_command(brake(cases, 200, seed), "solve") for _ in range(4))
+        warm = float(np.median([run.seconds for run in later]))
+        met = verdict(first.seconds <= 10 * warm and first.output["status"] == "optimal")
+        row(seed, f"{first.seconds:.1f}", f"{warm:.1f}", f"{first.seconds / warm:.1f}", met)
 
 
 def early_plans(cases: Path) -> None:
@@ -108,4 +121,4 @@ def tight_plants(cases: Path) -> None:
         row(name, *cells, verdict(no_dearer and auto.seconds <= mip.seconds))
 
 
-TABLES = (against_one_mip, scaling, early_plans, references, tight_plants)
+TABLES = (against_one_mip, scaling, first_solve, early_plans, references, tight_plants)

@@ -33,8 +33,6 @@ class _LinkedOnly(JITCodeLibrary):
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
-    def _optimize_functions(self, _module: object) -> None: ...
-
     def _optimize_final_module(self) -> None: ...
 
     def _finalize_final_module(self) -> None:

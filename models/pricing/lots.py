@@ -32,12 +32,13 @@ class _Solving:
         self, plant: Plant, stage: SecondStage, scenarios: ScenarioSet, setups: Setups
     ) -> None:
         self._plant, self._stage, self._scenarios, self._setups = plant, stage, scenarios, setups
-        self._owed = min_lot_share(plant, scenarios, setups)
+        self._owed, self._usual = min_lot_share(plant, scenarios, setups), stage.limits(setups)
         self.lots = Lots(*np.zeros((2, *scenarios.minutes_per_unit.shape)))
         self.saving, self.unsolved = np.zeros_like(self._owed), np.ones(scenarios.size, dtype=bool)
 
     def _limits(self, scenario: int) -> Limits:
-        return self._stage.limits(self._setups, self._owed[scenario, self._plant.arrays.machine])
+        owed = self._owed[scenario, self._plant.arrays.machine]
+        return self._usual if owed.min() == 1 else self._stage.limits(self._setups, owed)
 
     def _keep(self, chosen: slice, values: Floats, duals: Floats) -> None:
         self.lots.regular[chosen], self.lots.overtime[chosen] = self._stage.lots(values)

@@ -209,7 +209,7 @@ class FillRateCheck(Output):
 
 
 class SimulationFinding(Finding):
-    """One schedule, played on the same paths under each rule."""
+    """One schedule, run on the same paths under each rule."""
 
     policies: dict[str, PolicyFigures]
     """`recommended`, `mean_demand`, `safety_buffer` and `foresight`."""

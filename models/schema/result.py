@@ -4,6 +4,7 @@ from datetime import date
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from models.schema.order_ids import order_id
 
@@ -319,5 +320,5 @@ class Progress(Output):
     """`best_cost` less `lower_bound`, as a share of `best_cost`."""
     elapsed_seconds: float = 0
     """Seconds since the solve began."""
-    compiling: bool = False
+    compiling: SkipJsonSchema[bool] = Field(default=False, exclude=True)  # jobs do not store it
     """Whether it waits for the solver to compile, as the first solve after installing does."""

@@ -19,7 +19,7 @@ class Block:
         self.count = int(self.where.sum()) * periods
         self.index = np.full((len(unit), periods), ABSENT)
         self.index[self.where] = np.arange(first, first + self.count).reshape(-1, periods)
-        self.unit, self.cost = np.repeat(unit[:, None], periods, axis=1), np.zeros(self.index.shape)
+        self.unit, self.cost = unit[:, None].repeat(periods, axis=1), np.zeros(self.index.shape)
         self.lower, self.upper, self.rhs = np.zeros((3, 3, *self.index.shape))
 
     @property
@@ -54,10 +54,10 @@ class Builder:
 
     def enter(self, column: Ints, row: Ints, value: Floats | float, timed: bool = False) -> None:
         """All three are broadcast. A `timed` value [R, T] is multiplied by minutes per unit."""
-        column, row, values = np.broadcast_arrays(column, row, value)
-        kept = (column != ABSENT) & (row != ABSENT) & (values != 0)
-        speed = np.where(timed, np.flatnonzero(kept), ABSENT)
-        self._entries.append((column[kept], row[kept], values[kept].astype(float), speed))
+        kept = (column != ABSENT) & (row != ABSENT) & (value != 0)
+        if kept.any():
+            entries = (kept * column)[kept], (kept * row)[kept], (1.0 * kept * value)[kept]
+            self._entries.append((*entries, np.where(timed, np.flatnonzero(kept), ABSENT)))
 
     def finish(
         self, first_penalty: int, fixed_cost: float, regular_share: Floats, lot_range: Floats
@@ -96,5 +96,5 @@ class Builder:
 
 
 def _joined(blocks: list[Block], figure: str) -> Floats:
-    parts = [getattr(block, figure)[..., block.index != ABSENT] for block in blocks if block.count]
-    return np.ascontiguousarray(np.concatenate(parts, axis=-1))
+    parts = [getattr(b, figure).compress(b.where, axis=-2) for b in blocks if b.count]
+    return np.concatenate(parts, axis=-2).reshape(*parts[0].shape[:-2], -1)

@@ -26,14 +26,14 @@ class StockCost(NamedTuple):
 
     def of(self, net_stock: Floats) -> Floats:
         """[N, T] by how much the mean cost of some draws [draws, N, T] exceeds that at zero."""
-        cost = np.zeros_like(self.holding)
-        for sign, beyond in ((1, self.holding), (-1, self.backlog)):
-            left = np.maximum(sign * net_stock, 0)
-            for piece in (p for p in self.pieces if p.sign == sign and p.width.any()):
-                within = np.minimum(left, piece.width)
-                cost, left = cost + piece.cost * within.mean(axis=0), left - within
-            cost += beyond * left.mean(axis=0)
-        return cost
+        stock, mean = np.maximum(net_stock, 0), net_stock.mean(axis=0)
+        cost = (self.holding + self.backlog) * stock.mean(axis=0) - self.backlog * mean
+        reached = {1: np.zeros_like(mean), -1: np.zeros_like(mean)}
+        for sign, per_unit, width in (piece for piece in self.pieces if piece.width.any()):
+            within = np.clip(sign * net_stock - reached[sign], 0, width).mean(axis=0)
+            cost += (per_unit - (self.holding if sign > 0 else self.backlog)) * within
+            reached[sign] += width
+        return np.asarray(cost)
 
 
 def stock_cost(arrays: PlantArrays) -> StockCost:

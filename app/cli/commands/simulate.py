@@ -1,4 +1,4 @@
-"""Play the horizon on fresh paths, setting each period's lots before its demand is known."""
+"""Simulate the horizon on fresh paths, setting each period's lots before its demand is known."""
 
 import argparse
 
@@ -10,7 +10,9 @@ from app.cli.errors import ExitCode
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_request_arguments(parser)
     inputs.add_solver_arguments(parser)
-    parser.add_argument("--paths", type=int, metavar="N", help="paths to play; 1,000 by default")
+    parser.add_argument(
+        "--paths", type=int, metavar="N", help="paths to simulate; 1,000 by default"
+    )
     parser.add_argument(
         "--schedule",
         metavar="FILE",

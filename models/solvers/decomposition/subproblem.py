@@ -12,6 +12,7 @@ from models.kernels.prices import SHARED_LIMITS, new_prices, priced_rows
 from models.kernels.state import BENDING_TOLERANCE
 from models.kernels.tree import Cut
 from models.plant.fast_paths import LIFTED_CUTS
+from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, Setups
 from models.pricing.compiled import CompiledSolver
 from models.pricing.pricer import Pricer
@@ -41,41 +42,40 @@ class Subproblem:
 
         def solve_block(block: slice) -> tuple[Any, ...]:
             batch = self._solver.solve(block, limits, self._statuses[block], confirm=False)
-            weight = self._scenarios.probability[block]
+            part = ScenarioSet(*(values[block] for values in self._scenarios))
             bent = np.count_nonzero(batch.values[:, stage.penalties] > BENDING_TOLERANCE)
-            means = weight @ batch.duals, weight @ batch.objective
-            return *cut_terms(block, batch.duals, setups), *means, bent
+            means = part.expected(batch.duals), part.expected(batch.objective)
+            return *cut_terms(part, batch.duals, setups), *means, bent
 
         blocks = zip(*self._solver.map(solve_block), strict=True)
         constant, lot, duals, objective, bent = (reduce(add, parts) for parts in blocks)
         cost = float(objective * stage.cost_unit + stage.fixed_cost + setups.cost)
         return Outcome(Cut(constant, -stage.prices(duals, "capacity"), lot), cost, bent > 0)
 
-    def _lifted_terms(self, block: slice, duals: Floats, setups: Setups) -> tuple[float, Floats]:
+    def _lifted_terms(
+        self, part: ScenarioSet, duals: Floats, setups: Setups
+    ) -> tuple[float, Floats]:
         plant, stage, rows = self._plant, self._stage, self._shared_rows
         lot = np.zeros((3, *setups.state.shape))
-        weight, demand, minutes = (part[block] for part in self._scenarios)
-        solved = Solved(setups.state, weight, demand, minutes, duals)
+        solved = Solved(setups.state, *part, duals)
         constant = add_lifted_terms(plant.arrays, self._priced_rows, solved, new_prices(plant), lot)
         price, slack = duals[:, rows], stage.by_state.upper[CLOSED, stage.penalties.stop + rows]
-        limits = price @ stage.by_state.rhs[CLOSED, rows] - np.maximum(price, 0) @ slack
-        return constant + float(weight @ limits) * stage.cost_unit, lot
+        limits = price * stage.by_state.rhs[CLOSED, rows] - np.maximum(price, 0) * slack
+        return constant + float(part.expected(limits).sum()) * stage.cost_unit, lot
 
-    def _plain_terms(self, block: slice, duals: Floats, setups: Setups) -> tuple[float, Floats]:
+    def _plain_terms(
+        self, part: ScenarioSet, duals: Floats, setups: Setups
+    ) -> tuple[float, Floats]:
         """For any duals, each column is free to sit at whichever bound is cheaper."""
-        stage, scenarios, matrix = self._stage, self._scenarios, self._stage.matrix
-        weight, (lower, upper, rhs) = scenarios.probability[block], stage.by_state
-        paid = stage.entries.at_speed(scenarios.minutes_per_unit[block]) * duals[:, matrix.row]
+        stage, matrix, (lower, upper, rhs) = self._stage, self._stage.matrix, self._stage.by_state
+        paid = stage.entries.at_speed(part.minutes_per_unit) * duals[:, matrix.row]
         reduced = stage.cost - np.add.reduceat(paid, matrix.start[:-1], axis=1)
-        rising, falling = weight @ np.maximum(reduced, 0), weight @ np.minimum(reduced, 0)
-        terms = (
-            np.hstack([rising * lower + falling * upper, weight @ duals * rhs]) * stage.cost_unit
-        )
+        rising, falling = part.expected(reduced.clip(min=0)), part.expected(reduced.clip(max=0))
+        terms = np.hstack([rising * lower + falling * upper, part.expected(duals) * rhs])
         # What belongs to no lot is the same in every state, and adds nothing.
         lot = np.zeros((3, setups.state.size))
-        np.add.at(
-            lot.T, np.append(stage.lot_of_column, stage.lot_of_row), (terms - terms[CLOSED]).T
-        )
-        demand = (stage.prices(duals, "balance") * scenarios.demand[block]).sum(axis=(1, 2))
-        constant = terms[CLOSED].sum() + weight @ (demand + stage.fixed_cost)
+        lot_of = np.append(stage.lot_of_column, stage.lot_of_row)
+        np.add.at(lot.T, lot_of, stage.cost_unit * (terms - terms[CLOSED]).T)
+        demand = (stage.prices(duals, "balance") * part.demand).sum(axis=(1, 2))
+        constant = stage.cost_unit * terms[CLOSED].sum() + part.expected(demand + stage.fixed_cost)
         return float(constant), lot.reshape(3, *setups.state.shape)

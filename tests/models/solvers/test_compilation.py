@@ -6,6 +6,7 @@ import pytest
 from filelock import FileLock
 
 import lotwise
+from app.cli.display.progress import show_chunks, show_progress
 from models.kernels import cache
 from tests.models import brute_force
 from tests.models.plants import case
@@ -33,6 +34,15 @@ def test_it_says_that_it_is_compiling_and_has_a_valid_plan_at_its_limit(work_clo
     assert result.expected_cost == pytest.approx(
         brute_force.expected_cost(request, result.schedule)
     )
+
+
+def test_the_command_says_at_once_that_it_is_compiling(capsys):
+    with show_progress(60, quiet=False) as show:
+        for seconds, compiling in ((0.1, False), (0.3, True), (0.5, True)):
+            show(lotwise.Progress(best_cost=1, elapsed_seconds=seconds, compiling=compiling))
+    assert ["compiling" in line for line in capsys.readouterr().err.splitlines()] == [False, True]
+    with show_chunks(1, quiet=False):
+        assert "Compiling" in capsys.readouterr().err
 
 
 def test_the_mip_proves_a_small_plant_meanwhile():

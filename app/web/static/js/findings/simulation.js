@@ -21,7 +21,7 @@ const targetsTable = (checks) => table("On-time targets", [
 export function simulation({ policies, paths, currency, fill_rate_targets: checks, fill_rate_targets_cost: targetsCost }) {
   const rules = Object.entries(RULES).map(([key, label]) => ({ label, ...policies[key] }));
   return [
-    note(`The schedule was played on ${count(paths, "future")}, under each rule for sizing the lots.`),
+    note(`The schedule was tried on ${count(paths, "future")}, under each rule for sizing the lots.`),
     table("Rules for lot sizes", [
       textColumn("Lots sized by", (rule) => rule.label),
       numberColumn("Mean cost", (rule) => money(rule.cost.mean, currency)),
