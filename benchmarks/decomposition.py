@@ -58,7 +58,7 @@ def scaling(cases: Path) -> None:
 
 
 def first_solve(cases: Path) -> None:
-    """Brake case, with nothing compiled yet. Target: within 10 times the median of the next three."""
+    """Brake case, with nothing compiled. Target: within 10 times the median of the next three."""
     header("seed", "first, s", "next, s", "ratio", "target")
     for seed in SEEDS:
         with TemporaryDirectory() as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
