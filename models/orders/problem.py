@@ -47,7 +47,7 @@ def order_problem(
         mean_minutes=mean.minutes_per_unit[0],
         deviations=deviations,
         minutes=forecast.minutes_per_unit,
-        lot_multiple=np.array([product.lot_multiple for product in request.products], dtype=float),
+        lot_multiple=np.maximum(plant.arrays.lot_step, 1e-6),
         commit_periods=request.options.commit_periods,
         own_demand_known=own_demand_known,
         threads=threads,

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.plant.plant import Plant, PlantArrays
+from models.plant.units import lot_step
 from models.schema import Machine, Request
 from models.schema.changeovers import Changeovers, Kind
 
@@ -48,6 +49,7 @@ def build_plant(request: Request) -> Plant:
         opening_stock=_floats(p.initial_inventory - p.initial_backorder for p in products),
         safety_stock=safety_stock,
         safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
+        lot_step=_floats(lot_step(request, p) for p in products),
         warehouse=series(np.inf if warehouse is None else warehouse, count),
         first_route=sizes.cumsum() - sizes,
         last_route=sizes.cumsum() - 1,

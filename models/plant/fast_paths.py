@@ -20,6 +20,8 @@ PRODUCT_SCREEN = FastPath("blocked min_lot min_utilization pinned safety_cost wa
 QUICKEST_SEQUENCES = FastPath("blocked max_lot min_lot pinned safety_cost warehouse")
 MACHINE_GROUPS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost")
 NEVER_IDLE = FastPath("min_lot min_utilization pinned safety_cost")
+BATCH_SEARCH = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
+TWO_PRODUCTS = FastPath("blocked max_lot min_lot safety_cost")
 
 COST_FLOOR = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
 PRODUCT_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")

@@ -17,6 +17,7 @@ class PlantArrays(NamedTuple):
     opening_stock: Annotated[Floats, Axes("N")]  # negative for a backlog
     safety_stock: Annotated[Floats, Axes("NT")]
     safety_cost: Annotated[Floats, Axes("NT"), Rule(unused=0)]  # 0 where there is no safety stock
+    lot_step: Annotated[Floats, Axes("N")]  # of orders, 0 for any; lots with foresight ignore it
     warehouse: Annotated[Floats, Axes("T"), Rule(unused=np.inf)]
 
     first_route: Annotated[Ints, Axes("M", points_to="R")]

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from models.schema import limits
 from models.schema.distributions import Demand, Distribution
@@ -63,8 +64,9 @@ class Product(Input):
     """Credit per unit in stock after the last period."""
     blocked_periods: list[Id] = Field(default_factory=list)
     """Periods in which no machine makes the product or changes over to it."""
-    lot_multiple: Positive = 1
-    """Units of which each production order is a multiple."""
+    lot_multiple: Amount | SkipJsonSchema[None] = None
+    """Units of which each order is a multiple, as a rule of the plan; 0 is any quantity. Left out,
+    orders are in whole units unless the product's figures are small fractions."""
     fill_rate_target: Share | None = None
     """Share of demand (0 to 1) that production orders should meet in its own period."""
 
@@ -175,6 +177,11 @@ class Options(Input):
     handles any size, and `auto` chooses."""
     commit_periods: Annotated[int, Field(ge=1, le=limits.MAX_PERIODS), Whole] = 1
     """Number of periods, from the first, that get firm production orders."""
+    outlook: bool = True
+    """False asks for the paper's answer alone, with quickly made orders and no `outlook`."""
+    horizon_end: Literal["paper", "continue"] = "paper"
+    """`paper` plans as if the plant closed after the last period. With `continue`, demand open at
+    the end must still be made, and useful stock keeps its worth."""
 
 
 class PreviousPlan(Input):
@@ -211,6 +218,11 @@ class Request(Input):
     """Time limit, gap and method."""
     previous_plan: PreviousPlan | None = None
     """A plan to start from and to list the changes against. Re-planning fills it in."""
+
+    @property
+    def plans_batches(self) -> bool:
+        """Whether the schedule is chosen for the cost of its orders."""
+        return self.options.outlook and any(product.lot_multiple for product in self.products)
 
     @property
     def route_count(self) -> int:

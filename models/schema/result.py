@@ -108,7 +108,8 @@ class Load(Output):
     utilization: float | None
     """Changeovers and regular production as a share of capacity (0 to 1); null in a shutdown."""
     extra_hour_worth: float | None
-    """Most that one more regular hour here would save, with this schedule; null in a shutdown."""
+    """Most that one more regular hour here would save, with this schedule; null in a shutdown
+    and in the outlook."""
 
 
 class CostPercentiles(Output):
@@ -167,7 +168,7 @@ class ProductionOrder(Output):
     product: str
     """The product's id."""
     quantity: float
-    """Units to make: whole, or a multiple of `lot_multiple`. It is 0 where none are needed."""
+    """Units to make, by the product's `lot_multiple`. It is 0 where none are needed."""
     regular_quantity: float
     """Units of it made in regular time, at mean speed."""
     overtime_quantity: float
@@ -200,6 +201,53 @@ class ProductionOrder(Output):
         self.start_date = self.start_date or self.period_start
         self.end_date = self.end_date or self.period_end
         return self
+
+
+class Shortage(Output):
+    """Demand for one product that will be late, or is likely to be, for one reason."""
+
+    product: str
+    """The product's id."""
+    periods: list[str]
+    """The periods at whose end it is open."""
+    quantity: float
+    """Mean units that are not delivered in their own period."""
+    chance: float
+    """Chance (0 to 1) that demand is open in any of these periods."""
+    reason: str
+    """`capacity`, `does_not_fit_a_period`, `no_allowed_changeover`, `blocked`, `warehouse`,
+    `cheaper_late` or `uncertain_demand`. More may be added."""
+    message: str
+    """The reason in plain words, and what to change."""
+
+
+class Outlook(Output):
+    """The plan that the plant will really run, and what it costs."""
+
+    orders: list[ProductionOrder]
+    """An order for each lot of the horizon. Those after the first `commit_periods` assume that
+    demand comes as forecast."""
+    cost: float
+    """With one scenario, the exact cost of `orders`. Otherwise the mean cost of keeping the
+    schedule, and setting each period's lots before its demand is known."""
+    low: float
+    """Lower end of the mean's 95 % interval; `cost` itself where that is exact."""
+    high: float
+    """Upper end of that interval."""
+    paths: int
+    """Number of simulated futures behind the figures; 1 where they are exact."""
+    lower_bound: float | None
+    """With one scenario, no orders that keep the rules cost less. Otherwise null."""
+    costs: Costs
+    """`cost` by kind."""
+    fill_rate: dict[str, float]
+    """By product, the share of demand (0 to 1) met in its own period."""
+    stock: list[Stock]
+    """Demand, production, stock and backlog by product and period, over the simulated futures."""
+    load: list[Load]
+    """The minutes of `orders` by machine and period, at mean speed."""
+    shortages: list[Shortage]
+    """Demand that will be late or is likely to be, the dearest first."""
 
 
 class SequenceChange(Output):
@@ -247,7 +295,9 @@ class PlanWarning(Output):
     machine: str | None = None
     """The machine concerned, if any."""
     product: str | None = None
-    """The product concerned, if any."""
+    """The product concerned, if there is just one."""
+    products: list[str] = []
+    """The products concerned, where one warning stands for many."""
     periods: list[str] = []
     """The periods concerned, if any."""
 
@@ -269,7 +319,11 @@ class Result(Output):
     """A schedule, checked and priced apart from the solver."""
 
     status: Literal["optimal", "feasible"]
-    """`optimal` is proven within `relative_gap` on the request's scenarios."""
+    """`optimal`: the cost named by `objective` is proven within `relative_gap` on the request's
+    scenarios."""
+    objective: Literal["expected_cost", "outlook.cost"] = "expected_cost"
+    """The cost for which the schedule was chosen: the outlook's if a product gives
+    `lot_multiple`."""
     stop_reason: str
     """`gap_reached`, `time_limit`, `canceled`, `solver_stopped`, `evaluated`, or `running` for a
     plan that is still being improved."""
@@ -295,6 +349,9 @@ class Result(Output):
     """`expected_cost` by kind."""
     production_orders: list[ProductionOrder]
     """What to make now: every lot of the first `commit_periods` periods."""
+    outlook: Outlook | None = None
+    """The orders of the whole horizon and their real cost. Null if `options.outlook` is false,
+    and missing in results of release 0.1.0."""
     changes: Changes | None = None
     """What differs from the request's `previous_plan`, if it has one."""
     lots: list[Lot]

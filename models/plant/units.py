@@ -1,0 +1,33 @@
+"""Whether a product that gives no `lot_multiple` is counted or measured."""
+
+import numpy as np
+
+from models.arrays import Floats
+from models.schema import Product, Request
+from models.schema.distributions import NegativeBinomial, Poisson
+
+_MANY_UNITS = 20  # a period; from here on, a fraction is taken for a forecast of whole things
+_LEVELS = ("mean", "low", "mode", "high", "scale", "values")
+
+
+def lot_step(request: Request, product: Product) -> float:
+    """What the product's orders are multiples of; 0 for any quantity."""
+    if product.lot_multiple is not None:
+        return product.lot_multiple
+    if isinstance(product.demand, Poisson | NegativeBinomial):
+        return 1
+    demands = _stated_demands(request, product)
+    stated = np.hstack([demands, product.initial_inventory, product.initial_backorder])
+    is_small = demands.sum() < _MANY_UNITS * max(np.count_nonzero(demands), 1)
+    return 0 if is_small and (np.abs(stated - stated.round()) > 1e-9).any() else 1
+
+
+def _stated_demands(request: Request, product: Product) -> Floats:
+    scenarios = request.scenarios
+    figures = [product.firm_orders or 0, (scenarios.history or {}).get(product.id, 0)]
+    figures += [scenario.demand.get(product.id, 0) for scenario in scenarios.explicit or []]
+    if isinstance(product.demand, float | list):
+        figures.append(product.demand)
+    elif product.demand is not None:
+        figures += [value for name, value in product.demand if name in _LEVELS]
+    return np.hstack(figures).astype(float)
