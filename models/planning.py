@@ -4,7 +4,9 @@ import os
 from collections.abc import Callable
 
 from models.kernels import cache
-from models.orders.release import release_orders
+from models.orders.execution import audit_orders
+from models.orders.problem import order_problem
+from models.orders.release import quick_orders, release_orders
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import build_scenarios, mean_scenario
@@ -14,8 +16,10 @@ from models.reporting import warnings
 from models.reporting.clock import Clock
 from models.reporting.fresh import fresh_cost
 from models.reporting.live import LiveReport
+from models.reporting.outlook import simulate_futures
 from models.reporting.result import Plan, build_result
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
+from models.solvers.batches.scheduler import BatchScheduler
 from models.solvers.scheduler import Chosen, Scheduler
 
 _MOST_THREADS = 8
@@ -35,7 +39,7 @@ def solve(
     """
     options, clock = request.options, Clock(request, should_stop or (lambda: False))
     pricer = pricer_for(request, threads)  # arrays
-    scheduler = Scheduler(pricer, options.relative_gap, clock.canceled, request.previous_plan)
+    scheduler = scheduler_for(request, pricer, clock.canceled)
     clock.mark_built()
     publish = (lambda plan: on_plan(_complete(request, pricer, plan, clock))) if on_plan else None
     with LiveReport(scheduler, clock.began, on_progress, publish):
@@ -45,12 +49,24 @@ def solve(
 
 
 def _complete(request: Request, pricer: Pricer, chosen: Chosen, clock: Clock) -> Result:
-    """Orders, audit, outlook on fresh draws, result. A plan so far is spared the slow parts."""
+    """Orders, audit, outlook, result. A plan so far is spared the slow parts."""
     sequences, so_far = chosen.sequences, chosen.stop_reason == "running"
-    orders = release_orders(request, pricer, sequences, lambda: so_far or clock.ends_tuning(pricer))
-    audited = pricer.price(sequences)
+    problem = order_problem(request, pricer.plant, pricer.scenarios, sequences, pricer.threads)
+    ends_orders = (lambda: True) if so_far else clock.ends_orders(pricer)
+    audited = futures = None
+    if request.options.outlook:
+        released = release_orders(problem, ends_orders, chosen.orders)
+        audited = audit_orders(problem, released.quantity)
+        futures = simulate_futures(
+            released, audited, 0 if so_far else clock.outlook_deadline(pricer)
+        )
+    else:
+        released = quick_orders(problem, ends_orders)
+    priced = pricer.price(sequences)  # the paper's figures
     fresh = None if so_far else fresh_cost(request, pricer, sequences, clock.last_deadline)
-    return build_result(request, pricer, Plan(chosen, orders, audited, fresh), clock)
+    return build_result(
+        request, pricer, Plan(chosen, released, priced, audited, futures, fresh), clock
+    )
 
 
 def evaluate(request: Request, schedule: object, *, threads: int | None = None) -> Result:
@@ -85,6 +101,12 @@ def prepare() -> None:
         from models.solvers.compilation import compile_kernels
 
         compile_kernels()
+
+
+def scheduler_for(request: Request, pricer: Pricer, should_stop: Callable[[], bool]) -> Scheduler:
+    if request.plans_batches:
+        return BatchScheduler(request, pricer, should_stop)
+    return Scheduler(pricer, request.options.relative_gap, should_stop, request.previous_plan)
 
 
 def pricer_for(request: Request, threads: int | None) -> Pricer:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from models.planning import available_threads, prepare
+from models.planning import available_threads, prepare, scheduler_for
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, build_scenarios, draw, is_drawn
@@ -24,7 +24,7 @@ from models.schema.findings import PlanFigures, Range
 from models.schema.request import Sampling
 from models.schema.result import Estimate
 from models.solvers.run import is_within
-from models.solvers.scheduler import Scheduler
+from models.solvers.scheduler import Chosen, Scheduler
 
 
 class Solved(NamedTuple):
@@ -79,6 +79,13 @@ class Context:
         cost, bound = scheduler.cost, scheduler.bound
         proven = is_within(cost, bound, options.relative_gap)
         return Solved(scheduler.chosen().sequences, cost, bound, proven, time.monotonic() - began)
+
+    def choose(self) -> Chosen:
+        """The schedule that a solve of the request itself gives."""
+        pricer, options = Pricer(self.plant, self.scenarios, self.threads), self.request.options
+        scheduler = scheduler_for(self.request, pricer, lambda: False)
+        scheduler.improve(options.method, time.monotonic() + options.time_limit_seconds)
+        return scheduler.chosen()
 
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:
         return Pricer(self.plant, scenarios, self.threads).price(sequences)

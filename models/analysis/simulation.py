@@ -8,9 +8,10 @@ import numpy as np
 from models.analysis.context import Context, count_errors, money, schedule_errors
 from models.orders.policy import Policy
 from models.orders.problem import OrderProblem, order_problem
-from models.orders.rows import production_orders
+from models.orders.release import release_orders
+from models.orders.rows import order_rows
 from models.orders.simulator import Simulated, simulate_policy
-from models.orders.tuning import cheapest_rule, fill_rates, recommended, tuned_buffer, tuning_paths
+from models.orders.tuning import fill_rates, tuned_buffer, tuning_paths
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, Stream
 from models.plant.schedule import CLOSED, named
@@ -39,26 +40,29 @@ def chunk_seconds(question: Simulation, index: int) -> float:
 
 def run_chunk(question: Simulation, index: int, context: Context) -> Any:
     request, plant = context.request, context.plant
-    if question.schedule is None:
-        sequences = context.solve(context.scenarios).sequences
-    else:
-        sequences = read_schedule(plant, question.schedule)
-    problem = order_problem(request, plant, sequences, context.threads, question.own_demand_known)
+    chosen = context.choose() if question.schedule is None else None
+    sequences = chosen.sequences if chosen else read_schedule(plant, question.schedule)
+    problem = order_problem(
+        request, plant, context.scenarios, sequences, context.threads, question.own_demand_known
+    )
+    released = release_orders(problem, lambda: False, chosen.orders if chosen else None)
     rules = {
-        "recommended": recommended(request, problem, lambda: False).policy,
+        "recommended": released.tuned.policy,
         "mean_demand": Policy(),
-        "safety_buffer": tuned_buffer(problem, tuning_paths(request, problem)),
+        "safety_buffer": tuned_buffer(problem, tuning_paths(problem)),
     }
     paths = context.draw(question.paths, Stream.SIMULATION)
     simulated = {name: simulate_policy(problem, rule, paths) for name, rule in rules.items()}
     best = context.price(paths, sequences)
-    simulated["foresight"] = Simulated(np.add(*best.lots), best.net_stock, best.parts, best.totals)
+    simulated["foresight"] = Simulated(
+        made := np.add(*best.lots), made, best.net_stock, best.parts, best.totals
+    )
     own = simulated["recommended"]
     policies = {name: _figures(problem, paths, outcome, own) for name, outcome in simulated.items()}
 
     checks, extra = list(_target_checks(question, problem, paths, own)), None
     if checks:
-        plain = simulate_policy(problem, cheapest_rule(request, problem), paths)
+        plain = simulate_policy(problem, _rule_without_targets(problem), paths)
         extra = estimate(own.totals - plain.totals)
     saving = policies["mean_demand"].above_recommended
     return SimulationFinding(
@@ -67,7 +71,7 @@ def run_chunk(question: Simulation, index: int, context: Context) -> Any:
         f"{money(request, saving.low, saving.high)} against planning for mean demand.",
         policies=policies,
         schedule=named(plant, sequences),
-        production_orders=production_orders(problem, rules["recommended"])[0],
+        production_orders=order_rows(problem, released.quantity[:, : problem.commit_periods]),
         paths=paths.size,
         own_demand_known=question.own_demand_known,
         buffer_factor=rules["safety_buffer"].buffer,
@@ -75,6 +79,12 @@ def run_chunk(question: Simulation, index: int, context: Context) -> Any:
         fill_rate_targets_cost=extra,
         warnings=list(_overflow_warnings(policies)),
     ).model_dump(mode="json")
+
+
+def _rule_without_targets(problem: OrderProblem) -> Policy:
+    products = [p.model_copy(update={"fill_rate_target": None}) for p in problem.request.products]
+    request = problem.request.model_copy(update={"products": products})
+    return release_orders(problem._replace(request=request), lambda: False).tuned.policy
 
 
 def _figures(

@@ -14,7 +14,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 # Compiled in this order, so that a small plant need not wait for the search's kernels.
-DECOMPOSITION, SEARCH = "decomposition", "search"
+DECOMPOSITION, SEARCH, BATCHES = "decomposition", "search", "batches"
 
 compiling = threading.Event()
 
@@ -66,7 +66,7 @@ def is_usable(part: str = DECOMPOSITION) -> bool:
     return compiling.is_set() or is_compiled(part)
 
 
-def is_compiled(part: str = SEARCH) -> bool:
+def is_compiled(part: str = BATCHES) -> bool:
     return (directory() / f"{part}.complete").exists()
 
 

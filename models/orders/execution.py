@@ -1,16 +1,28 @@
-"""Runs one period's orders at the speed that the line really has."""
+"""Runs orders at the speed that the line really has."""
 
 import numpy as np
 
 from models.arrays import Floats
 from models.orders.problem import OrderProblem
-from models.plant.schedule import Lots, production_room
+from models.plant.schedule import Lots
+from models.pricing.audit import Priced, audit, check_steps
+
+
+def audit_orders(problem: OrderProblem, quantity: Floats, in_steps: bool = True) -> Priced:
+    """Checks and prices orders [R, T] at mean demand and speed."""
+    plant, minutes = problem.plant, problem.mean.minutes_per_unit
+    if in_steps:
+        check_steps(plant, quantity)
+    runs = (execute(problem, t, q[None], minutes[..., t]) for t, q in enumerate(quantity.T))
+    overtime = np.stack([lots.overtime for lots in runs], axis=-1)
+    lots, no_worth = Lots(quantity - overtime, overtime), 0 * plant.arrays.capacity
+    return audit(plant, problem.mean, problem.sequences, problem.setups, lots, no_worth)
 
 
 def execute(problem: OrderProblem, period: int, ordered: Floats, minutes: Floats) -> Lots:
     """All are [paths, R]. Lots run in their order, and the period's end cuts the last ones."""
     plant, arrays = problem.plant, problem.plant.arrays
-    room = production_room(plant, problem.setups.minutes)[:, period]
+    room = problem.room[:, period]
     made, overtime = np.zeros_like(ordered), np.zeros_like(ordered)
     for machine, by_period in enumerate(problem.sequences):
         routes = list(by_period[period])

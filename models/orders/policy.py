@@ -1,17 +1,25 @@
-"""Rules for lot sizes. Each plans the rest of the horizon, and only its first periods are kept."""
+"""Rules for lot sizes. Each plans some periods ahead, and only its first periods are kept."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Floats
+from models.kernels import cache
+from models.orders.curves import expected_curves
 from models.orders.problem import OrderProblem
-from models.orders.risk import deviations_from, expected_stock_cost, stock_errors
+from models.orders.risk import errors_so_far, last_lots, stock_errors
 from models.orders.rounding import whole_lots
-from models.plant.scenarios import equally_likely
+from models.orders.window import Window, at_one_speed
+from models.plant.axes import select
+from models.plant.fast_paths import BATCH_SEARCH
+from models.plant.plant import Plant
 from models.plant.schedule import Setups
 from models.pricing.lots import best_lots
 from models.second_stage.rules import describe
+from models.second_stage.stock import stock_cost
+
+_MOVES_A_LOT = 30
 
 
 class Policy(NamedTuple):
@@ -20,6 +28,74 @@ class Policy(NamedTuple):
     caution: float | None = None  # plans on expected costs; see `stock_errors`
     buffer: float = 0  # standard deviations of cumulative demand to add to the mean
     urgency: tuple[float, ...] = ()  # by product, a backorder cost to add for its fill rate
+    first: Floats | None = None  # [R, periods] orders that are settled already
+    course: Floats | None = None  # [N, T] stock to steer for, where a decision sees no further
+
+
+def _within(plant: Plant, periods: slice) -> Plant:
+    """With no opening stock."""
+    arrays = select(plant.arrays, {"T": np.arange(periods.start, periods.stop)})
+    return plant._replace(
+        periods=plant.periods[periods], arrays=arrays._replace(opening_stock=0 * arrays.lot_step)
+    )
+
+
+def window_of(
+    problem: OrderProblem, policy: Policy, periods: slice, needs: Floats | None = None
+) -> Window:
+    """`needs` [P, N] is the first period's demand less the stock; by default that of the start."""
+    plant, setups = _within(problem.plant, periods), problem.setups
+    arrays = plant.arrays
+    if needs is None:
+        needs = problem.mean_demand[None, :, 0] - problem.plant.arrays.opening_stock
+    if policy.urgency:
+        urgent = arrays.backorder_cost + np.array(policy.urgency)[:, None]
+        arrays = arrays._replace(backorder_cost=urgent)
+    buffer = np.zeros_like(arrays.holding_cost)
+    if policy.buffer:
+        buffer = policy.buffer * errors_so_far(problem, periods)[..., 1:].std(axis=0)
+        arrays = arrays._replace(warehouse=np.maximum(arrays.warehouse - buffer.sum(axis=0), 0))
+    plant, errors, goal = plant._replace(arrays=arrays), 0 * buffer[None], None
+    if policy.caution is not None:
+        errors = stock_errors(problem, periods, last_lots(problem, periods), policy.caution)
+    if policy.course is not None and periods.stop < problem.plant.period_count:
+        dearest = -plant.least_by_product(-np.maximum(arrays.regular_cost, arrays.overtime_cost))
+        goal = policy.course[:, periods.stop - 1], dearest + arrays.backorder_cost[:, -1]
+    curves = expected_curves(stock_cost(arrays), errors, goal)
+
+    demand = np.repeat(problem.mean_demand[None, :, periods], len(needs), axis=0)
+    demand[..., 0] = needs
+    demand += np.diff(buffer, prepend=0.0)
+    minutes = problem.mean_minutes[:, periods].copy()
+    return Window(
+        first=periods.start,
+        plant=plant,
+        sequences=tuple(by_period[periods] for by_period in problem.sequences),
+        setups=Setups(setups.state[:, periods].copy(), setups.minutes[:, periods].copy(), 0.0),
+        demand=demand,
+        minutes=minutes,
+        curves=curves,
+        stage=describe(plant, at_one_speed(demand, minutes), curves.as_stock_cost()),
+    )
+
+
+def whole_horizon(problem: OrderProblem, policy: Policy) -> Window:
+    return window_of(problem, policy, slice(0, problem.plant.period_count))
+
+
+def fractional_lots(window: Window, threads: int) -> Floats:
+    """[P, R, T] the best, if any quantity could be ordered."""
+    lots, _ = best_lots(window.plant, window.stage, window.scenarios, window.setups, threads)
+    return lots.regular + lots.overtime
+
+
+def with_course(problem: OrderProblem, policy: Policy) -> Policy:
+    """Plans the whole horizon once, if the later decisions do not."""
+    if policy.course is not None or problem.lookahead == problem.plant.period_count:
+        return policy
+    window = whole_horizon(problem, policy._replace(buffer=0))
+    made = problem.plant.sum_by_product(fractional_lots(window, problem.threads))
+    return policy._replace(course=(made - window.demand)[0].cumsum(axis=-1))
 
 
 def decide(
@@ -30,30 +106,33 @@ def decide(
     All that a path tells is `stock` [paths, N], net of backlog, and the `demand` [paths, N] to
     expect in this period.
     """
-    plant, setups = problem.plant.from_period(period), problem.setups
-    arrays = plant.arrays
-    if policy.urgency:
-        urgent = arrays.backorder_cost + np.array(policy.urgency)[:, None]
-        arrays = arrays._replace(backorder_cost=urgent)
-    buffer = np.zeros_like(arrays.holding_cost)
-    if policy.buffer:
-        buffer = policy.buffer * deviations_from(problem, period).cumsum(axis=-1).std(axis=0)
-        arrays = arrays._replace(warehouse=np.maximum(arrays.warehouse - buffer.sum(axis=0), 0))
-    plant = plant._replace(arrays=arrays)
-    stock_cost = None
-    if policy.caution is not None:
-        stock_cost = expected_stock_cost(arrays, stock_errors(problem, period, policy.caution))
-
     needs, path_need = np.unique(demand - stock, axis=0, return_inverse=True)
-    demands = np.repeat(problem.mean_demand[None, :, period:], len(needs), axis=0)
-    demands[..., 0] = needs
-    demands += np.diff(buffer, prepend=0.0)
-    minutes = np.repeat(problem.mean_minutes[None, :, period:], len(needs), axis=0)
-    scenarios = equally_likely(demands, minutes)
-    later = Setups(setups.state[:, period:].copy(), setups.minutes[:, period:].copy(), 0.0)
-    stage = describe(plant, scenarios, stock_cost)
-    lots, _ = best_lots(plant, stage, scenarios, later, problem.threads)
+    end = problem.plant.period_count
+    if policy.course is not None:
+        end = min(end, period + problem.lookahead)
+    window = window_of(problem, policy, slice(period, end), needs)
+    planned = fractional_lots(window, problem.threads)
+    firm = whole_lots(window, planned[..., : problem.commit_periods])
+    if problem.request.plans_batches:
+        firm = annealed_lots(window, planned, firm, _MOVES_A_LOT)
+    return firm[path_need.ravel()]
 
-    planned = (lots.regular + lots.overtime)[..., : problem.commit_periods]
-    start_stock = -needs + problem.mean_demand[:, period]
-    return whole_lots(problem, period, planned, start_stock, stage.lot_range)[path_need.ravel()]
+
+def annealed_lots(window: Window, planned: Floats, firm: Floats, moves_a_lot: int) -> Floats:
+    """Better than `firm` [P, R, first periods], since it also sees which later batches fit."""
+    if not (BATCH_SEARCH.suits(window.plant) and cache.is_usable(cache.BATCHES)):
+        return firm
+    from models.orders.batches import BatchChain
+
+    chain, kept = BatchChain(window, [window.curves], is_fixed=True, seed=0), firm.shape[-1]
+    steps = window.steps[:, None]
+    so_far = np.maximum(planned.cumsum(axis=-1)[..., kept:] - firm.sum(axis=-1, keepdims=True), 0)
+    so_far = np.where(steps > 0, (so_far / np.where(steps > 0, steps, 1)).round() * steps, so_far)
+    later = np.diff(so_far, prepend=0.0) * (planned[..., kept:] > 0)
+    price = 2 * chain.dearest_minute
+    chain.start_from(window.sequences, np.concatenate([firm, later], axis=-1), price, price)
+    # What it costs to hold a typical step for a period.
+    heat = float(np.abs(window.plant.arrays.lot_step * window.curves.holding[:, 0]).mean())
+    chain.advance(0.3 * heat, 0, moves_a_lot * window.lot_count)
+    found = np.isfinite(chain.walks.best_cost)[:, None, None]
+    return np.where(found, chain.walks.best_quantity[..., :kept], firm)

@@ -2,53 +2,106 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from models.arrays import Floats
 from models.plant.plant import Plant
-from models.plant.scenarios import Stream, draw, mean_scenario, scenario_cells
-from models.plant.schedule import Sequences, Setups, setups_of
+from models.plant.scenarios import (
+    ScenarioSet,
+    Stream,
+    draw,
+    is_drawn,
+    mean_scenario,
+    scenario_cells,
+)
+from models.plant.schedule import Sequences, Setups, production_room, setups_of
 from models.schema import Request
 
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWN_CELLS = 300, 40, 600_000
+_LONGEST_LOOKAHEAD, _SHORTEST_LOOKAHEAD, _CELLS_OF_A_PATH = 26, 4, 40_000
 
 
 class OrderProblem(NamedTuple):
+    request: Request
     plant: Plant
     sequences: Sequences
     setups: Setups
-    mean_demand: Floats  # [N, T]
-    mean_minutes: Floats  # [R, T] per unit
+    room: Floats  # [M, T] most minutes of production
+    mean: ScenarioSet
     deviations: Floats  # [draws, N, T] of demand from its mean
     minutes: Floats  # [draws, R, T] per unit
-    lot_multiple: Floats  # [N]
-    commit_periods: int
     own_demand_known: bool
     threads: int
+
+    @property
+    def mean_demand(self) -> Floats:
+        """[N, T]"""
+        return self.mean.demand[0, :]
+
+    @property
+    def mean_minutes(self) -> Floats:
+        """[R, T] per unit."""
+        return self.mean.minutes_per_unit[0, :]
+
+    @property
+    def is_certain(self) -> bool:
+        return len(self.deviations) == 1
+
+    @property
+    def commit_periods(self) -> int:
+        return min(self.request.options.commit_periods, self.plant.period_count)
+
+    @property
+    def lookahead(self) -> int:
+        return lookahead(self.request, self.plant)
+
+    def with_schedule(self, sequences: Sequences) -> "OrderProblem":
+        setups = setups_of(self.plant, sequences)
+        room = production_room(self.plant, setups.minutes)
+        return self._replace(sequences=sequences, setups=setups, room=room)
+
+
+def lookahead(request: Request, plant: Plant) -> int:
+    """The periods that a later decision plans. All of them would make a path's work quadratic."""
+    affordable = min(_CELLS_OF_A_PATH // scenario_cells(plant), _LONGEST_LOOKAHEAD)
+    periods = max(affordable, request.options.commit_periods + _SHORTEST_LOOKAHEAD - 1)
+    return min(periods, plant.period_count)
+
+
+def path_cells(request: Request, plant: Plant) -> int:
+    """The numbers in all the decisions along one path, by which the work of simulating grows."""
+    return scenario_cells(plant) * lookahead(request, plant) // request.options.commit_periods + 1
+
+
+def is_uncertain(request: Request, scenarios: ScenarioSet) -> bool:
+    """A single draw does not make the future certain."""
+    return scenarios.size > 1 or (is_drawn(request) and request.scenarios.count == 1)
 
 
 def order_problem(
     request: Request,
     plant: Plant,
+    scenarios: ScenarioSet,
     sequences: Sequences,
     threads: int,
     own_demand_known: bool = False,
 ) -> OrderProblem:
-    mean = mean_scenario(request, plant)
-    count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
-    forecast = draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
+    mean = forecast = scenarios
+    if is_uncertain(request, scenarios):
+        count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
+        forecast = draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
+        mean = mean_scenario(request, plant)
     deviations = forecast.demand - forecast.demand.mean(axis=0)
-    deviations[:, np.ptp(forecast.demand, axis=0) == 0] = 0
+    deviations[:, (forecast.demand == forecast.demand[0]).all(axis=0)] = 0
+    setups, minutes = setups_of(plant, sequences), forecast.minutes_per_unit
+    room = production_room(plant, setups.minutes)
     return OrderProblem(
-        plant=plant,
-        sequences=sequences,
-        setups=setups_of(plant, sequences),
-        mean_demand=mean.demand[0],
-        mean_minutes=mean.minutes_per_unit[0],
-        deviations=deviations,
-        minutes=forecast.minutes_per_unit,
-        lot_multiple=np.maximum(plant.arrays.lot_step, 1e-6),
-        commit_periods=request.options.commit_periods,
-        own_demand_known=own_demand_known,
-        threads=threads,
+        request,
+        plant,
+        sequences,
+        setups,
+        room,
+        mean,
+        deviations,
+        minutes,
+        own_demand_known,
+        threads,
     )

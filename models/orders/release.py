@@ -1,44 +1,61 @@
-"""The firm orders that go with a schedule."""
+"""The orders that go with a schedule."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
-from models.orders.problem import order_problem
-from models.orders.rows import production_orders
-from models.orders.tuning import Tuned, recommended
-from models.plant.schedule import Sequences
-from models.pricing.pricer import Pricer
-from models.schema import PlanWarning, Request
-from models.schema.result import ProductionOrder
+import numpy as np
+
+from models.arrays import Floats
+from models.orders.best import best_orders
+from models.orders.execution import audit_orders
+from models.orders.pair import is_pair, pair_orders
+from models.orders.policy import Policy, decide, fractional_lots, whole_horizon, with_course
+from models.orders.problem import OrderProblem
+from models.orders.simulator import simulate_policy
+from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
 
 
 class Released(NamedTuple):
-    orders: list[ProductionOrder]
-    warnings: list[PlanWarning]
+    problem: OrderProblem
+    tuned: Tuned  # its policy starts with the firm orders
+    quantity: Floats  # [R, periods] if demand comes as forecast; the first ones are firm
 
 
 def release_orders(
-    request: Request, pricer: Pricer, sequences: Sequences, should_stop: Callable[[], bool]
+    problem: OrderProblem, should_stop: Callable[[], bool], start: Floats | None = None
 ) -> Released:
-    """`should_stop` ends the tuning for fill-rate targets, and never the orders themselves."""
-    problem = order_problem(request, pricer.plant, sequences, pricer.threads)
-    tuned = recommended(request, problem, should_stop)
-    orders, warnings = production_orders(problem, tuned.policy)
-    return Released(orders, [*warnings, *_target_warnings(tuned)])
+    """For the whole horizon. `should_stop` ends the work on better orders, and there are always
+    some. `start` [R, T] is what the search for the schedule had in mind."""
+
+    def with_best_orders(policy: Policy) -> Policy:
+        window = whole_horizon(problem, policy)
+        return policy._replace(first=best_orders(problem, window, start, should_stop))
+
+    if problem.is_certain:
+        tuned = tuned_to_targets(problem, USUAL, with_best_orders, should_stop)
+        assert tuned.policy.first is not None
+        return Released(problem, tuned, tuned.policy.first)
+
+    rule = cheapest_rule(problem, should_stop)
+    tuned = tuned_to_targets(problem, rule, lambda p: with_course(problem, p), should_stop)
+    policy = tuned.policy
+    if is_pair(problem) and not any(p.fill_rate_target for p in problem.request.products):
+        window = whole_horizon(problem, policy)
+        planned = fractional_lots(window, problem.threads)[0]
+        policy = policy._replace(first=pair_orders(problem, window, planned, should_stop))
+    quantity = simulate_policy(problem, policy, problem.mean).ordered[0]
+    if audit_orders(problem, quantity).breaches:
+        # Period by period, rounding can lead to where no orders keep the rules.
+        quantity = best_orders(problem, whole_horizon(problem, policy), quantity, should_stop)
+    if not problem.own_demand_known:
+        policy = policy._replace(first=quantity[:, : problem.commit_periods])
+    return Released(problem, tuned._replace(policy=policy), quantity)
 
 
-def _target_warnings(tuned: Tuned) -> Iterator[PlanWarning]:
-    if not tuned.complete:
-        yield PlanWarning(
-            code="fill_rate_targets_unchecked",
-            message="The orders were not fully tuned to the fill-rate targets before the solve "
-            "ended. Let it finish, or raise the time limit.",
-        )
-        return
-    for product, rate in tuned.missed.items():
-        yield PlanWarning(
-            code="fill_rate_target_missed",
-            product=product,
-            message=f"In simulation, '{product}' reaches a fill rate of only about {rate:.1%}, "
-            "below its target. A simulation of this plan says why.",
-        )
+def quick_orders(problem: OrderProblem, should_stop: Callable[[], bool]) -> Released:
+    """For the first periods alone, by rounding."""
+    tuned = tuned_to_targets(problem, USUAL, lambda policy: policy, should_stop)
+    opening, demand = problem.plant.arrays.opening_stock[None], problem.mean_demand[:, 0]
+    return Released(
+        problem, tuned, np.round(decide(problem, tuned.policy, 0, opening, demand)[0], 9)
+    )

@@ -1,75 +1,113 @@
-"""Turns planned quantities into whole units or multiples that keep minimum lots and fit."""
-
-from typing import NamedTuple
+"""Turns planned quantities into whole multiples in one pass, keeping the rules where it can."""
 
 import numpy as np
 
 from models.arrays import Floats
-from models.orders.problem import OrderProblem
+from models.orders.window import Window
 from models.plant.schedule import CLOSED, STARTED, production_room
 
 _SLACK = 1e-6  # of a multiple, which is the linear program's rounding and not a remainder
 
 
-class _Room(NamedTuple):
-    minutes: float
-    space: Floats  # [paths] more units of stock
-    lot_range: Floats  # [2, lots]
+def _down(units: Floats, step: Floats) -> Floats:
+    return np.where(step > 0, np.floor(units / np.where(step > 0, step, 1) + _SLACK) * step, units)
 
 
-def whole_lots(
-    problem: OrderProblem, first_period: int, planned: Floats, stock: Floats, lot_range: Floats
-) -> Floats:
-    """`planned` is [paths, R, periods], and `lot_range` the second stage's for those periods.
-    `stock` [paths, N] is that before the first period."""
-    plant, product = problem.plant, problem.plant.arrays.product
-    room = production_room(plant, problem.setups.minutes)
-    firm, ahead = np.zeros_like(planned), np.zeros_like(stock)  # units made beyond the plan
-    for offset in range(planned.shape[-1]):
-        period = first_period + offset
-        made = plant.sum_by_product(planned[..., offset : offset + 1])[..., 0]
-        stock = stock + made - problem.mean_demand[:, period]
-        for machine, by_period in enumerate(problem.sequences):
-            routes = [r for r in by_period[period] if problem.setups.state[r, period] != CLOSED]
-            wanted = planned[:, routes, offset]
-            space = plant.arrays.warehouse[period] - np.maximum(stock + ahead, 0).sum(axis=1)
-            left = _Room(room[machine, period], space, lot_range[:, routes, offset])
-            still_wanted = np.maximum(wanted - ahead[:, product[routes]], 0)
-            lots = _rounded(problem, period, routes, still_wanted, left)
-            firm[:, routes, offset] = lots
-            ahead[:, product[routes]] += lots - wanted
+def _up(units: Floats, step: Floats) -> Floats:
+    return np.negative(_down(-units, step))
+
+
+def whole_range(window: Window) -> tuple[Floats, Floats]:
+    """[R, T] the fewest units of a STARTED lot, and the most of any, in whole multiples."""
+    least, most = window.stage.lot_range
+    return _up(least, window.steps[:, None]), _down(most, window.steps[:, None])
+
+
+def owed_units(window: Window) -> Floats:
+    """[R, T] the minimum lots in whole multiples. Where they do not fit, the last ones give way."""
+    owed = np.minimum(*whole_range(window)) * (window.setups.state == STARTED)
+    room = production_room(window.plant, window.setups.minutes) * (1 + 1e-9)
+    excess = window.plant.sum_by_machine(owed * window.minutes) - room
+    for machine, t in np.argwhere(excess > 0).tolist():
+        for route in reversed(window.sequences[machine][t]):
+            units = max(excess[machine, t], 0) / window.minutes[route, t]
+            cut = min(float(_up(units, window.steps[route])), owed[route, t])
+            owed[route, t] -= cut
+            excess[machine, t] -= cut * window.minutes[route, t]
+    return owed
+
+
+def whole_lots(window: Window, planned: Floats) -> Floats:
+    """`planned` is [P, R, periods], for the window's first periods."""
+    rounding, firm = _Rounding(window), np.zeros_like(planned)
+    for t in range(planned.shape[-1]):
+        made = window.plant.sum_by_product(planned[..., t : t + 1])[..., 0]
+        rounding.stock += made - window.demand[..., t]
+        for machine, by_period in enumerate(window.sequences):
+            routes = [r for r in by_period[t] if window.setups.state[r, t] != CLOSED]
+            firm[:, routes, t] = rounding.sequence(machine, t, routes, planned[:, routes, t])
     return firm
 
 
-def _rounded(
-    problem: OrderProblem, period: int, routes: list[int], wanted: Floats, room: _Room
-) -> Floats:
-    """One sequence's lots [paths, lots]."""
-    arrays = problem.plant.arrays
-    products = arrays.product[routes]
-    step = problem.lot_multiple[products]
-    minutes = problem.mean_minutes[routes, period] * step
-    owed = room.lot_range[0] * (problem.setups.state[routes, period] == STARTED)
-    least, most = np.ceil(owed / step - _SLACK), np.floor(room.lot_range[1] / step + _SLACK)
-    counts = np.minimum(np.maximum(np.floor(wanted / step + _SLACK), least), most)
-    spare = room.minutes * (1 + 1e-9) - counts @ minutes
+class _Rounding:
+    def __init__(self, window: Window) -> None:
+        self._window, self._arrays, self._steps = window, window.plant.arrays, window.steps
+        self._least, self._most = owed_units(window), whole_range(window)[1]
+        self._room = production_room(window.plant, window.setups.minutes) * (1 + 1e-9)
+        self._up_from = _remainders_worth_a_step(window)
+        self.stock = np.zeros_like(window.demand[..., 0])  # by the plan
+        self._ahead = np.zeros_like(self.stock)  # units made beyond the plan
 
-    # Rounding a minimum lot up takes time from the others; as a last resort it is cut itself.
-    for floor in (least, np.zeros_like(least)):
-        for k in reversed(range(len(routes))):
-            cut = np.clip(np.ceil(-spare / minutes[k]), 0, np.maximum(counts[:, k] - floor[k], 0))
-            counts[:, k] -= cut
+    def sequence(self, machine: int, t: int, routes: list[int], planned: Floats) -> Floats:
+        """One sequence's lots [P, lots]."""
+        arrays, products, step = self._arrays, self._arrays.product[routes], self._steps[routes]
+        minutes, least, most = (
+            x[routes, t] for x in (self._window.minutes, self._least, self._most)
+        )
+        wanted = np.maximum(planned - self._ahead[:, products], 0)
+        lots = np.clip(_down(wanted, step), least, most)
+        spare = self._room[machine, t] - lots @ minutes
+        # Rounding a minimum lot up takes time from the others.
+        for k in reversed(range(len(routes) if (spare < 0).any() else 0)):
+            cut = np.clip(_up(-spare / minutes[k], step[k]), 0, lots[:, k] - least[k])
+            lots[:, k] -= cut
             spare += cut * minutes[k]
+        self._ahead[:, products] += lots - planned
 
-    # Up, where it fits and the remainder would cost more late than the surplus does in stock.
-    made_in_vain = arrays.regular_cost[routes] * (period == problem.plant.period_count - 1)
-    surplus_cost = arrays.holding_cost[products, period] + made_in_vain
-    late_cost = arrays.backorder_cost[products, period] - made_in_vain
-    space = room.space - (counts * step - wanted).sum(axis=1)
-    for k in np.argsort(-late_cost / problem.mean_minutes[routes, period], kind="stable"):
-        remainder = wanted[:, k] / step[k] - counts[:, k]
-        pays = (remainder > _SLACK) & (remainder * late_cost[k] > (1 - remainder) * surplus_cost[k])
-        up = pays & (counts[:, k] < most[k]) & (spare >= minutes[k]) & (space >= step[k])
-        counts[:, k] += up
-        spare, space = spare - up * minutes[k], space - up * step[k]
-    return np.asarray(counts * step)
+        busy = arrays.min_utilization[machine] * arrays.capacity[machine, t] * (1 - 1e-9)
+        may_spare = self._room[machine, t] + self._window.setups.minutes[machine, t] - busy
+        pays = wanted - lots > step * self._up_from[routes, t]
+        order = np.argsort(-arrays.backorder_cost[products, t] / minutes, kind="stable")
+        for must_fill in (False, True):
+            for k in order if not must_fill or (spare > may_spare).any() else []:
+                filling = _up(np.maximum(spare - may_spare, 0) / minutes[k], step[k])
+                more = filling if must_fill else step[k] * pays[:, k]
+                fits = np.minimum(spare / minutes[k], most[k] - lots[:, k])
+                fits = np.maximum(np.minimum(fits, self._space(products[k], t)), 0)
+                more = np.minimum(more, _down(fits, step[k]))
+                lots[:, k] += more
+                self._ahead[:, products[k]] += more
+                spare -= more * minutes[k]
+        return lots
+
+    def _space(self, product: int, t: int) -> Floats | float:
+        """[P] more units of the product that the warehouse can take."""
+        if self._arrays.warehouse[t] == np.inf:
+            return np.inf
+        net = self.stock + self._ahead
+        stored = np.maximum(net, 0).sum(axis=1)
+        return np.asarray(self._arrays.warehouse[t] - stored + np.maximum(-net[:, product], 0))
+
+
+def _remainders_worth_a_step(window: Window) -> Floats:
+    """[R, T] as a share of the step: a remainder above it costs more late than the surplus does."""
+    arrays, curves = window.plant.arrays, window.curves
+    made_in_vain = arrays.regular_cost[:, None] * (
+        np.arange(window.plant.period_count) == window.plant.period_count - 1
+    )
+    surplus = np.maximum(curves.holding[arrays.product] + made_in_vain, 0)
+    both = np.maximum(curves.holding + curves.backlog, 1e-300)[arrays.product]
+    # Where demand varies by more than a step, the cost is smooth and the nearest multiple is best.
+    is_smooth = (np.diff(curves.levels, axis=0) > 0).sum(axis=0)[arrays.product] > 4
+    is_smooth &= np.ptp(curves.levels, axis=0)[arrays.product] > 2 * window.steps[:, None]
+    return np.where(is_smooth, 0.5, np.maximum(surplus / both, _SLACK))

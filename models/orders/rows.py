@@ -1,48 +1,31 @@
-"""What to make now."""
+"""Orders as a planner reads them, with their minutes and dates."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
 from models.arrays import Floats
 from models.orders.execution import execute
-from models.orders.policy import Policy, decide
 from models.orders.problem import OrderProblem
 from models.plant.dates import days_within, period_dates
-from models.plant.schedule import STARTED
-from models.schema.result import PlanWarning, ProductionOrder
+from models.schema.result import ProductionOrder
 
 
-def production_orders(
-    problem: OrderProblem, policy: Policy
-) -> tuple[list[ProductionOrder], list[PlanWarning]]:
-    """The policy's first decision, which a simulation makes on every path too."""
-    plant, arrays = problem.plant, problem.plant.arrays
-    firm = decide(problem, policy, 0, arrays.opening_stock[None], problem.mean_demand[:, 0])[0]
-    orders = [order for t in range(firm.shape[1]) for order in _orders(problem, t, firm[:, t])]
-    owed = arrays.min_lot[:, None] * (problem.setups.state[:, : firm.shape[1]] == STARTED)
-    warnings = [
-        PlanWarning(
-            code="order_below_min_lot",
-            machine=plant.machines[arrays.machine[route]],
-            product=plant.product_of(route),
-            periods=[plant.periods[t]],
-            message=f"{plant.where(arrays.machine[route], t)}: rounded up to whole units or its "
-            f"lot_multiple, the min_lot of '{plant.product_of(route)}' is more than the machine "
-            "can make, so the order is smaller.",
-        )
-        for route, t in np.argwhere(firm < owed * (1 - 1e-6)).tolist()
-    ]
-    return orders, warnings
+def order_rows(problem: OrderProblem, quantity: Floats) -> list[ProductionOrder]:
+    """`quantity` is [R, first periods]."""
+    dates = period_dates(problem.plant.periods)
+    return [row for t, lots in enumerate(quantity.T) for row in _orders(problem, t, lots, dates)]
 
 
-def _orders(problem: OrderProblem, period: int, quantity: Floats) -> Iterator[ProductionOrder]:
+def _orders(
+    problem: OrderProblem, period: int, quantity: Floats, dates: list[tuple[date, date]] | None
+) -> Iterator[ProductionOrder]:
     plant, minutes = problem.plant, problem.mean_minutes[:, period]
     overtime = execute(problem, period, quantity[None], minutes[None]).overtime[0]
     speeds = problem.minutes[..., period]
     made = np.sum(execute(problem, period, np.tile(quantity, (len(speeds), 1)), speeds), axis=0)
     overrun_chance = (made < quantity * (1 - 1e-9)).mean(axis=0)
-    dates = period_dates(plant.periods)
     for machine, by_period in enumerate(problem.sequences):
         sequence = list(by_period[period])
         changeovers = plant.arrays.changeover_minutes[sequence[:1] + sequence[:-1], sequence]

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.orders.execution import execute
-from models.orders.policy import Policy, decide
+from models.orders.policy import Policy, decide, with_course
 from models.orders.problem import OrderProblem
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Lots
@@ -16,9 +16,21 @@ from models.pricing.audit import cost_parts, stock_levels
 
 class Simulated(NamedTuple):
     ordered: Floats  # [paths, R, T]
+    made: Floats  # [paths, R, T], less where the line was too slow
     net_stock: Floats  # [paths, N, T]
     parts: dict[str, Floats]  # [paths] for each kind of cost
     totals: Floats  # [paths]
+
+    @staticmethod
+    def joined(batches: list["Simulated"]) -> "Simulated":
+        ordered, made, net_stock, totals = (
+            np.concatenate([getattr(batch, name) for batch in batches])
+            for name in ("ordered", "made", "net_stock", "totals")
+        )
+        parts = {
+            kind: np.concatenate([b.parts[kind] for b in batches]) for kind in batches[0].parts
+        }
+        return Simulated(ordered, made, net_stock, parts, totals)
 
 
 class Interrupted(Exception):
@@ -31,13 +43,17 @@ def simulate_policy(
     paths: ScenarioSet,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Simulated:
-    plant = problem.plant
+    plant, policy = problem.plant, with_course(problem, policy)
     ordered, regular, overtime = np.zeros((3, *paths.minutes_per_unit.shape))
     stock = np.tile(plant.arrays.opening_stock, (paths.size, 1))
+    settled = 0
+    if policy.first is not None:
+        settled = policy.first.shape[1]
+        ordered[..., :settled] = policy.first
     for t in range(plant.period_count):
         if should_stop():
             raise Interrupted
-        if t % problem.commit_periods == 0:
+        if t >= settled and t % problem.commit_periods == 0:
             expected = (
                 paths.demand[..., t] if problem.own_demand_known else problem.mean_demand[:, t]
             )
@@ -50,4 +66,6 @@ def simulate_policy(
         stock = stock + made - paths.demand[..., t]
     net_stock = stock_levels(plant, paths.demand, regular + overtime)
     parts = cost_parts(plant, problem.setups, Lots(regular, overtime), net_stock)
-    return Simulated(ordered, net_stock, parts, np.sum(list(parts.values()), axis=0))
+    return Simulated(
+        ordered, regular + overtime, net_stock, parts, np.sum(list(parts.values()), axis=0)
+    )

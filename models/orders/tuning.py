@@ -1,22 +1,25 @@
 """Chooses a rule's figures by simulation, on paths of their own."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Floats
 from models.orders.policy import Policy
-from models.orders.problem import OrderProblem
+from models.orders.problem import OrderProblem, path_cells
 from models.orders.simulator import Interrupted, Simulated, simulate_policy
+from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw, scenario_cells
 from models.pricing.audit import late_demand
 from models.schema import Request
 
 USUAL = Policy(caution=1.0)
-_CAUTIONS = (0.5, 0.75, 1.0)
+_BOLDER, _MORE_CAREFUL = (0.7, 0.4), (1.3,)
 _BUFFERS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 _MOST_PATHS, _FEWEST_PATHS, _PATH_CELLS = 300, 20, 300_000
+_CELLS_TO_COMPARE = 1_000_000
 _URGENCY_ROUNDS = 8
 _MOST_DOUBLINGS = 12
 
@@ -27,10 +30,24 @@ class Tuned(NamedTuple):
     complete: bool  # False if time ran out first
 
 
-def tuning_paths(request: Request, problem: OrderProblem) -> ScenarioSet:
+def tuning_paths(problem: OrderProblem) -> ScenarioSet:
     plant = problem.plant
     count = max(_FEWEST_PATHS, min(_MOST_PATHS, _PATH_CELLS // scenario_cells(plant)))
-    return draw(request, plant, count, (Stream.TUNING,), "latin_hypercube")
+    return _paths(problem, 2 if problem.is_certain else count)
+
+
+def comparing_path_count(request: Request, plant: Plant) -> int:
+    """Paths on which to compare rules or schedules; 0 for a plant too large for that."""
+    count = min(_MOST_PATHS, _CELLS_TO_COMPARE // path_cells(request, plant))
+    return count if count >= _FEWEST_PATHS else 0
+
+
+def comparing_paths(problem: OrderProblem) -> ScenarioSet:
+    return _paths(problem, comparing_path_count(problem.request, problem.plant) or _FEWEST_PATHS)
+
+
+def _paths(problem: OrderProblem, count: int) -> ScenarioSet:
+    return draw(problem.request, problem.plant, count, (Stream.TUNING,), "latin_hypercube")
 
 
 def tuned_buffer(problem: OrderProblem, paths: ScenarioSet) -> Policy:
@@ -53,31 +70,46 @@ def fill_rates(paths: ScenarioSet, simulated: Simulated) -> tuple[Floats, Floats
     return 1 - late_share, error
 
 
-def cheapest_rule(request: Request, problem: OrderProblem) -> Policy:
-    """Caution matters little unless a period's own demand is known, and only then is it tuned."""
-    if not problem.own_demand_known:
+def cheapest_rule(problem: OrderProblem, should_stop: Callable[[], bool]) -> Policy:
+    """Steps away from the usual caution for as long as that saves."""
+    if not comparing_path_count(problem.request, problem.plant) or should_stop():
         return USUAL
-    paths = tuning_paths(request, problem)
-    return min(
-        map(Policy, _CAUTIONS), key=lambda rule: simulate_policy(problem, rule, paths).totals.mean()
-    )
+    best, paths = USUAL, comparing_paths(problem)
+    with suppress(Interrupted):
+        least = simulate_policy(problem, best, paths, should_stop).totals.mean()
+        for cautions in (_BOLDER, _MORE_CAREFUL):
+            for policy in map(Policy, cautions if best is USUAL else ()):
+                cost = simulate_policy(problem, policy, paths, should_stop).totals.mean()
+                if cost >= least:
+                    break
+                best, least = policy, cost
+    return best
 
 
-def recommended(request: Request, problem: OrderProblem, should_stop: Callable[[], bool]) -> Tuned:
-    """The cheapest rule, made more urgent for each product until its fill-rate target is met."""
-    targets = np.array([product.fill_rate_target or 0 for product in request.products])
-    rule = cheapest_rule(request, problem)
+def tuned_to_targets(
+    problem: OrderProblem,
+    rule: Policy,
+    completed: Callable[[Policy], Policy],
+    should_stop: Callable[[], bool],
+) -> Tuned:
+    """The rule, made more urgent for each product until its fill-rate target is met.
+
+    `completed` adds what follows from a rule's figures.
+    """
+    targets = np.array([product.fill_rate_target or 0 for product in problem.request.products])
+    plain = completed(rule)
     if not targets.any():
-        return Tuned(rule, {}, True)
-    arrays, paths = problem.plant.arrays, tuning_paths(request, problem)
+        return Tuned(plain, {}, True)
+    arrays, paths = problem.plant.arrays, tuning_paths(problem)
     unit = arrays.backorder_cost[:, 0] + arrays.holding_cost[:, 0]
     unit = np.where(unit > 0, unit, max(arrays.regular_cost.max(), 1.0))
 
     # Bisects the number of doublings. Products share capacity, so an upper end is not certain.
     low, high = np.zeros_like(targets), np.full_like(targets, _MOST_DOUBLINGS)
-    doublings, best, best_rank = low.copy(), Tuned(rule, {}, False), (np.inf, np.inf)
+    doublings, best, best_rank = low.copy(), Tuned(plain, {}, False), (np.inf, np.inf)
     for attempt in range(_URGENCY_ROUNDS):
-        policy = rule._replace(urgency=tuple(unit * (2**doublings - 1)))
+        urgent = rule._replace(urgency=tuple(unit * (2**doublings - 1)))
+        policy = completed(urgent) if attempt else plain
         try:
             simulated = simulate_policy(problem, policy, paths, should_stop)
         except Interrupted:

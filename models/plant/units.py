@@ -18,7 +18,7 @@ def lot_step(request: Request, product: Product) -> float:
         return 1
     demands = _stated_demands(request, product)
     stated = np.hstack([demands, product.initial_inventory, product.initial_backorder])
-    is_small = demands.sum() < _MANY_UNITS * max(np.count_nonzero(demands), 1)
+    is_small = demands.sum() < _MANY_UNITS * max(int(np.count_nonzero(demands)), 1)
     return 0 if is_small and (np.abs(stated - stated.round()) > 1e-9).any() else 1
 
 

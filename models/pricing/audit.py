@@ -70,6 +70,14 @@ def audit(
     return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches, minute_worth)
 
 
+def check_steps(plant: Plant, ordered: Floats) -> None:
+    """Orders [R, T] are whole multiples, which lots with foresight need not be."""
+    step = plant.arrays.lot_step[plant.arrays.product, None]
+    counts = np.divide(ordered, step, out=np.zeros_like(ordered), where=step > 0)
+    if (np.abs(counts - counts.round()) > TOLERANCE + _ROUNDING * counts).any():
+        raise AuditFailure("lot_multiple")
+
+
 def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
     """Equations (2) and (3)."""
     net: Floats = plant.arrays.opening_stock[:, None] + (

@@ -9,31 +9,41 @@ from models.schema import PlanningError
 from models.second_stage.description import Limits, SecondStage
 
 
+def new_highs() -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    for kind in ("primal", "dual", "mip"):
+        highs.setOptionValue(f"{kind}_feasibility_tolerance", 1e-9)
+    return highs
+
+
+def load(highs: highspy.Highs, stage: SecondStage, scenario: ScenarioSet, limits: Limits) -> None:
+    """A single scenario's program. It is an integer one if the stage counts steps."""
+    lower, upper, rhs = limits
+    value = stage.entries.at_speed(scenario.minutes_per_unit)[0]
+    demand = stage.scaled_demand(scenario.demand)[0]
+    rhs = rhs + np.pad(demand, (0, len(rhs) - len(demand)))
+    whole = np.isin(np.arange(len(lower)), stage.columns.get("steps", [])).astype(np.int32)
+    by_column, minimize = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    highs.passModel(
+        len(lower), len(rhs), len(value), by_column, minimize, stage.fixed_cost / stage.cost_unit,
+        stage.cost, lower, upper, rhs, rhs, stage.matrix.start.astype(np.int32),
+        stage.matrix.row.astype(np.int32), value, whole,
+    )  # fmt: skip
+
+
 class HighsSolver:
     """Starts each scenario from the last one's basis."""
 
     def __init__(self, stage: SecondStage) -> None:
-        self._stage, self._start = stage, stage.matrix.start.astype(np.int32)
-        self._row = stage.matrix.row.astype(np.int32)
-        self._continuous = np.zeros(len(stage.cost), dtype=np.int32)
+        self._stage, self._highs = stage, new_highs()
         self._basis: highspy.HighsBasis | None = None
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
 
     def solve(self, scenario: ScenarioSet, limits: Limits) -> tuple[Floats, Floats]:
         """The values [1, columns] and duals [1, rows] of a single scenario."""
-        stage, highs, (lower, upper, rhs) = self._stage, self._highs, limits
-        value = stage.entries.at_speed(scenario.minutes_per_unit)[0]
-        demand = stage.scaled_demand(scenario.demand)[0]
-        rhs = rhs + np.pad(demand, (0, len(rhs) - len(demand)))
-        by_column, minimize = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+        highs, (lower, upper, _) = self._highs, limits
         for basis in (self._basis, None):
-            highs.passModel(
-                len(lower), len(rhs), len(value), by_column, minimize, 0.0, stage.cost,
-                lower, upper, rhs, rhs, self._start, self._row, value, self._continuous,
-            )  # fmt: skip
+            load(highs, self._stage, scenario, limits)
             if basis is not None:
                 highs.setBasis(basis)
             highs.run()

@@ -3,15 +3,21 @@
 import time
 from collections.abc import Callable
 
+from models.orders.problem import is_uncertain, path_cells
+from models.orders.tuning import comparing_path_count
 from models.plant.scenarios import is_drawn, scenario_cells
 from models.pricing.pricer import Pricer
 from models.reporting.fresh import FIRST_DRAWS, fresh_draw_count
+from models.reporting.outlook import FIRST_PATHS, path_count
 from models.schema import Request
 from models.schema.result import Seconds
 
 _GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
+_ORDERS_SHARE = 0.15  # the most for better orders and more paths than the fewest
 _ORDER_SECONDS_PER_CELL = 1e-4
+_SECONDS_PER_DECISION, _SECONDS_PER_PATH_CELL = 5e-3, 5e-7
+_BATCH_FACTOR = 4  # by which annealing slows a decision
 
 
 class Clock:
@@ -29,13 +35,33 @@ class Clock:
     def scheduling_deadline(self, pricer: Pricer) -> float:
         """Keeps time back for the later steps, judged by the first schedule's pricing."""
         has_targets = any(product.fill_rate_target for product in self._request.products)
-        orders = _ORDER_SECONDS_PER_CELL * scenario_cells(pricer.plant)
         tuning = _TUNING_SHARE * self._limit * has_targets
-        return self.began + self._limit - tuning - orders - self._pricing_seconds(pricer)
+        later = sum(self._order_seconds(pricer)) + self._pricing_seconds(pricer)
+        return self.began + self._limit - tuning - later
 
-    def ends_tuning(self, pricer: Pricer) -> bool:
-        end = self.last_deadline - self._pricing_seconds(pricer)
-        return self.canceled() or time.monotonic() > end
+    def _order_seconds(self, pricer: Pricer) -> tuple[float, float]:
+        """For the orders, and for the outlook."""
+        request, plant = self._request, pricer.plant
+        first = _ORDER_SECONDS_PER_CELL * scenario_cells(plant)
+        if not request.options.outlook:
+            return first, 0.0
+        if not is_uncertain(request, pricer.scenarios):
+            return 2 * first + _ORDERS_SHARE / 5 * self._limit * request.plans_batches, 0.0
+        decisions = _SECONDS_PER_DECISION * plant.period_count + first
+        path = _SECONDS_PER_PATH_CELL * path_cells(request, plant)
+        path *= _BATCH_FACTOR if request.plans_batches else 1
+        spare, tuning = _ORDERS_SHARE / 2 * self._limit, comparing_path_count(request, plant)
+        orders = first + decisions + min(3 * (decisions + tuning * path) * (tuning > 0), spare)
+        return orders, decisions + FIRST_PATHS * path + min(
+            path_count(request, plant) * path, spare
+        )
+
+    def ends_orders(self, pricer: Pricer) -> Callable[[], bool]:
+        end = self.last_deadline - self._pricing_seconds(pricer) - self._order_seconds(pricer)[1]
+        return lambda: self.canceled() or time.monotonic() > end
+
+    def outlook_deadline(self, pricer: Pricer) -> float:
+        return self.last_deadline - _GRACE_SECONDS / 2 - self._pricing_seconds(pricer)
 
     @property
     def last_deadline(self) -> float:

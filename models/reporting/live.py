@@ -69,7 +69,7 @@ class LiveReport:
             )
 
     def _report_plan(self) -> None:
-        cost = self._scheduler.cost
-        if self._publish is not None and cost < self._published_cost:
+        cost = self._scheduler.objective
+        if self._publish is not None and cost != self._published_cost:
             self._published_cost = cost
             self._publish(self._scheduler.chosen(running=True))

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from models.orders.release import Released
+from models.orders.rows import order_rows
 from models.plant.scenarios import ScenarioSet, mean_scenario
 from models.plant.schedule import named
 from models.pricing.audit import Priced
@@ -10,9 +13,11 @@ from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
+from models.reporting.order_warnings import order_warnings
+from models.reporting.outlook import Futures, build_outlook
 from models.reporting.statistics import percentiles
 from models.schema import Request, Result
-from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis
+from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Outlook
 from models.solvers.run import is_within, relative_gap
 from models.solvers.scheduler import Chosen
 
@@ -26,18 +31,29 @@ class Plan(NamedTuple):
 
     chosen: Chosen
     released: Released
-    priced: Priced
+    priced: Priced  # the lots with foresight
+    audited: Priced | None  # the orders at mean values, unless the outlook is turned off
+    futures: Futures | None
     fresh: FreshCost | None
 
 
 def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> Result:
-    plant, scenarios, (chosen, released, priced, fresh) = pricer.plant, pricer.scenarios, plan
+    plant, scenarios = pricer.plant, pricer.scenarios
+    chosen, released, priced, audited, futures, fresh = plan
     bound, previous = min(chosen.bound, priced.cost), request.previous_plan
-    proven = is_within(priced.cost, bound, request.options.relative_gap) and not priced.breaches
+    orders, outlook = order_rows(released.problem, released.quantity), None
+    if audited and futures:
+        outlook = build_outlook(released, orders, audited, futures, max(bound, chosen.orders_bound))
+    firm_periods = set(plant.periods[: request.options.commit_periods])
+    proven = _is_proven(request, plan, outlook)
     has_ended = chosen.stop_reason not in ("running", "evaluated")
-    schedule, stock = named(plant, priced.sequences), tables.stock_rows(plant, scenarios, priced)
+    schedule, stock = (
+        named(plant, priced.sequences),
+        tables.stock_rows(plant, scenarios, np.add(*priced.lots), priced.net_stock),
+    )
     return Result(
         status="optimal" if proven else "feasible",
+        objective="outlook.cost" if request.plans_batches else "expected_cost",
         stop_reason="gap_reached" if proven and has_ended else chosen.stop_reason,
         method=chosen.method,
         name=request.name,
@@ -49,7 +65,8 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
         lower_bound=bound,
         gap=relative_gap(priced.cost, bound),
         costs=expected_costs(scenarios, priced),
-        production_orders=released.orders,
+        production_orders=[order for order in orders if order.period in firm_periods],
+        outlook=outlook,
         changes=plan_changes(previous, request.periods, schedule, stock) if previous else None,
         lots=tables.lot_rows(plant, scenarios, priced),
         stock=stock,
@@ -58,11 +75,19 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
             *warnings.input_warnings(request, plant, mean_scenario(request, plant)),
             *warnings.forced_stock(plant, scenarios, priced),
             *warnings.bent_rules(priced, fresh),
-            *released.warnings,
+            *order_warnings(released, audited),
             *chosen.warnings,
         ],
         seconds=clock.seconds(),  # last, so that it counts the tables
     )
+
+
+def _is_proven(request: Request, plan: Plan, outlook: Outlook | None) -> bool:
+    gap, priced, audited = request.options.relative_gap, plan.priced, plan.audited
+    if not (request.plans_batches and outlook and audited):
+        return is_within(priced.cost, plan.chosen.bound, gap) and not priced.breaches
+    bound = outlook.lower_bound
+    return bound is not None and is_within(outlook.cost, bound, gap) and not audited.breaches
 
 
 def _kpis(pricer: Pricer, plan: Plan, bound: float) -> Kpis:

@@ -39,12 +39,14 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
     ]
 
 
-def stock_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Stock]:
+def stock_rows(
+    plant: Plant, scenarios: ScenarioSet, made: Floats, net_stock: Floats
+) -> list[Stock]:
     figures = {
         "demand": scenarios.demand,
-        "production": plant.sum_by_product(priced.lots.regular + priced.lots.overtime),
-        "inventory": np.maximum(priced.net_stock, 0),
-        "backorder": np.maximum(-priced.net_stock, 0),
+        "production": plant.sum_by_product(made),
+        "inventory": np.maximum(net_stock, 0),
+        "backorder": np.maximum(-net_stock, 0),
     }
     columns = {name: spreads(values, scenarios.probability) for name, values in figures.items()}
     return [
@@ -64,7 +66,9 @@ def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float |
     return float(rounded(busy.sum() / capacity)) if capacity else None
 
 
-def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load]:
+def load_rows(
+    plant: Plant, scenarios: ScenarioSet, priced: Priced, with_worth: bool = True
+) -> list[Load]:
     regular, overtime = (mean_minutes(plant, scenarios, lots) for lots in priced.lots)
     changeovers, capacity = priced.setups.minutes, plant.arrays.capacity
     busy, hour_worth = regular + changeovers, 60 * priced.minute_worth
@@ -77,7 +81,9 @@ def load_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Load
             production_minutes=round(regular[m, t], 6),
             overtime_minutes=round(overtime[m, t], 6),
             utilization=round(busy[m, t] / capacity[m, t], 6) if capacity[m, t] else None,
-            extra_hour_worth=round(hour_worth[m, t], 4) + 0.0 if capacity[m, t] else None,
+            extra_hour_worth=round(hour_worth[m, t], 4) + 0.0
+            if capacity[m, t] and with_worth
+            else None,
         )
         for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
     ]

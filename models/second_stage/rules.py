@@ -18,12 +18,19 @@ from models.second_stage.stock import StockCost, stock_cost
 _PENALTY_FACTOR = 50
 
 
-def describe(plant: Plant, scenarios: ScenarioSet, stock: StockCost | None = None) -> SecondStage:
-    """`stock` replaces the plant's own stock costs. With it, a first demand may be negative."""
+def describe(
+    plant: Plant, scenarios: ScenarioSet, stock: StockCost | None = None, in_steps: bool = False
+) -> SecondStage:
+    """`stock` replaces the plant's own stock costs. With it, a first demand may be negative.
+
+    `in_steps` adds the block `steps`, which counts each lot's multiples and must be whole.
+    """
     stock, rules = stock or stock_cost(plant.arrays), _Rules(plant, scenarios)
     rules.stock_balance(stock)
+    if in_steps:
+        rules.lot_multiple()
     first_penalty = rules.lp.column_count  # every column added from here on lets a rule bend
-    rules.capacity_and_min_utilization()
+    rules.capacity_and_min_utilization(in_steps or not NEVER_IDLE.suits(plant))
     rules.overtime_minutes()
     rules.warehouse_capacity()
     rules.min_lot()
@@ -83,14 +90,22 @@ class _Rules:
             self.lp.enter(piece[:, :-1], balance[:, 1:], sign)
             self.stored += [piece] * (sign > 0)
 
-    def capacity_and_min_utilization(self) -> None:
+    def lot_multiple(self) -> None:
+        step, unit = self.arrays.lot_step[self.arrays.product], self.unit[self.arrays.product]
+        most = np.floor(self.most / _positive(step, 1.0)[:, None] * (1 + 1e-9))
+        steps = self.lp.columns("steps", np.zeros(1), most, np.ones_like(step), step > 0)
+        rows = self.lp.rows("lot_multiple", np.zeros(1), np.zeros(1), unit, step > 0).index
+        self._enter_lots(rows, 1)
+        self.lp.enter(steps.index, rows, -step[:, None])
+
+    def capacity_and_min_utilization(self, can_idle: bool) -> None:
         """Equations (5) and (7). The schedule's changeovers are taken off the block `capacity`."""
         lp, capacity, least = self.lp, self.arrays.capacity, self.arrays.min_utilization[:, None]
         spare = np.where(least > 0, (1 - least) * capacity, _loose(capacity, np.ones(1)))
         rows = lp.rows("capacity", capacity, spare, self.minute).index
         lp.enter(self.regular.index, rows[self.arrays.machine], 1, timed=True)
         lp.enter(self.mixed.index, rows[self.arrays.machine], self.share, timed=True)
-        may_idle = (least[:, 0] > 0) & (not NEVER_IDLE.suits(self.plant))
+        may_idle = (least[:, 0] > 0) & can_idle
         idle = lp.columns("idle", self.per_minute_idle, capacity, self.minute, may_idle)
         lp.enter(idle.index, rows, 1)
 

@@ -6,6 +6,9 @@ from contextlib import ExitStack
 from filelock import FileLock
 
 from models.kernels import cache
+from models.orders.batches import BatchChain
+from models.orders.policy import Policy, whole_horizon
+from models.orders.problem import order_problem
 from models.plant.build import build_plant
 from models.plant.scenarios import build_scenarios
 from models.pricing.pricer import Pricer
@@ -52,3 +55,8 @@ def compile_kernels(_send: object = None) -> None:
         chain = Chain(plant, scenarios, scenarios, seed=0)
         chain.start_from(run.best)
         cache.mark_compiled(cache.SEARCH)
+        window = whole_horizon(order_problem(request, plant, scenarios, run.best, 1), Policy())
+        batches = BatchChain(window, [window.curves], is_fixed=True, seed=0)
+        batches.start_from(run.best, 0 * window.minutes, 1, 1)
+        batches.advance(0, 0, 0)
+        cache.mark_compiled(cache.BATCHES)

@@ -1,9 +1,11 @@
 """Solves a plant's independent parts one after another, and keeps the sum of their results."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from models.arrays import Floats
 from models.plant.schedule import Sequences
 from models.plant.split import join, split
 from models.pricing.pricer import Pricer
@@ -23,6 +25,8 @@ class Chosen(NamedTuple):
     method: str
     stop_reason: str  # unless the bound proves the schedule
     warnings: list[PlanWarning]
+    orders: Floats | None = None  # [R, T] if the schedule was chosen for them
+    orders_bound: float = -math.inf  # on the cost of any orders
 
 
 class Scheduler:
@@ -63,6 +67,11 @@ class Scheduler:
     @property
     def cost(self) -> float:
         return sum(run.cost for run in self._runs)
+
+    @property
+    def objective(self) -> float:
+        """The cost for which the schedule is being chosen."""
+        return self.cost
 
     @property
     def bound(self) -> float:

@@ -27,7 +27,7 @@ class Changes(NamedTuple):
 
 
 @inlined
-def _owes_lot(plant: PlantArrays, candidate: Candidate, cell: int, place: int) -> bool:
+def owes_lot(plant: PlantArrays, candidate: Candidate, cell: int, place: int) -> bool:
     if place > 0 or not candidate.free_first[cell]:
         return place > 0
     return bool(plant.capacity[cell // candidate.periods, 0] > 0)
@@ -47,7 +47,7 @@ def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> b
             if place:
                 cost += candidate.cost[order[place - 1], route]
                 minutes += candidate.minutes[order[place - 1], route]
-            if _owes_lot(plant, candidate, cell, place):
+            if owes_lot(plant, candidate, cell, place):
                 if plant.blocked[route, t] and (place or plant.min_lot[route] > 0):
                     return False
                 work += plant.min_lot[route] * changes.slowest[route, t]
@@ -62,7 +62,7 @@ def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> b
             for s in range(len(changes.all_minutes)):
                 work = 0.0
                 for place, route in enumerate(order[:length]):
-                    if _owes_lot(plant, candidate, cell, place):
+                    if owes_lot(plant, candidate, cell, place):
                         work += plant.min_lot[route] * changes.all_minutes[s, route, t]
                 if max(work * share, work - overtime) > spare:
                     return False
@@ -80,7 +80,7 @@ def apply_states(plant: PlantArrays, candidate: Candidate, changes: Changes) -> 
             lot, place = route * candidate.periods + t, place_of(candidate, cell, route)
             state = CLOSED if place < 0 or plant.blocked[route, t] else CARRIED
             matters = state == CARRIED and changes.starting_matters[route, t]
-            if matters and _owes_lot(plant, candidate, cell, place):
+            if matters and owes_lot(plant, candidate, cell, place):
                 state = STARTED
             if state != changes.state[lot]:
                 add_to(changes.lots, lot)

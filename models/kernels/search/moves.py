@@ -33,7 +33,7 @@ class Choices(NamedTuple):
 
 
 @kernel
-def _add(candidate: Candidate, cell: int, route: int) -> bool:
+def add_lot(candidate: Candidate, cell: int, route: int) -> bool:
     if place_of(candidate, cell, route) != NOWHERE:
         return False
     is_last_period = (cell + 1) % candidate.periods == 0
@@ -49,7 +49,7 @@ def _add(candidate: Candidate, cell: int, route: int) -> bool:
 
 
 @kernel
-def _remove(candidate: Candidate, cell: int, route: int) -> bool:
+def remove_lot(candidate: Candidate, cell: int, route: int) -> bool:
     place = place_of(candidate, cell, route)
     if place == NOWHERE:
         return False
@@ -77,7 +77,7 @@ def _replace(candidate: Candidate, cell: int, old: int, new: int) -> bool:
     if place == NOWHERE or new == NOWHERE or place_of(candidate, cell, new) != NOWHERE:
         return False
     if place == 0 and not candidate.free_first[cell]:
-        return _remove(candidate, cell, old) and _add(candidate, cell, new)
+        return remove_lot(candidate, cell, old) and add_lot(candidate, cell, new)
     touch(candidate, cell)
     candidate.order[cell, place] = new
     carry_forward(candidate, cell, chance(candidate) < 0.3)
@@ -85,14 +85,14 @@ def _replace(candidate: Candidate, cell: int, old: int, new: int) -> bool:
 
 
 @kernel
-def _nearby(candidate: Candidate, t: int) -> int:
+def nearby(candidate: Candidate, t: int) -> int:
     """Another period, usually the next or the last; it may lie outside the horizon."""
     distance = 1 + int(chance(candidate) ** 3 * 4)
     return t + distance if chance(candidate) < 0.5 else t - distance
 
 
 @kernel
-def _sibling(choices: Choices, candidate: Candidate, route: int) -> int:
+def sibling(choices: Choices, candidate: Candidate, route: int) -> int:
     """Any route of the same product."""
     first = choices.first_of_product[choices.product[route]]
     end = choices.first_of_product[choices.product[route] + 1]
@@ -102,11 +102,11 @@ def _sibling(choices: Choices, candidate: Candidate, route: int) -> int:
 @kernel
 def _add_at(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     periods = candidate.periods
-    return 0 <= t < periods and _add(candidate, choices.machine[route] * periods + t, route)
+    return 0 <= t < periods and add_lot(candidate, choices.machine[route] * periods + t, route)
 
 
 @kernel
-def _next_lot(
+def next_lot(
     choices: Choices, candidate: Candidate, route: int, t: int, direction: int
 ) -> tuple[int, int]:
     """The route and period of the product's next lot in that direction."""
@@ -127,26 +127,28 @@ def _respace(choices: Choices, candidate: Candidate, route: int, t: int, merge: 
     periods, direction = candidate.periods, 1 if chance(candidate) < 0.5 else -1
     cell = choices.machine[route] * periods + t
     if not merge:
-        other = _sibling(choices, candidate, route) if chance(candidate) < 0.3 else route
+        other = sibling(choices, candidate, route) if chance(candidate) < 0.3 else route
         return (
-            _remove(candidate, cell, route)
+            remove_lot(candidate, cell, route)
             and _add_at(choices, candidate, route, t + direction)
             and _add_at(choices, candidate, other, t - direction * (1 + below(candidate, 3)))
         )
-    other, then = _next_lot(choices, candidate, route, t, direction)
-    if other == NOWHERE or not _remove(candidate, choices.machine[other] * periods + then, other):
+    other, then = next_lot(choices, candidate, route, t, direction)
+    if other == NOWHERE or not remove_lot(
+        candidate, choices.machine[other] * periods + then, other
+    ):
         return False
     if chance(candidate) < 0.4 and not _add_at(choices, candidate, other, then + direction):
         return False
-    return _remove(candidate, cell, route) and _add_at(choices, candidate, route, t + direction)
+    return remove_lot(candidate, cell, route) and _add_at(choices, candidate, route, t + direction)
 
 
 @kernel
 def _swap(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     """Two lots exchange their products."""
     machine, periods = choices.machine[route], candidate.periods
-    there = _sibling(choices, candidate, route) if chance(candidate) < 0.4 else route
-    then = t if there != route and chance(candidate) < 0.6 else _nearby(candidate, t)
+    there = sibling(choices, candidate, route) if chance(candidate) < 0.4 else route
+    then = t if there != route and chance(candidate) < 0.6 else nearby(candidate, t)
     if not 0 <= then < periods:
         return False
     cell = choices.machine[there] * periods + then
@@ -163,10 +165,10 @@ def _trade(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     """Moves a lot, and makes room for it by moving a lot away from where it lands."""
     periods = candidate.periods
     for _ in range(2):
-        there = _sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
-        then = t if there != route and chance(candidate) < 0.6 else _nearby(candidate, t)
+        there = sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
+        then = t if there != route and chance(candidate) < 0.6 else nearby(candidate, t)
         if not (
-            _remove(candidate, choices.machine[route] * periods + t, route)
+            remove_lot(candidate, choices.machine[route] * periods + t, route)
             and _add_at(choices, candidate, there, then)
         ):
             return False
@@ -230,13 +232,13 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
     route = candidate.order[cell, place]
 
     if kind == ADD:
-        done = _add(candidate, cell, any_route)
+        done = add_lot(candidate, cell, any_route)
     elif kind == REMOVE:
-        done = _remove(candidate, cell, route)
+        done = remove_lot(candidate, cell, route)
     elif kind == SHIFT:
-        there = _sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
-        then = t if there != route and chance(candidate) < 0.5 else _nearby(candidate, t)
-        done = _remove(candidate, cell, route) and _add_at(choices, candidate, there, then)
+        there = sibling(choices, candidate, route) if chance(candidate) < 0.5 else route
+        then = t if there != route and chance(candidate) < 0.5 else nearby(candidate, t)
+        done = remove_lot(candidate, cell, route) and _add_at(choices, candidate, there, then)
     elif kind == REPLACE:
         done = _replace(candidate, cell, route, any_route)
     elif kind == SWAP:

@@ -12,15 +12,18 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
 from models.solvers.child import Send
+from models.solvers.mip.batches import BatchModel
 from models.solvers.mip.model import BEFORE_START, PyomoModel
 from models.solvers.mip.tight import TightModel
 
+_MODELS = {"plain": PyomoModel, "tight": TightModel, "batches": BatchModel}
+
 
 def solve(
-    send: Send, problem: tuple[Plant, ScenarioSet], gap: float, start: Sequences | None, tight: bool
+    send: Send, problem: tuple[Plant, ScenarioSet], gap: float, start: Sequences | None, form: str
 ) -> None:
     """What the MIP's own process does."""
-    mip = HighsMip((TightModel if tight else PyomoModel)(*problem), gap)
+    mip = HighsMip(_MODELS[form](*problem), gap)
     if start is not None:
         mip.start_from(start)
     mip.solve(send)

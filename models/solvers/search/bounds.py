@@ -42,7 +42,7 @@ def mip_is_worthwhile(plant: Plant, seconds: float) -> bool:
 def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
     """With one scenario this is the problem itself, and its schedules count too."""
     if MEAN_DEMAND_BOUND.suits(run.plant):
-        solve_mip(run, relaxation(run.plant, run.scenarios), tight=True, until=until)
+        solve_mip(run, relaxation(run.plant, run.scenarios), "tight", until)
     else:
         solve_extensive(run, until)
 

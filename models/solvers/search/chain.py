@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.kernels.search import anneal
+from models.kernels.search.arrays import read_sequences, write_sequences
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CARRIED, STARTED, Sequences, path_total, setups_of
@@ -31,8 +32,8 @@ class Chain:
 
     def _move_to(self, sequences: Sequences) -> None:
         candidate, changes, lp = self._candidate, self._search.changes, self._search.programs.lp
+        write_sequences(candidate, sequences)
         for cell, sequence in enumerate(s for by_period in sequences for s in by_period):
-            candidate.length[cell], candidate.order[cell, : len(sequence)] = len(sequence), sequence
             changes.cost[cell] = path_total(self.plant.arrays.changeover_cost, sequence)
         setups = setups_of(self.plant, sequences)
         changes.minutes[:] = setups.minutes.ravel()
@@ -59,13 +60,17 @@ class Chain:
 
     @property
     def schedule(self) -> Sequences:
-        return self._sequences(self._candidate.order.tolist(), self._candidate.length.tolist())
+        return read_sequences(
+            self._candidate.order, self._candidate.length, self.plant.period_count
+        )
 
     @property
     def best(self) -> Sequences:
         if self.best_cost == np.inf:
             return self.schedule
-        return self._sequences(self._walk.best_order.tolist(), self._walk.best_length.tolist())
+        return read_sequences(
+            self._walk.best_order, self._walk.best_length, self.plant.period_count
+        )
 
     @property
     def setup_price(self) -> float:
@@ -74,8 +79,3 @@ class Chain:
         prices = changes.cost + np.abs(candidate.minute_price) * changes.minutes
         counts = candidate.length - 1
         return float(prices.sum() / max(counts.sum(), 1))
-
-    def _sequences(self, order: list[list[int]], length: list[int]) -> Sequences:
-        cells = [tuple(routes[:count]) for routes, count in zip(order, length, strict=True)]
-        periods = self.plant.period_count
-        return tuple(tuple(cells[k : k + periods]) for k in range(0, len(cells), periods))

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Ints
 from models.kernels.prices import new_prices, priced_rows
 from models.kernels.search import anneal, moves
-from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
-from models.kernels.search.changes import Changes
+from models.kernels.search.arrays import new_candidate, new_changes, new_choices
 from models.kernels.search.reprice import Programs
 from models.kernels.search.screen import Screen
 from models.kernels.state import new_basis, new_program
@@ -29,54 +28,6 @@ _MOVE_ODDS = {
     moves.REORDER: 5,
     moves.TRADE: 8,
 }
-
-
-def _choices(plant: Plant) -> moves.Choices:
-    arrays = plant.arrays
-    route_on = np.full((len(plant.machines), len(plant.products)), NOWHERE)
-    route_on[arrays.machine, arrays.product] = np.arange(plant.route_count)
-    routes = np.argsort(arrays.product, kind="stable")
-    first = np.searchsorted(arrays.product[routes], range(len(plant.products) + 1))
-    odds = np.cumsum([_MOVE_ODDS[kind] for kind in sorted(_MOVE_ODDS)])
-    return moves.Choices(arrays.machine, arrays.product, route_on, first, routes, odds / odds[-1])
-
-
-def _new_candidate(plant: Plant, seed: int) -> Candidate:
-    arrays, cells = plant.arrays, plant.arrays.capacity.size
-    order = np.zeros((cells, np.bincount(arrays.machine).max() + 2), dtype=np.int64)
-    free_first = np.zeros(arrays.capacity.shape, dtype=bool)
-    free_first[:, 0] = arrays.initial_route < 0
-    return Candidate(
-        order=order,
-        length=np.zeros(cells, dtype=np.int64),
-        old_order=order.copy(),
-        old_length=np.zeros(cells, dtype=np.int64),
-        touched=np.zeros(cells + 1, dtype=np.int64),
-        cost=np.minimum(arrays.changeover_cost, FORBIDDEN),
-        minutes=np.nan_to_num(arrays.changeover_minutes, posinf=0),
-        minute_price=np.zeros(cells),
-        free_first=free_first.ravel(),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
-        periods=plant.period_count,
-    )
-
-
-def _new_changes(plant: Plant, stage: SecondStage, all_minutes: Floats, touched: Ints) -> Changes:
-    cells, lots = plant.arrays.capacity.size, plant.arrays.blocked.size
-    return Changes(
-        state=np.zeros(lots, dtype=np.int8),
-        old_state=np.zeros(lots, dtype=np.int8),
-        minutes=np.zeros(cells),
-        cost=np.zeros(cells),
-        new_minutes=np.zeros(cells),
-        new_cost=np.zeros(cells),
-        cells=touched,
-        lots=np.zeros(lots + 1, dtype=np.int64),
-        products=np.zeros(len(plant.products) + 1, dtype=np.int64),
-        starting_matters=stage.starting_matters(),
-        slowest=all_minutes.max(axis=0),
-        all_minutes=all_minutes,
-    )
 
 
 def _by_lot(lot_of: Ints, lot_count: int) -> Ints:
@@ -109,7 +60,7 @@ def _new_programs(stage: SecondStage, sample: ScenarioSet) -> Programs:
 def new_search(
     plant: Plant, stage: SecondStage, scenarios: ScenarioSet, sample: ScenarioSet, seed: int
 ) -> anneal.Search:
-    choices, candidate = _choices(plant), _new_candidate(plant, seed)
+    choices, candidate = new_choices(plant, _MOVE_ODDS), new_candidate(plant, seed)
     screen = Screen(
         by_product=PRODUCT_SCREEN.suits(plant),
         first_of_product=choices.first_of_product,
@@ -121,7 +72,9 @@ def new_search(
         costs=np.zeros((sample.size, len(plant.products))),
         cost_unit=stage.cost_unit,
     )
-    changes = _new_changes(plant, stage, scenarios.minutes_per_unit, candidate.touched)
+    changes = new_changes(
+        plant, stage.starting_matters(), scenarios.minutes_per_unit, candidate.touched
+    )
     walk = anneal.Walk(np.full(3, np.inf), candidate.order.copy(), candidate.length.copy())
     programs = _new_programs(stage, sample)
     penalties = stage.penalties.start, stage.penalties.stop

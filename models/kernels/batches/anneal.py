@@ -1,0 +1,145 @@
+"""The annealing loop. It may break capacity and the like on its way, at a price for each minute."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.kernels.batches.costs import Costs, StockCurves, overflow, price_cell, price_product
+from models.kernels.batches.moves import Edited, propose_orders
+from models.kernels.batches.orders import finish_orders, list_once
+from models.kernels.jit import entry, inlined, kernel
+from models.kernels.search.candidate import chance, finish, listed
+from models.kernels.search.changes import Changes, keeps_rules
+from models.kernels.state import copy
+
+_NO_FAULT = 1e-9  # minutes
+_MOVES_AT_ONE_PRICE = 64
+
+
+class Walks(NamedTuple):
+    """One for each of P opening stocks. More than one needs a fixed schedule."""
+
+    first_demand: Floats  # [P, N] net of opening stock
+    quantity: Floats  # [P, R, T] current
+    best_quantity: Floats  # [P, R, T] that break no rule
+    best_cost: Floats  # [P]
+    best_order: Ints
+    best_length: Ints
+    fault_price: Floats  # [3] of a minute: now, least and most
+
+
+class BatchSearch(NamedTuple):
+    edited: Edited
+    changes: Changes
+    moved: Costs
+    curves: StockCurves
+    demand: Floats  # [N, T]
+    minutes_per_stored_unit: float  # 0 with no warehouse limit
+
+
+@inlined
+def _change_by_move(search: BatchSearch) -> tuple[float, float]:
+    """In cost and in fault, of the listed products and cells."""
+    plant, _, candidate, orders, costs, _ = search.edited
+    moved, cost, fault = search.moved, 0.0, 0.0
+    for i in listed(orders.products):
+        price_product(search.curves, orders, search.demand, i, moved)
+        cost += moved.product[i] - costs.product[i]
+    if search.minutes_per_stored_unit:
+        copy(costs.stored, moved.stored)
+        for i in listed(orders.products):
+            for t in range(candidate.periods):
+                moved.stored[t] += max(moved.net_stock[i, t], 0) - max(costs.net_stock[i, t], 0)
+        more = overflow(plant, moved.stored) - overflow(plant, costs.stored)
+        fault += more * search.minutes_per_stored_unit
+    for cell in listed(candidate.touched):
+        list_once(orders.cells, cell)
+    for cell in listed(orders.cells):
+        price_cell(plant, candidate, orders, cell, moved)
+        cost += moved.cell[cell] - costs.cell[cell]
+        fault += moved.fault[cell] - costs.fault[cell]
+    return cost, fault
+
+
+@inlined
+def _keep_costs(search: BatchSearch) -> None:
+    orders, costs, moved = search.edited.orders, search.edited.costs, search.moved
+    copy(moved.stored, costs.stored)
+    for i in listed(orders.products):
+        costs.product[i] = moved.product[i]
+        copy(moved.net_stock[i], costs.net_stock[i])
+    for cell in listed(orders.cells):
+        costs.cell[cell], costs.fault[cell] = moved.cell[cell], moved.fault[cell]
+        costs.spare[cell] = moved.spare[cell]
+
+
+@kernel
+def _start(search: BatchSearch, quantity: Floats) -> tuple[float, float]:
+    """Loads orders, and returns their cost and fault."""
+    plant, _, candidate, orders, costs, _ = search.edited
+    orders.made[:], costs.stored[:], cost, fault = 0, 0, 0.0, 0.0
+    for route in range(len(quantity)):
+        for t in range(candidate.periods):
+            orders.quantity[route, t] = quantity[route, t]
+            orders.made[plant.product[route], t] += quantity[route, t]
+    for i in range(len(orders.made)):
+        price_product(search.curves, orders, search.demand, i, costs)
+        cost += costs.product[i]
+        for t in range(candidate.periods):
+            costs.stored[t] += max(costs.net_stock[i, t], 0)
+    for cell in range(len(costs.cell)):
+        price_cell(plant, candidate, orders, cell, costs)
+        cost, fault = cost + costs.cell[cell], fault + costs.fault[cell]
+    return cost, fault + overflow(plant, costs.stored) * search.minutes_per_stored_unit
+
+
+@kernel
+def _remember(edited: Edited, walks: Walks, p: int) -> None:
+    for route in range(len(edited.orders.quantity)):
+        copy(edited.orders.quantity[route], walks.best_quantity[p, route])
+    for cell in range(0 if edited.is_fixed else len(walks.best_length)):
+        length = walks.best_length[cell] = edited.candidate.length[cell]
+        copy(edited.candidate.order[cell, :length], walks.best_order[cell])
+
+
+@inlined
+def _walk(search: BatchSearch, walks: Walks, p: int, hot: float, cold: float, moves: int) -> None:
+    edited, price = search.edited, walks.fault_price
+    plant, candidate = edited.plant, edited.candidate
+    copy(walks.first_demand[p], search.demand[:, 0])
+    cost, fault = _start(search, walks.quantity[p])
+    for move in range(moves + 1):
+        if fault < _NO_FAULT and cost + 1e-10 * abs(cost) < walks.best_cost[p]:
+            walks.best_cost[p] = cost
+            _remember(edited, walks, p)
+        if move % _MOVES_AT_ONE_PRICE == 0:
+            # The best orders lie at the edge of the rules, so the walk is kept near it.
+            factor = 0.997 if fault < _NO_FAULT else 1.001
+            price[0] = min(max(price[0] * factor, price[1]), price[2])
+        keep = propose_orders(edited) and keeps_rules(plant, candidate, search.changes)
+        if keep:
+            more_cost, more_fault = _change_by_move(search)
+            worse, temperature = (
+                more_cost + price[0] * more_fault,
+                hot + (cold - hot) * move / max(moves, 1),
+            )
+            keep = move < moves and (
+                worse <= 0 or worse < -temperature * np.log(1 - chance(candidate))
+            )
+            if keep:
+                cost, fault = cost + more_cost, fault + more_fault
+                _keep_costs(search)
+        finish(candidate, keep)
+        finish_orders(plant, edited.orders, keep)
+    for route in range(len(plant.machine)):
+        copy(edited.orders.quantity[route], walks.quantity[p, route])
+
+
+@entry
+def anneal_orders(search: BatchSearch, walks: Walks, hot: float, cold: float, moves: int) -> None:
+    """Each walk gets the same random numbers, so that its outcome follows from its stock alone."""
+    seed = search.edited.candidate.random[0]
+    for p in range(len(walks.quantity)):
+        search.edited.candidate.random[0] = seed
+        _walk(search, walks, p, hot, cold, moves)

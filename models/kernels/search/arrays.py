@@ -1,0 +1,70 @@
+"""Builds the arrays in which a schedule is edited, and reads schedules in and out of them."""
+
+import numpy as np
+
+from models.arrays import Flags, Floats, Ints
+from models.kernels.search import moves
+from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
+from models.kernels.search.changes import Changes
+from models.plant.plant import Plant
+from models.plant.schedule import Sequences
+
+
+def new_choices(plant: Plant, odds_by_kind: dict[int, int]) -> moves.Choices:
+    arrays = plant.arrays
+    route_on = np.full((len(plant.machines), len(plant.products)), NOWHERE)
+    route_on[arrays.machine, arrays.product] = np.arange(plant.route_count)
+    routes = np.argsort(arrays.product, kind="stable")
+    first = np.searchsorted(arrays.product[routes], range(len(plant.products) + 1))
+    odds = np.cumsum([odds_by_kind.get(kind, 0) for kind in range(max(odds_by_kind) + 1)])
+    return moves.Choices(arrays.machine, arrays.product, route_on, first, routes, odds / odds[-1])
+
+
+def new_candidate(plant: Plant, seed: int) -> Candidate:
+    arrays, cells = plant.arrays, plant.arrays.capacity.size
+    order = np.zeros((cells, np.bincount(arrays.machine).max() + 2), dtype=np.int64)
+    free_first = np.zeros(arrays.capacity.shape, dtype=bool)
+    free_first[:, 0] = arrays.initial_route < 0
+    return Candidate(
+        order=order,
+        length=np.zeros(cells, dtype=np.int64),
+        old_order=order.copy(),
+        old_length=np.zeros(cells, dtype=np.int64),
+        touched=np.zeros(cells + 1, dtype=np.int64),
+        cost=np.minimum(arrays.changeover_cost, FORBIDDEN),
+        minutes=np.nan_to_num(arrays.changeover_minutes, posinf=0),
+        minute_price=np.zeros(cells),
+        free_first=free_first.ravel(),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
+        periods=plant.period_count,
+    )
+
+
+def new_changes(
+    plant: Plant, starting_matters: Flags, all_minutes: Floats, touched: Ints
+) -> Changes:
+    cells, lots = plant.arrays.capacity.size, plant.arrays.blocked.size
+    return Changes(
+        state=np.zeros(lots, dtype=np.int8),
+        old_state=np.zeros(lots, dtype=np.int8),
+        minutes=np.zeros(cells),
+        cost=np.zeros(cells),
+        new_minutes=np.zeros(cells),
+        new_cost=np.zeros(cells),
+        cells=touched,
+        lots=np.zeros(lots + 1, dtype=np.int64),
+        products=np.zeros(len(plant.products) + 1, dtype=np.int64),
+        starting_matters=starting_matters,
+        slowest=all_minutes.max(axis=0),
+        all_minutes=all_minutes,
+    )
+
+
+def write_sequences(candidate: Candidate, sequences: Sequences) -> None:
+    for cell, sequence in enumerate(s for by_period in sequences for s in by_period):
+        candidate.length[cell], candidate.order[cell, : len(sequence)] = len(sequence), sequence
+
+
+def read_sequences(order: Ints, length: Ints, periods: int) -> Sequences:
+    cells = [tuple(routes[:n]) for routes, n in zip(order.tolist(), length.tolist(), strict=True)]
+    return tuple(tuple(cells[k : k + periods]) for k in range(0, len(cells), periods))

@@ -1,0 +1,50 @@
+"""The best orders for the whole horizon, when they are all set at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.arrays import Floats
+from models.orders.execution import audit_orders
+from models.orders.policy import annealed_lots, fractional_lots
+from models.orders.problem import OrderProblem
+from models.orders.rounding import whole_lots
+from models.orders.window import Window
+
+_MOVES_A_LOT, _MOST_MOVES = 500, 500_000
+_MOST_LOTS_FOR_A_PROGRAM = 1500  # beyond this, HiGHS cannot be stopped in time
+_MOST_LOTS_FOR_WHOLE_UNITS = 150  # where rounding loses little, only a quick program is worth it
+
+
+def best_orders(
+    problem: OrderProblem, window: Window, start: Floats | None, should_stop: Callable[[], bool]
+) -> Floats:
+    """[R, T] by rounding, annealing and an integer program, each if the one before leaves a gap."""
+
+    def rank(quantity: Floats, in_steps: bool = True) -> tuple[bool, float]:
+        audited = audit_orders(problem, quantity, in_steps)
+        making = sum(audited.parts[kind][0] for kind in ("changeover", "regular", "overtime"))
+        return bool(audited.breaches), making + window.curves.at(audited.net_stock[0]).sum()
+
+    planned, lots = fractional_lots(window, problem.threads), max(window.lot_count, 1)
+    best = whole_lots(window, planned)[0]
+    best_rank, bound = rank(best), rank(planned[0], in_steps=False)[1]
+    enough = False, bound + 0.1 * problem.request.options.relative_gap * abs(bound) + 1e-9
+
+    def consider(quantity: Floats | None) -> None:
+        nonlocal best, best_rank
+        if quantity is not None and (its_rank := rank(quantity)) < best_rank:
+            best, best_rank = quantity, its_rank
+
+    consider(start)
+    if best_rank > enough and (problem.request.plans_batches or not should_stop()):
+        consider(
+            annealed_lots(window, planned, best[None], min(_MOVES_A_LOT, _MOST_MOVES // lots))[0]
+        )
+    matters = best_rank[0] or problem.request.plans_batches
+    most = _MOST_LOTS_FOR_A_PROGRAM if matters else _MOST_LOTS_FOR_WHOLE_UNITS
+    if best_rank > enough and lots <= most and not should_stop():
+        from models.orders.integer import integer_orders
+
+        consider(integer_orders(window, best, problem.request.options.relative_gap, should_stop))
+    return np.asarray(best.round(9))

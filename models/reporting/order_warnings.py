@@ -1,0 +1,86 @@
+"""What a planner should know about the orders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.orders.release import Released
+from models.plant.schedule import STARTED
+from models.pricing.audit import Priced
+from models.schema import PlanWarning
+
+Warnings = Iterator[PlanWarning]
+
+
+def order_warnings(released: Released, audited: Priced | None) -> Warnings:
+    yield from _below_min_lot(released)
+    yield from _changeovers_without_order(released)
+    yield from _missed_targets(released)
+    for breach in audited.breaches if audited else []:
+        if "the min_lot of" not in breach.message:
+            yield PlanWarning(
+                code="orders_bend_rule",
+                message=f"No orders in whole units or multiples were found that keep every rule. "
+                f"{breach.message}.",
+            )
+
+
+def _below_min_lot(released: Released) -> Warnings:
+    plant, arrays, quantity = (
+        released.problem.plant,
+        released.problem.plant.arrays,
+        released.quantity,
+    )
+    state = released.problem.setups.state[:, : quantity.shape[1]]
+    short = quantity < arrays.min_lot[:, None] * (state == STARTED) * (1 - 1e-6)
+    for route in np.flatnonzero(short.any(axis=1)).tolist():
+        periods = np.flatnonzero(short[route]).tolist()
+        yield PlanWarning(
+            code="order_below_min_lot",
+            machine=plant.machines[arrays.machine[route]],
+            product=plant.product_of(route),
+            periods=[plant.periods[t] for t in periods],
+            message=f"{plant.where(arrays.machine[route], periods[0])}: rounded up to whole units "
+            f"or its lot_multiple, the min_lot of '{plant.product_of(route)}' is more than the "
+            "machine can make, so the order is smaller.",
+        )
+
+
+def _changeovers_without_order(released: Released) -> Warnings:
+    """Firm ones that the machine could pass by at no more cost. A period's last leads onward."""
+    problem, plant, arrays = released.problem, released.problem.plant, released.problem.plant.arrays
+    for machine, by_period in enumerate(problem.sequences):
+        for period, sequence in enumerate(by_period[: problem.commit_periods]):
+            for before, route, after in zip(sequence, sequence[1:], sequence[2:], strict=False):
+                can_pass = all(
+                    table[before, after] <= table[before, route] + table[route, after]
+                    for table in (arrays.changeover_cost, arrays.changeover_minutes)
+                )
+                is_free = not (arrays.pinned[machine, period] or arrays.min_utilization[machine])
+                if released.quantity[route, period] == 0 and can_pass and is_free:
+                    yield PlanWarning(
+                        code="changeover_without_order",
+                        machine=plant.machines[machine],
+                        product=plant.product_of(route),
+                        periods=[plant.periods[period]],
+                        message=f"{plant.where(machine, period)}: the schedule changes over to "
+                        f"'{plant.product_of(route)}', but no order for it is worth releasing. "
+                        "Skip that changeover.",
+                    )
+
+
+def _missed_targets(released: Released) -> Warnings:
+    if not released.tuned.complete:
+        yield PlanWarning(
+            code="fill_rate_targets_unchecked",
+            message="The orders were not fully tuned to the fill-rate targets before the solve "
+            "ended. Let it finish, or raise the time limit.",
+        )
+        return
+    for product, rate in released.tuned.missed.items():
+        yield PlanWarning(
+            code="fill_rate_target_missed",
+            product=product,
+            message=f"In simulation, '{product}' reaches a fill rate of only about {rate:.1%}, "
+            "below its target. A simulation of this plan says why.",
+        )

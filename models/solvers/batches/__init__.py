@@ -1,0 +1,1 @@
+"""Chooses the schedule for what its orders cost, where products are made in multiples."""

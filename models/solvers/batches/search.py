@@ -1,0 +1,111 @@
+"""Cycles of annealing over orders and sequences together."""
+
+import time
+
+import numpy as np
+
+from models.orders.batches import BatchChain
+from models.orders.curves import Curves, expected_curves
+from models.orders.execution import audit_orders
+from models.orders.policy import Policy, fractional_lots, whole_horizon
+from models.orders.problem import OrderProblem
+from models.orders.risk import stock_errors
+from models.orders.rounding import whole_lots
+from models.pricing.audit import Priced
+from models.second_stage.stock import stock_cost
+from models.solvers.batches.run import BatchRun
+
+_MOVES_IN_A_CYCLE = 60_000  # for each possible lot
+_FIRST_CYCLE_SHARE = 0.02
+_CAUTIONS = (0.5, 0.25, 0.75, 0.0, 1.0)  # simulation tells which one fits the plant
+_CYCLES_UNDER_UNCERTAINTY = 20  # with nothing to prove, the search has to end somewhere
+_LONGEST_GAP = 6  # periods since a product's last order, beyond which all count alike
+_HOT, _WARM, _COLD = 0.6, 0.25, 0.02  # of what a lot costs
+_TICK_SECONDS, _REPORT_SECONDS = 0.02, 0.5
+
+
+class BatchSearch:
+    """One thread's chain. It works on mean demand, with stock at its expected cost."""
+
+    def __init__(self, run: BatchRun, worker: int, floor: float) -> None:
+        self._run, self._worker, self._floor, self._cycle = run, worker, floor, 0
+        self._window = whole_horizon(run.problem, Policy())
+        self._moves_per_second = 0.0
+
+    def until(self, end: float) -> None:
+        run = self._run
+        cycles = (
+            np.inf if run.problem.is_certain else _CYCLES_UNDER_UNCERTAINTY / run.problem.threads
+        )
+        while not run.finished and self._cycle < cycles and time.monotonic() < end - run.seconds:
+            self.cycle(end - run.seconds)
+
+    def cycle(self, end: float) -> None:
+        """The first is short. Later ones share the time that is left evenly."""
+        run, problem, began = self._run, self._run.problem, time.monotonic()
+        number, self._cycle = self._cycle * problem.threads + self._worker, self._cycle + 1
+        moves = (
+            _MOVES_IN_A_CYCLE * problem.plant.arrays.blocked.size / (1 if problem.is_certain else 4)
+        )
+        seconds = end - began
+        if self._moves_per_second:
+            fitting = seconds // (moves / self._moves_per_second + run.seconds)
+            seconds /= max(fitting, 1)
+        else:
+            moves *= _FIRST_CYCLE_SHARE
+        curves = [self._window.curves]
+        if not problem.is_certain:
+            curves = _curves_by_gap(problem, _CAUTIONS[number % len(_CAUTIONS)])
+        chain = BatchChain(self._window, curves, is_fixed=False, seed=1 + number)
+        self._cool(chain, _WARM if self._cycle % 3 == 0 else _HOT, moves, seconds)
+        if found := chain.best:
+            run.consider(*found)
+
+    def _cool(self, chain: BatchChain, heat: float, moves: float, seconds: float) -> None:
+        """Ends after this many moves or seconds."""
+        run, began = self._run, time.monotonic()
+        sequences, orders = run.plan
+        problem = run.problem.with_schedule(sequences)
+        if orders is None:
+            window = whole_horizon(problem, Policy())
+            orders = whole_lots(window, fractional_lots(window, 1))[0]
+        unit = self._lot_cost(problem, audit_orders(problem, orders, in_steps=False))
+        price = unit / max(float(problem.plant.arrays.capacity.mean()), 1e-9)
+        chain.start_from(problem.sequences, orders, price, max(price, 2 * chain.dearest_minute))
+        made, batch, report = 0, 200, began + _REPORT_SECONDS
+        while not run.finished:
+            now = time.monotonic()
+            if (done := max(made / moves, (now - began) / seconds)) >= 1:
+                break
+            temperature = unit * heat * (_COLD / heat) ** done * min(1.0, 20 * (1 - done))
+            chain.advance(temperature, temperature, batch)
+            made, later = made + batch, time.monotonic()
+            fitting = batch * _TICK_SECONDS / max(later - now, 1e-6)
+            batch = int(max(50, min(2 * batch, fitting, moves / 100)))
+            self._moves_per_second = made / (later - began)
+            if later > report and problem.is_certain and chain.walks.best_cost[0] < run.cost:
+                self._report(chain)
+                report = time.monotonic() + max(_REPORT_SECONDS, 15 * (time.monotonic() - later))
+
+    def _lot_cost(self, problem: OrderProblem, audited: Priced) -> float:
+        """What a lot typically costs in changeovers and stock, for the scale of the heat."""
+        lots = max(int(np.count_nonzero(np.add(*audited.lots))), len(problem.plant.products))
+        steps = problem.plant.arrays.lot_step * np.abs(problem.plant.arrays.holding_cost[:, 0])
+        usual = sum(abs(audited.parts[kind][0]) for kind in ("changeover", "holding", "overtime"))
+        avoidable = audited.cost - self._floor
+        return float(max(usual / lots, steps.mean(), 0.05 * avoidable / lots, 1e-9))
+
+    def _report(self, chain: BatchChain) -> None:
+        if found := chain.best:
+            audited = audit_orders(self._run.problem.with_schedule(found.sequences), found.quantity)
+            if not audited.breaches:
+                self._run.offer(*found, audited.cost)
+
+
+def _curves_by_gap(problem: OrderProblem, caution: float) -> list[Curves]:
+    """The longer a product has gone without an order, the less is known of its stock."""
+    products, count = problem.mean_demand.shape
+    periods, cost = np.tile(np.arange(count), (products, 1)), stock_cost(problem.plant.arrays)
+    gaps = range(min(_LONGEST_GAP, count - 1) + 1)
+    errors = (stock_errors(problem, slice(0, count), periods - gap, caution) for gap in gaps)
+    return [expected_curves(cost, error) for error in errors]
