@@ -55,3 +55,93 @@ def _machine(
         "changeover_cost_per_hour": 200,
         "time_factor": {"distribution": "triangular", "low": 0.8, "mode": 1, "high": 1.2},
     }
+
+
+def tank_plant(products: int, periods: int, seed: int, machines: int = 1) -> dict[str, Any]:
+    """Certain demand, made in tanks that last about two weeks. Some plants have further rules."""
+    rng = random.Random(seed)
+    items = [_tank_product(rng, f"P{number}", periods) for number in range(products)]
+    load = rng.uniform(0.55, 0.8) * 2400 * machines / products
+    minutes = {p["id"]: load * periods / max(sum(p["demand"]), p["lot_multiple"]) for p in items}
+    plant: dict[str, Any] = {
+        "name": f"tanks {products}x{machines}x{periods}, seed {seed}",
+        "periods": [f"week {number + 1}" for number in range(periods)],
+        "products": items,
+        "machines": [_tank_line(rng, f"M{number}", items, minutes) for number in range(machines)],
+    }
+    if rng.random() < 0.3:
+        opening = sum(item["initial_inventory"] for item in items)
+        plant["warehouse_capacity"] = max(opening, 0.6 * sum(p["lot_multiple"] for p in items))
+    return plant
+
+
+def _tank_product(rng: random.Random, name: str, periods: int) -> dict[str, Any]:
+    tank = rng.choice([25, 200, 500, 1000])
+    weekly = max(tank, 200) * rng.uniform(0.25, 0.9)
+    demand = [round(weekly * rng.uniform(0, 2), -1) for _ in range(periods)]
+    item = {
+        "id": name,
+        "demand": demand,
+        "lot_multiple": tank,
+        "initial_inventory": demand[0],
+        "holding_cost": rng.choice([0.05, 0.1, 0.3]),
+        "backorder_cost": rng.choice([2, 10]),
+        "overtime_cost": 0.5,
+    }
+    safety = {"safety_stock": round(weekly / 4), "safety_stock_cost": 1}
+    return item | safety if rng.random() < 0.25 else item
+
+
+def _tank_line(
+    rng: random.Random, name: str, items: list[dict[str, Any]], minutes: dict[str, float]
+) -> dict[str, Any]:
+    line = {
+        "id": name,
+        "capacity_minutes": 2400,
+        "initial_setup": rng.choice(list(minutes)),
+        "minutes_per_unit": {p: round(m * rng.uniform(0.9, 1.1), 3) for p, m in minutes.items()},
+        "changeover_minutes": {
+            a: {b: rng.randint(20, 120) for b in minutes if b != a} for a in minutes
+        },
+        "changeover_cost_per_hour": 60,
+    }
+    rules = {
+        "overtime_minutes": 300,
+        "min_utilization": 0.3,
+        "min_lot": {
+            item["id"]: round(item["lot_multiple"] * rng.uniform(0.5, 1.5)) for item in items
+        },
+    }
+    return line | {rule: value for rule, value in rules.items() if rng.random() < 0.25}
+
+
+def two_product_plant(seed: int) -> dict[str, Any]:
+    """Small whole-unit demand on one line, with changeovers that cost a few periods' stock."""
+    rng = random.Random(seed)
+    spread, late = rng.choice([0.3, 0.5, 0.7]), rng.choice([5, 10, 20])
+    minutes, cost, products = rng.randint(1, 3), rng.choice([10, 20, 50]), []
+    for name in "AB":
+        level = rng.uniform(6, 12)
+        mean = [round(level * rng.uniform(0.6, 1.4), 1) for _ in range(8)]
+        std = [round(max(spread * value, 1.05 * value**0.5), 2) for value in mean]
+        demand = {"distribution": "negative_binomial", "mean": mean, "std": std}
+        costs = {"holding_cost": 1, "backorder_cost": late}
+        products.append(
+            {"id": name, "demand": demand, "initial_inventory": round(1.5 * mean[0]), **costs}
+        )
+    demanded = sum(sum(product["demand"]["mean"]) for product in products) / 8
+    line = {
+        "id": "line",
+        "capacity_minutes": round(demanded * rng.uniform(1.25, 1.75)),
+        "initial_setup": "A",
+        "minutes_per_unit": {"A": 1, "B": 1},
+        "changeover_minutes": {"A": {"B": minutes}, "B": {"A": minutes}},
+        "changeover_cost": {"A": {"B": cost}, "B": {"A": cost}},
+    }
+    periods = [f"T{number + 1}" for number in range(8)]
+    return {
+        "name": f"generated {seed}",
+        "periods": periods,
+        "products": products,
+        "machines": [line],
+    }

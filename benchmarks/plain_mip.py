@@ -12,7 +12,8 @@ from models.solvers.child import ENDED, Child
 
 
 def solve(send: Callable[[str, object], None], case: dict[str, Any], seconds: float) -> None:
-    import pyomo.environ  # noqa: F401  # registers the solvers
+    """Lots are in whole multiples if the case asks for that."""
+    import pyomo.environ as pyo  # also registers the solvers
     from pyomo.contrib.solver.solvers.highs import Highs
 
     from models.solvers.mip.model import PyomoModel
@@ -20,6 +21,13 @@ def solve(send: Callable[[str, object], None], case: dict[str, Any], seconds: fl
     began, request = time.monotonic(), parse_request(case)
     plant = build_plant(request)
     model, solver = PyomoModel(plant, build_scenarios(request, plant)).pyomo, Highs()
+    if request.plans_batches:
+        steps = plant.arrays.lot_step[plant.arrays.product].tolist()
+        model.count = pyo.Var(model.regular.index_set(), domain=pyo.NonNegativeIntegers)
+        model.whole = pyo.ConstraintList()
+        for lot in (lot for lot in model.count if steps[lot[0]]):
+            made = model.regular[lot] + model.overtime[lot]
+            model.whole.add(made == steps[lot[0]] * model.count[lot])
     solver.set_instance(model)
     found = solver.solve(
         model,

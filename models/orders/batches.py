@@ -49,6 +49,7 @@ class BatchChain:
             _new_costs(window),
             _stock_curves(curves),
             window.demand[0].copy(),
+            float(np.quantile(candidate.cost[np.isfinite(arrays.changeover_cost)], 0.9)),
             float(minutes.mean() * np.isfinite(arrays.warehouse).any()),
         )
         shape = (len(window.demand), *minutes.shape)
@@ -59,7 +60,7 @@ class BatchChain:
             best_cost=np.zeros(len(window.demand)),
             best_order=candidate.order.copy(),
             best_length=candidate.length.copy(),
-            fault_price=np.zeros(3),
+            fault_price=np.zeros(4),
         )
         # No minute is worth more than all that its units could cost by being late.
         late = curves[0].backlog.sum(axis=1) + np.abs(curves[0].holding).sum(axis=1)
@@ -70,7 +71,7 @@ class BatchChain:
         """A minute of fault costs between `least` and `most`."""
         sequence_arrays.write_sequences(self._search.edited.candidate, sequences)
         self.walks.quantity[:], self.walks.best_cost[:] = quantity, np.inf
-        self.walks.fault_price[:] = np.sqrt(least * most), least, most
+        self.walks.fault_price[:3] = np.sqrt(least * most), least, most
 
     def advance(self, hot: float, cold: float, move_count: int) -> None:
         self._search.edited.candidate.minute_price[:] = 0.1 * self.walks.fault_price[0]

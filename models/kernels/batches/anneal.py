@@ -6,7 +6,12 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.kernels.batches.costs import Costs, StockCurves, overflow, price_cell, price_product
-from models.kernels.batches.moves import Edited, propose_orders
+from models.kernels.batches.moves import (
+    Edited,
+    every_order_has_a_lot,
+    follow_orders,
+    propose_orders,
+)
 from models.kernels.batches.orders import finish_orders, list_once
 from models.kernels.jit import entry, inlined, kernel
 from models.kernels.search.candidate import chance, finish, listed
@@ -14,7 +19,6 @@ from models.kernels.search.changes import Changes, keeps_rules
 from models.kernels.state import copy
 
 _NO_FAULT = 1e-9  # minutes
-_MOVES_AT_ONE_PRICE = 64
 
 
 class Walks(NamedTuple):
@@ -26,7 +30,7 @@ class Walks(NamedTuple):
     best_cost: Floats  # [P]
     best_order: Ints
     best_length: Ints
-    fault_price: Floats  # [3] of a minute: now, least and most
+    fault_price: Floats  # [4] of a minute: now, least, most, and its drift in one move
 
 
 class BatchSearch(NamedTuple):
@@ -35,12 +39,13 @@ class BatchSearch(NamedTuple):
     moved: Costs
     curves: StockCurves
     demand: Floats  # [N, T]
+    dear_changeover: float
     minutes_per_stored_unit: float  # 0 with no warehouse limit
 
 
 @inlined
-def _change_by_move(search: BatchSearch) -> tuple[float, float]:
-    """In cost and in fault, of the listed products and cells."""
+def _change_in_stock(search: BatchSearch) -> tuple[float, float]:
+    """In cost and in fault."""
     plant, _, candidate, orders, costs, _ = search.edited
     moved, cost, fault = search.moved, 0.0, 0.0
     for i in listed(orders.products):
@@ -53,6 +58,30 @@ def _change_by_move(search: BatchSearch) -> tuple[float, float]:
                 moved.stored[t] += max(moved.net_stock[i, t], 0) - max(costs.net_stock[i, t], 0)
         more = overflow(plant, moved.stored) - overflow(plant, costs.stored)
         fault += more * search.minutes_per_stored_unit
+    return cost, fault
+
+
+@inlined
+def _hope_in_cells(search: BatchSearch, fault_price: float) -> float:
+    """About the most that the edited lots could save on their machines."""
+    plant, _, candidate, orders, costs, is_fixed = search.edited
+    hope = changeovers = 0.0
+    for k in range(1, orders.edited[0] + 1):
+        route, t = divmod(orders.edited[k], candidate.periods)
+        fewer = orders.old_quantity[k] - orders.quantity[route, t]
+        hope += fewer * plant.regular_cost[route]
+        if costs.spare[plant.machine[route] * candidate.periods + t] < 0:
+            hope += abs(fewer) * (plant.overtime_cost[route] + plant.regular_cost[route])
+        changeovers += orders.quantity[route, t] == 0
+    for cell in listed(orders.cells):
+        hope += fault_price * costs.fault[cell]
+    return hope if is_fixed else hope + (1 + changeovers) * search.dear_changeover
+
+
+@inlined
+def _change_in_cells(search: BatchSearch) -> tuple[float, float]:
+    plant, _, candidate, orders, costs, _ = search.edited
+    moved, cost, fault = search.moved, 0.0, 0.0
     for cell in listed(candidate.touched):
         list_once(orders.cells, cell)
     for cell in listed(orders.cells):
@@ -104,35 +133,47 @@ def _remember(edited: Edited, walks: Walks, p: int) -> None:
 
 
 @inlined
+def _try_move(search: BatchSearch, temperature: float, price: float) -> tuple[bool, float, float]:
+    """Whether to keep it, and what it adds to the cost and to the fault."""
+    edited, candidate = search.edited, search.edited.candidate
+    if not propose_orders(edited):
+        return False, 0.0, 0.0
+    allowed = -temperature * np.log(1 - chance(candidate))
+    cost, fault = _change_in_stock(search)
+    if edited.orders.edited[0]:
+        # Most moves fail on their stock alone, and editing sequences takes far longer.
+        if cost + price * fault - _hope_in_cells(search, price) > allowed:
+            return False, 0.0, 0.0
+        if not edited.is_fixed:
+            follow_orders(edited)
+    if not (every_order_has_a_lot(edited) and keeps_rules(edited.plant, candidate, search.changes)):
+        return False, 0.0, 0.0
+    more_cost, more_fault = _change_in_cells(search)
+    cost, fault = cost + more_cost, fault + more_fault
+    return cost + price * fault <= allowed, cost, fault
+
+
+@inlined
 def _walk(search: BatchSearch, walks: Walks, p: int, hot: float, cold: float, moves: int) -> None:
     edited, price = search.edited, walks.fault_price
-    plant, candidate = edited.plant, edited.candidate
     copy(walks.first_demand[p], search.demand[:, 0])
     cost, fault = _start(search, walks.quantity[p])
     for move in range(moves + 1):
         if fault < _NO_FAULT and cost + 1e-10 * abs(cost) < walks.best_cost[p]:
             walks.best_cost[p] = cost
             _remember(edited, walks, p)
-        if move % _MOVES_AT_ONE_PRICE == 0:
-            # The best orders lie at the edge of the rules, so the walk is kept near it.
-            factor = 0.997 if fault < _NO_FAULT else 1.001
-            price[0] = min(max(price[0] * factor, price[1]), price[2])
-        keep = propose_orders(edited) and keeps_rules(plant, candidate, search.changes)
+        if move == moves:
+            break
+        # The best orders lie at the edge of the rules, so the walk is kept near it.
+        factor = 1 - price[3] if fault < _NO_FAULT else 1 + price[3]
+        price[0] = min(max(price[0] * factor, price[1]), price[2])
+        keep, more_cost, more_fault = _try_move(search, hot + (cold - hot) * move / moves, price[0])
         if keep:
-            more_cost, more_fault = _change_by_move(search)
-            worse, temperature = (
-                more_cost + price[0] * more_fault,
-                hot + (cold - hot) * move / max(moves, 1),
-            )
-            keep = move < moves and (
-                worse <= 0 or worse < -temperature * np.log(1 - chance(candidate))
-            )
-            if keep:
-                cost, fault = cost + more_cost, fault + more_fault
-                _keep_costs(search)
-        finish(candidate, keep)
-        finish_orders(plant, edited.orders, keep)
-    for route in range(len(plant.machine)):
+            cost, fault = cost + more_cost, fault + more_fault
+            _keep_costs(search)
+        finish(edited.candidate, keep)
+        finish_orders(edited.plant, edited.orders, keep)
+    for route in range(len(edited.plant.machine)):
         copy(edited.orders.quantity[route], walks.quantity[p, route])
 
 

@@ -109,7 +109,7 @@ def _shift(edited: Edited, route: int, t: int) -> bool:
             return False
         cell = edited.plant.machine[other] * candidate.periods + then
         wanted = units * orders.minutes[other, then]
-        if chance(candidate) < (0.4 if wanted > edited.costs.spare[cell] else 0.9):
+        if chance(candidate) < (0.4 if wanted > edited.costs.spare[cell] else 0.75):
             break
         back = edited.choices.machine[route], t
         route, t = candidate.order[cell, below(candidate, candidate.length[cell])], then
@@ -139,7 +139,7 @@ def _resize(edited: Edited, route: int, t: int) -> bool:
 
 
 @kernel
-def _follow_orders(edited: Edited) -> None:
+def follow_orders(edited: Edited) -> None:
     """Empty lots mostly leave their sequence. Some stay, as the way to another product."""
     candidate, quantity = edited.candidate, edited.orders.quantity
     for adding in range(2):
@@ -160,7 +160,7 @@ def _follow_orders(edited: Edited) -> None:
 
 
 @inlined
-def _every_order_has_a_lot(edited: Edited) -> bool:
+def every_order_has_a_lot(edited: Edited) -> bool:
     candidate, quantity = edited.candidate, edited.orders.quantity
     for lot in listed(edited.orders.edited):
         route, t = divmod(lot, candidate.periods)
@@ -180,15 +180,11 @@ def propose_orders(edited: Edited) -> bool:
     """False if the move did not apply; it must then be rolled back."""
     candidate, roll = edited.candidate, chance(edited.candidate)
     if roll > 0.8 and not edited.is_fixed:
-        return propose(edited.choices, candidate) and _every_order_has_a_lot(edited)
+        return propose(edited.choices, candidate)
     any_route = below(candidate, len(edited.plant.machine))
     t = below(candidate, candidate.periods)
     cell = edited.plant.machine[any_route] * candidate.periods + t
     route = candidate.order[cell, below(candidate, candidate.length[cell])]
     if roll < (0.35 if edited.is_fixed else 0.14):
-        done = _resize(edited, any_route if roll < 0.04 and not edited.is_fixed else route, t)
-    else:
-        done = _shift(edited, route, t)
-    if done and not edited.is_fixed:
-        _follow_orders(edited)
-    return done and _every_order_has_a_lot(edited)
+        return _resize(edited, any_route if roll < 0.04 and not edited.is_fixed else route, t)
+    return _shift(edited, route, t)

@@ -92,7 +92,7 @@ class BatchScheduler(Scheduler):
         search.cycle(run.deadline - run.seconds)
         if worker == threads - 1 and run.problem.is_certain and not run.finished:
             changeovers = np.isfinite(plant.arrays.changeover_cost).sum() * plant.period_count
-            share = _MIP_SHARE if changeovers > _FEW_CHANGEOVERS else 0.9 if threads > 1 else 0.6
+            share = _MIP_SHARE if changeovers > _FEW_CHANGEOVERS else 1 if threads > 1 else 0.7
             seconds = share * (run.deadline - time.monotonic())
             end = time.monotonic() + seconds
             if mip_is_worthwhile(plant, seconds):

@@ -15,12 +15,13 @@ from models.pricing.audit import Priced
 from models.second_stage.stock import stock_cost
 from models.solvers.batches.run import BatchRun
 
-_MOVES_IN_A_CYCLE = 60_000  # for each possible lot
+_MOVES_IN_A_CYCLE = 30_000  # for each possible lot
 _FIRST_CYCLE_SHARE = 0.02
 _CAUTIONS = (0.5, 0.25, 0.75, 0.0, 1.0)  # simulation tells which one fits the plant
 _CYCLES_UNDER_UNCERTAINTY = 20  # with nothing to prove, the search has to end somewhere
 _LONGEST_GAP = 6  # periods since a product's last order, beyond which all count alike
-_HOT, _WARM, _COLD = 0.6, 0.25, 0.02  # of what a lot costs
+_HOT, _WARM, _COLD = 0.3, 0.15, 0.03  # of what a lot costs
+_PRICE_DRIFT = 15  # of a fault's price over a whole cycle, as a power of e
 _TICK_SECONDS, _REPORT_SECONDS = 0.02, 0.5
 
 
@@ -72,6 +73,7 @@ class BatchSearch:
         unit = self._lot_cost(problem, audit_orders(problem, orders, in_steps=False))
         price = unit / max(float(problem.plant.arrays.capacity.mean()), 1e-9)
         chain.start_from(problem.sequences, orders, price, max(price, 2 * chain.dearest_minute))
+        chain.walks.fault_price[3] = _PRICE_DRIFT / moves
         made, batch, report = 0, 200, began + _REPORT_SECONDS
         while not run.finished:
             now = time.monotonic()
