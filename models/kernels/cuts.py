@@ -38,11 +38,14 @@ def _add_lots(
     """Returns what all demand is worth."""
     periods, total = prices.need.shape[1], 0.0
     weight, minutes = solved.probability[s], solved.minutes[s]
+    end, pieces = prices.end, prices.end.shape[1]
     for i in range(len(prices.need)):
         for k in range(periods):
             never_made = prices.late[i, periods] - prices.late[i, k]
             prices.demand[i, k] = min(prices.demand[i, k], never_made)
             total += prices.need[i, k] * prices.demand[i, k]
+        for p in range(pieces):
+            total += end[i, p, 0] * min(prices.demand[i, periods], end[i, p, 1])
 
     for route in range(len(plant.machine)):
         i = plant.product[route]
@@ -60,6 +63,11 @@ def _add_lots(
                 if need[k] > 0:
                     best = min(best, margin)
                     value += need[k] * min(margin - level, 0.0)
+            for p in range(pieces):
+                margin = surplus - min(worth[periods], end[i, p, 1])
+                if end[i, p, 0] > 0:
+                    best = min(best, margin)
+                    value += end[i, p, 0] * min(margin - level, 0.0)
             value = max(value + most * level, most * min(best, 0.0))
             lot[CARRIED, route, t] += weight * value
             lot[STARTED, route, t] += weight * (value + least * max(best, 0.0))
@@ -76,16 +84,18 @@ def _raise_demand_prices(
     own: such products are left alone.
     """
     periods = prices.need.shape[1]
+    dues = periods + (prices.end.shape[1] > 0)  # final stock is due after the last period
     first, second = prices.sources[0], prices.sources[1]
     for i in range(len(first)):
         for k in range(periods):
             first[i, k] = second[i, k] = prices.late[i, periods] - prices.late[i, k]
+        first[i, periods] = second[i, periods] = prices.end[i, 0, 1] if dues > periods else 0.0
     for route in range(len(plant.product)):
         i = plant.product[route]
         held, late = prices.held[i], prices.late[i]
         for t in range(periods):
             if state[route, t] != CLOSED and rows.room[plant.machine[route], t] > 0:
-                for k in range(periods):
+                for k in range(dues):
                     cost = prices.unit[route, t] + _carry(held, late, t, k)
                     second[i, k] = min(second[i, k], max(first[i, k], cost))
                     first[i, k] = min(first[i, k], cost)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.kernels.jit import kernel
+from models.kernels.jit import inlined, kernel
 from models.plant.plant import Plant, PlantArrays
 from models.plant.schedule import production_room
 from models.second_stage.description import ABSENT, SecondStage
@@ -29,11 +29,12 @@ class Prices(NamedTuple):
     """In the plant's own units. A pool of them has one more leading dimension."""
 
     unit: Floats  # [R, T] a unit made in this lot
-    demand: Floats  # [N, T] a unit demanded
+    demand: Floats  # [N, T + 1] a unit demanded, and last a unit of final stock
     held: Floats  # [N, T + 1] cost of holding a unit from the start to this period
     late: Floats  # [N, T + 1] the same for a backorder
     need: Floats  # [N, T] demand net of opening stock
-    sources: Floats  # [2, N, T] scratch
+    end: Floats  # [N, P, 2] each piece of final stock: its width net of opening stock, its worth
+    sources: Floats  # [2, N, T + 1] scratch
 
 
 def priced_rows(plant: Plant, stage: SecondStage) -> PricedRows:
@@ -43,17 +44,42 @@ def priced_rows(plant: Plant, stage: SecondStage) -> PricedRows:
 
 
 def new_prices(plant: Plant, *pool_size: int) -> Prices:
-    routes, (products, periods) = plant.route_count, plant.arrays.holding_cost.shape
+    routes, (pieces, products, periods) = plant.route_count, plant.arrays.end_worth.shape
     by_product, so_far = (products, periods), (products, periods + 1)
-    shapes = (routes, periods), by_product, so_far, so_far, by_product, (2, *by_product)
+    end = products, pieces, 2
+    shapes = (routes, periods), so_far, so_far, so_far, by_product, end, (2, *so_far)
     return Prices(*(np.zeros((*pool_size, *shape)) for shape in shapes))
+
+
+@inlined
+def _worth_above(plant: PlantArrays, i: int, t: int, level: float) -> float:
+    """The credit for the next unit of final stock."""
+    for p in range(len(plant.end_worth)):
+        level -= plant.end_width[p, i, t]
+        if level < 0:
+            return float(plant.end_worth[p, i, t])
+    return 0.0
+
+
+@inlined
+def _read_end(plant: PlantArrays, i: int, left: float, prices: Prices) -> float:
+    """Each piece of final stock is credited in full, and becomes a demand that costs its worth if
+    never made. Pricing it like safety stock would let a lot earn that worth on all its room."""
+    last, credit = prices.need.shape[1] - 1, 0.0
+    holding = prices.held[i, last + 1] - prices.held[i, last]
+    prices.demand[i, last + 1] = prices.demand[i, last] + holding
+    for p in range(len(plant.end_worth)):
+        width, worth = plant.end_width[p, i, last], plant.end_worth[p, i, last]
+        prices.end[i, p, 0], prices.end[i, p, 1] = max(width - left, 0.0), worth
+        left, credit = max(left - width, 0.0), credit + width * worth
+    return credit
 
 
 @kernel
 def read_prices(
     plant: PlantArrays, rows: PricedRows, y: Floats, demand: Floats, minutes: Floats, prices: Prices
 ) -> float:
-    """Returns the part of a bound that comes from opening stock and safety stock."""
+    """Returns the part of a bound that comes from opening, safety and final stock."""
     products, periods = demand.shape
     constant = 0.0
     for i in range(products):
@@ -64,7 +90,9 @@ def read_prices(
             holding, row = plant.holding_cost[i, t], rows.warehouse[0, t]
             if row != ABSENT:
                 holding -= min(y[row], 0.0) * rows.worth[row]
-            later = prices.demand[i, t + 1] if t + 1 < periods else 0.0
+            later = prices.demand[i, t + 1]
+            if t + 1 == periods:
+                later = _worth_above(plant, i, t, plant.safety_stock[i, t])
             shortfall = max(holding + prices.demand[i, t] - later, 0.0)
             shortfall = min(shortfall, plant.safety_cost[i, t])
             prices.held[i, t + 1] = prices.held[i, t] + holding - shortfall
@@ -72,6 +100,7 @@ def read_prices(
             left -= demand[i, t]
             prices.need[i, t], left = max(-left, 0.0), max(left, 0.0)
             constant += shortfall * plant.safety_stock[i, t] + left * (holding - shortfall)
+        constant -= _read_end(plant, i, left, prices)
 
     for route in range(len(plant.machine)):
         machine = plant.machine[route]

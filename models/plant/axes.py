@@ -12,7 +12,7 @@ Arrays = TypeVar("Arrays", bound=NamedTuple)
 
 
 class Axes(NamedTuple):
-    """Letters are S scenarios, N products, M machines, R routes and T periods."""
+    """S scenarios, N products, M machines, R routes, T periods and P pieces of final stock."""
 
     letters: str
     points_to: str = ""  # the axis whose places the values are; -1 is none

@@ -51,6 +51,8 @@ def build_plant(request: Request) -> Plant:
         safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
         lot_step=_floats(lot_step(request, p) for p in products),
         warehouse=series(np.inf if warehouse is None else warehouse, count),
+        end_worth=np.zeros((0, *holding.shape)),
+        end_width=np.zeros((0, *holding.shape)),
         first_route=sizes.cumsum() - sizes,
         last_route=sizes.cumsum() - 1,
         capacity=capacity,
@@ -72,7 +74,13 @@ def build_plant(request: Request) -> Plant:
         changeover_minutes=minutes,
         changeover_cost=cost,
     )
-    return Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays)
+    plant = Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays)
+    if request.options.horizon_end == "paper":
+        return plant
+    # It needs mean demand, whose modules import `series` from this one.
+    from models.plant.horizon_end import continued
+
+    return continued(request, plant)
 
 
 def _overtime_limit(machine: Machine, period_count: int) -> Floats:

@@ -15,15 +15,27 @@ class FastPath:
         return plant.rules_in_use() <= self.understands
 
 
-LIFTED_CUTS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
-PRODUCT_SCREEN = FastPath("blocked min_lot min_utilization pinned safety_cost warehouse")
-QUICKEST_SEQUENCES = FastPath("blocked max_lot min_lot pinned safety_cost warehouse")
-MACHINE_GROUPS = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost")
-NEVER_IDLE = FastPath("min_lot min_utilization pinned safety_cost")
-BATCH_SEARCH = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
-TWO_PRODUCTS = FastPath("blocked max_lot min_lot safety_cost")
+LIFTED_CUTS = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
+PRODUCT_SCREEN = FastPath("blocked end_worth min_lot min_utilization pinned safety_cost warehouse")
+QUICKEST_SEQUENCES = FastPath("blocked end_worth max_lot min_lot pinned safety_cost warehouse")
+MACHINE_GROUPS = FastPath("blocked end_worth max_lot min_lot min_utilization pinned safety_cost")
+NEVER_IDLE = FastPath("end_worth min_lot min_utilization pinned safety_cost")
+BATCH_SEARCH = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
+TWO_PRODUCTS = FastPath("blocked end_worth max_lot min_lot safety_cost")
 
-COST_FLOOR = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
-PRODUCT_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
-ALL_OPEN_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
-MEAN_DEMAND_BOUND = FastPath("blocked max_lot min_lot min_utilization pinned safety_cost warehouse")
+COST_FLOOR = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
+PRODUCT_BOUND = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
+ALL_OPEN_BOUND = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
+MEAN_DEMAND_BOUND = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)

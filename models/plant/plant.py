@@ -19,6 +19,10 @@ class PlantArrays(NamedTuple):
     safety_cost: Annotated[Floats, Axes("NT"), Rule(unused=0)]  # 0 where there is no safety stock
     lot_step: Annotated[Floats, Axes("N")]  # of orders, 0 for any; lots with foresight ignore it
     warehouse: Annotated[Floats, Axes("T"), Rule(unused=np.inf)]
+    # Final stock in pieces from zero outwards, each with a credit per unit. The credits fall, and
+    # none exceeds holding_cost + backorder_cost. Both are 0 before the last period.
+    end_worth: Annotated[Floats, Axes("PNT"), Rule(unused=0)]
+    end_width: Annotated[Floats, Axes("PNT")]
 
     first_route: Annotated[Ints, Axes("M", points_to="R")]
     last_route: Annotated[Ints, Axes("M", points_to="R")]
@@ -75,6 +79,14 @@ class Plant(NamedTuple):
 
     def has_overtime(self, machine: int) -> bool:
         return bool(self.arrays.overtime_limit[machine].any())
+
+    def unit_costs(self) -> Floats:
+        """[2, R] in regular time alone, and with all the overtime that the machine allows."""
+        arrays = self.arrays
+        has_overtime = arrays.overtime_limit.any(axis=1)
+        share = np.where(has_overtime, arrays.regular_share, 1.0)[arrays.machine]
+        mixed = share * arrays.regular_cost + (1 - share) * arrays.overtime_cost
+        return np.array([arrays.regular_cost, mixed])
 
     def pin(self, machine: int, period: int) -> tuple[int, ...]:
         """The pinned sequence, or nothing."""

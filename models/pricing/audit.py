@@ -97,14 +97,24 @@ def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> d
     """Equation (1), for each scenario."""
     arrays = plant.arrays
     shortfall = np.maximum(arrays.safety_stock - net_stock, 0)
+    holding = np.einsum("snt,nt->s", np.maximum(net_stock, 0), arrays.holding_cost)
     return {
         "changeover": np.full(len(net_stock), setups.cost),
-        "holding": np.einsum("snt,nt->s", np.maximum(net_stock, 0), arrays.holding_cost),
+        "holding": holding - _end_credit(plant, net_stock[..., -1]),
         "regular": np.einsum("srt,r->s", lots.regular, arrays.regular_cost),
         "overtime": np.einsum("srt,r->s", lots.overtime, arrays.overtime_cost),
         "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), arrays.backorder_cost)
         + np.einsum("snt,nt->s", shortfall, arrays.safety_cost),
     }
+
+
+def _end_credit(plant: Plant, final_stock: Floats) -> Floats:
+    """[S] what the stock [S, N] is worth to a plant that goes on."""
+    arrays, credit = plant.arrays, np.zeros(len(final_stock))
+    for worth, width in zip(arrays.end_worth[..., -1], arrays.end_width[..., -1], strict=True):
+        credit += np.clip(final_stock, 0, width) @ worth
+        final_stock = final_stock - width
+    return credit
 
 
 def _minute_tolerance(plant: Plant) -> Floats:

@@ -27,11 +27,14 @@ def to_horizon(cost: Floats) -> Floats:
 
 def cheapest_unit_cost(plant: Plant) -> Floats:
     """[R] least cost of a unit, in any allowed mix of regular time and overtime."""
-    arrays = plant.arrays
-    has_overtime = arrays.overtime_limit.any(axis=1)
-    share = np.where(has_overtime, arrays.regular_share, 1.0)[arrays.machine]
-    mixed = share * arrays.regular_cost + (1 - share) * arrays.overtime_cost
-    return np.asarray(np.minimum(arrays.regular_cost, mixed))
+    return np.asarray(plant.unit_costs().min(axis=0))
+
+
+def end_pieces_filled(plant: Plant, demand: Floats) -> Floats:
+    """[..., P, N] units in each piece of final stock that opening stock already provides."""
+    width = plant.arrays.end_width[..., -1]
+    left = opening_stock_left(plant, demand)[..., None, :, -1]
+    return np.asarray(np.clip(left - (width.cumsum(axis=0) - width), 0, width))
 
 
 def unavoidable_cost(pricer: Pricer) -> float:
@@ -57,4 +60,9 @@ def unavoidable_cost(pricer: Pricer) -> float:
         np.minimum.reduceat(earning / scenarios.minutes_per_unit, arrays.first_route, axis=1)
     )
     earned = (per_minute * production_room(plant)).sum()
+
+    worth, width = arrays.end_worth[..., -1], arrays.end_width[..., -1]
+    filled = scenarios.expected(end_pieces_filled(plant, scenarios.demand))
+    margin = np.maximum(worth - np.maximum(by_product + arrays.holding_cost[:, -1], 0), 0)
+    earned -= (filled * worth + (width - filled) * margin).sum()
     return float((demand * per_unit).sum() + (left * arrays.holding_cost).sum() + earned)

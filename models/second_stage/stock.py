@@ -1,5 +1,6 @@
 """What stock and backlog cost."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,5 +40,17 @@ class StockCost(NamedTuple):
 def stock_cost(arrays: PlantArrays) -> StockCost:
     holding, shortfall = arrays.holding_cost, arrays.safety_cost
     safety = StockPiece(1, holding - shortfall, arrays.safety_stock * (shortfall > 0))
+    pieces = _with_end_worth(arrays, safety) if arrays.end_worth.any() else [safety]
     at_zero = float((shortfall * arrays.safety_stock).sum())
-    return StockCost(at_zero, [safety], holding, arrays.backorder_cost + shortfall)
+    return StockCost(at_zero, pieces, holding, arrays.backorder_cost + shortfall)
+
+
+def _with_end_worth(arrays: PlantArrays, safety: StockPiece) -> list[StockPiece]:
+    """A new piece starts wherever the safety stock or a piece of final stock ends."""
+    ends, pieces = arrays.end_width.cumsum(axis=0), []
+    levels = np.sort([np.zeros_like(safety.width), safety.width, *ends], axis=0)
+    for near, far in pairwise(levels):
+        worth = (arrays.end_worth * (near < ends)).max(axis=0)
+        cost = np.where(near < safety.width, safety.cost, arrays.holding_cost) - worth
+        pieces.append(StockPiece(1, cost, far - near))
+    return [piece for piece in pieces if piece.width.any()]

@@ -54,6 +54,9 @@ def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
                 price[t] = min(price[t], unit)
     for t in range(1, periods):
         price[t] = min(price[t], price[t - 1] + held[t] - held[t - 1])
+    final = price[periods - 1] + held[periods] - held[periods - 1]
+    for p in range(pool.end.shape[2]):
+        total += pool.end[s, i, p, 0] * min(final, pool.end[s, i, p, 1])
     later = 0.0
     for t in range(periods - 1, -1, -1):
         later = min(price[t], later + late[t + 1] - late[t])
@@ -63,8 +66,8 @@ def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
 
 @inlined
 def price_products(screen: Screen, plant: PlantArrays, state: Bytes, s: int, y: Floats) -> None:
-    unit, demand, held, late, need, sources = screen.prices
-    prices = Prices(unit[s], demand[s], held[s], late[s], need[s], sources[s])
+    unit, demand, held, late, need, end, sources = screen.prices
+    prices = Prices(unit[s], demand[s], held[s], late[s], need[s], end[s], sources[s])
     read_prices(plant, screen.rows, y, screen.demand[s], screen.minutes[s], prices)
     for i in range(len(plant.opening_stock)):
         screen.costs[s, i] = _product_cost(screen, state, s, i)

@@ -34,6 +34,7 @@ class PyomoModel:
         self.sources = [np.flatnonzero(column).tolist() for column in allowed.T]
         self.targets = [np.flatnonzero(row).tolist() for row in allowed]
         self.routes_of = [np.flatnonzero(self.arrays.product == i).tolist() for i in self.products]
+        self.end_pieces = [(p, i) for p, i in np.argwhere(self.arrays.end_worth[..., -1]).tolist()]
 
         self.pyomo = pyo.ConcreteModel()
         self._add_variables()
@@ -60,6 +61,7 @@ class PyomoModel:
             self.max_lots_per_period,
             self.warehouse_capacity,
             self.safety_stock,
+            self.useful_final_stock,
             self.blocked_periods,
             self.pinned_sequences,
         ]
@@ -81,6 +83,11 @@ class PyomoModel:
                 self.products, self.periods, self.futures, domain=amount, dense=False
             )
             model.add_component(name, variable)
+        model.useful = pyo.Var(
+            self.end_pieces,
+            self.futures,
+            bounds=lambda _, p, i, s: (0, float(self.arrays.end_width[p, i, -1])),
+        )
 
     def cells(self, first: range) -> Iterator[tuple[int, int, int]]:
         return ((k, t, s) for k in first for t in self.periods for s in self.futures)
@@ -125,7 +132,12 @@ class PyomoModel:
             for i, j in self.arcs
             for t in self.periods
         )
-        return production + stock + changeovers
+        credit = pyo.quicksum(
+            float(chance[s] * arrays.end_worth[p, i, -1]) * model.useful[p, i, s]
+            for p, i in self.end_pieces
+            for s in self.futures
+        )
+        return production + stock + changeovers - credit
 
     def stock_balance(self) -> Rows:
         """Equations (2) and (3)."""
@@ -223,6 +235,13 @@ class PyomoModel:
             if self.arrays.safety_cost[i, t]:
                 target = float(self.arrays.safety_stock[i, t])
                 yield self.pyomo.shortfall[i, t, s] >= target - self.net_stock(i, t, s)
+
+    def useful_final_stock(self) -> Rows:
+        for i in self.products:
+            if pieces := np.flatnonzero(self.arrays.end_worth[:, i, -1]).tolist():
+                for s in self.futures:
+                    useful = sum(self.pyomo.useful[p, i, s] for p in pieces)
+                    yield useful <= self.pyomo.inventory[i, self.periods[-1], s]
 
     def blocked_periods(self) -> Rows:
         for r, t in np.argwhere(self.arrays.blocked).tolist():

@@ -8,7 +8,7 @@ from models.plant.plant import Plant, PlantArrays
 from models.plant.scenarios import build_scenarios
 from models.plant.split import split
 from models.schema import parse_request
-from tests.models.plants import machine, plant, product, random_plant
+from tests.models.plants import machine, plant, product, random_plant, with_options
 
 PATHS = [path for path in vars(fast_paths).values() if isinstance(path, fast_paths.FastPath)]
 PLAIN = plant(2, [product("A", 1)], machine("A"))
@@ -35,8 +35,9 @@ def test_no_path_suits_a_rule_that_it_has_not_heard_of(monkeypatch):
 
 
 def test_every_array_has_the_axes_that_it_declares():
-    own = built(random_plant(0, products=5, periods=4, machines=3, extras=True))
-    sizes = {"N": 5, "T": 4, "M": 3, "R": own.route_count}
+    request = random_plant(0, products=5, periods=6, machines=3, extras=True)
+    own = built(with_options(request, horizon_end="continue"))
+    sizes = {"N": 5, "T": 6, "M": 3, "R": own.route_count, "P": 4}
     shapes = {
         name: tuple(sizes[letter] for letter in axes.letters)
         for name, axes in declared(PlantArrays, Axes).items()
