@@ -1,11 +1,19 @@
-"""The optimum by enumeration, from the raw request. Shares no code with the product."""
+"""The optimum by enumeration, from the raw request. Shares no code with the product.
 
+Under `horizon_end: continue` it takes the product's estimates for the end as given figures.
+"""
+
+import json
 import math
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise, permutations, product
 
 import numpy as np
 from scipy.optimize import linprog
+
+from models.plant.build import build_plant
+from models.schema import parse_request
 
 
 def at(series, period):
@@ -109,6 +117,26 @@ def _add_machine(lp, request, scenario, machine, schedule, made):
             lp.at_most.append((overtime_minutes, at(extra, t) if available else 0))
 
 
+@cache
+def _end_figures(text):
+    """By product, the cost of a unit of final backlog, and final stock's worths and widths."""
+    arrays = build_plant(parse_request(json.loads(text))).arrays
+    figures = arrays.backorder_cost, arrays.end_worth, arrays.end_width
+    return list(zip(*(values.T[-1] for values in figures), strict=True))
+
+
+def _add_end(lp, request):
+    last = len(request["periods"]) - 1
+    figures = _end_figures(json.dumps(request))
+    for item, (backlog_cost, worths, widths) in zip(request["products"], figures, strict=True):
+        lp.cost["B", item["id"], last] = backlog_cost
+        pieces = [("U", item["id"], number) for number in range(len(worths))]
+        for piece, worth, width in zip(pieces, worths, widths, strict=True):
+            lp.cost[piece] = -worth
+            lp.at_most.append(({piece: 1}, width))
+        lp.at_most.append((dict.fromkeys(pieces, 1) | {("I", item["id"], last): -1}, 0))
+
+
 def scenario_cost(request, schedule, scenario):
     """The schedule's whole cost with the best lots, or infinity."""
     lp, made, last = _Program(), defaultdict(dict), len(request["periods"]) - 1
@@ -135,6 +163,8 @@ def scenario_cost(request, schedule, scenario):
         if "warehouse_capacity" in request:
             stored = {("I", item["id"], t): 1 for item in request["products"]}
             lp.at_most.append((stored, at(request["warehouse_capacity"], t)))
+    if request.get("options", {}).get("horizon_end") == "continue":
+        _add_end(lp, request)
     setups = sum(changeovers(m, s)[1] for m in request["machines"] for s in schedule[m["id"]])
     return lp.minimum() + setups
 

@@ -10,7 +10,7 @@ from models.planning import pricer_for
 from models.plant.reading import read_schedule
 from models.schema import parse_request
 from tests.models import brute_force
-from tests.models.plants import SHAPES, random_plant
+from tests.models.plants import SHAPES, random_plant, with_options
 
 
 class Enumerated(NamedTuple):
@@ -26,8 +26,9 @@ class Enumerated(NamedTuple):
 
 
 @cache
-def enumerated(seed, scenarios):
+def enumerated(seed, scenarios, **options):
     request = random_plant(seed, scenarios=scenarios, **SHAPES[seed % len(SHAPES)])
+    request = with_options(request, **options)
     pricer, priced = pricer_for(parse_request(request), 1), []
     for schedule in brute_force.all_schedules(request):
         with contextlib.suppress(lotwise.InvalidRequest):
@@ -35,7 +36,7 @@ def enumerated(seed, scenarios):
     return Enumerated(request, [entry for entry in priced if not entry.breaches])
 
 
-def solvable(seed, scenarios):
+def solvable(seed, scenarios, **options):
     """Where the seed's plant has no valid schedule, another of its shape takes its place."""
-    plants = (enumerated(other, scenarios) for other in count(seed, 1000 * len(SHAPES)))
+    plants = (enumerated(other, scenarios, **options) for other in count(seed, 1000 * len(SHAPES)))
     return next(plant for plant in plants if plant.valid)

@@ -65,7 +65,10 @@ def random_plant(seed, products=2, periods=3, scenarios=2, machines=1, extras=Fa
     weights = [rng.uniform(0.2, 1) for _ in range(scenarios)]
     explicit = [_scenario(rng, request, weight / sum(weights)) for weight in weights]
     _scale_costs(request, cost_scale)
-    return request | {"scenarios": {"explicit": explicit}, "options": {"relative_gap": 0}}
+    options = {"relative_gap": 0}
+    if extras and rng.random() < 0.4:
+        options["horizon_end"] = "continue"
+    return request | {"scenarios": {"explicit": explicit}, "options": options}
 
 
 def _product(rng, name, periods, extras):
