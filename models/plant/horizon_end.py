@@ -213,7 +213,8 @@ def _making_later(plant: Plant, demand: _Demand, cycles: _Cycles) -> Floats:
     unit_cost = plant.unit_costs().max(axis=0)
     in_cycle = cycles.unit_overhead(cycles.setup[_LARGEST]).min(axis=0)
     order = demand.smallest[product]
-    surplus = np.maximum(arrays.min_lot - order, 0) * (unit_cost + cycles.holding[product])
+    least_lot = np.maximum(arrays.min_lot, arrays.lot_step[product])
+    surplus = np.maximum(least_lot - order, 0) * (unit_cost + cycles.holding[product])
     alone = np.divide(
         cycles.setup[_LARGEST] + surplus, order, out=np.zeros_like(order), where=order > 0
     )

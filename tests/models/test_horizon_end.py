@@ -61,6 +61,12 @@ def test_a_single_order_is_made_though_its_changeover_costs_more_than_its_backlo
     assert made(result, "B") == [0, 0, max(4, min_lot)]
 
 
+def test_a_single_order_left_open_pays_for_its_whole_batch():
+    item = product("A", [10, 0], regular_cost=2, backorder_cost=8, lot_multiple=100)
+    arrays = arrays_of(going_on(2, [item], machine("A")))
+    assert arrays.backorder_cost[0] == pytest.approx([8, 8 + (100 * 2 + 90) / 10])
+
+
 def test_the_last_lot_covers_its_whole_cycle(solve):
     # Lots for 4 periods cost 80 / 40 + 1.5 = 3.5 a unit, so stock is worth 3.5, 2.5, 1.5 ...
     products = [product("A", 0), product("B", 10, blocked_periods=["T2"])]
