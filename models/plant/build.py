@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.plant.horizon_end import continued
 from models.plant.plant import Plant, PlantArrays
+from models.plant.series import series
 from models.plant.units import lot_step
 from models.schema import Machine, Request
 from models.schema.changeovers import Changeovers, Kind
-
-
-def series(value: float | list[float], period_count: int) -> Floats:
-    return np.full(period_count, value, dtype=np.float64)
 
 
 def _floats(values: Iterable[Any]) -> Floats:
@@ -77,9 +75,6 @@ def build_plant(request: Request) -> Plant:
     plant = Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays)
     if request.options.horizon_end == "paper":
         return plant
-    # It needs mean demand, whose modules import `series` from this one.
-    from models.plant.horizon_end import continued
-
     return continued(request, plant)
 
 

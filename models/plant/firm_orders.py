@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.build import series
 from models.plant.quantiles import quantiles, true_mean
+from models.plant.series import series
 from models.schema import Request
 from models.schema.distributions import Distribution, Empirical
 

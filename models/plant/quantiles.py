@@ -4,8 +4,8 @@ import numpy as np
 import scipy  # loads `special` on first use, which takes longer than solving a small plant
 
 from models.arrays import Floats
-from models.plant.build import series
 from models.plant.counts import negative_binomial
+from models.plant.series import series
 from models.schema import distributions as kinds
 from models.schema.distributions import Distribution
 
