@@ -7,7 +7,18 @@ from pathlib import Path
 
 from models.planning import prepare
 
-SUITES = ("decomposition", "plants", "analyses", "rolling", "history", "service", "faults")
+SUITES = (
+    "decomposition",
+    "plants",
+    "analyses",
+    "rolling",
+    "batches",
+    "two_products",
+    "horizon",
+    "history",
+    "service",
+    "faults",
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("cases", type=Path, help="the folder of reference cases")

@@ -9,7 +9,8 @@ import numpy as np
 
 from benchmarks.measuring import header, row
 from models.arrays import Floats
-from models.orders.release import release_orders
+from models.orders.problem import order_problem
+from models.orders.release import quick_orders
 from models.planning import pricer_for
 from models.schema import parse_request
 from models.solvers.decomposition.method import decomposition_steps
@@ -113,9 +114,8 @@ def _first_period(data: dict[str, Any]) -> tuple[list[str], Floats]:
     for spent in accumulate(decomposition_steps(run)):
         if spent >= _EFFORT:
             break
-    quantities = np.zeros(len(_NAMES))
-    for order in release_orders(request, pricer, run.best, lambda: False).orders:
-        quantities[_NAMES.index(order.product)] += order.quantity
+    problem = order_problem(request, pricer.plant, pricer.scenarios, run.best, threads=1)
+    quantities = quick_orders(problem, lambda: False).quantity[:, 0]
     return [pricer.plant.product_of(route) for route in run.best[0][0]], quantities
 
 

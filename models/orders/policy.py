@@ -11,7 +11,6 @@ from models.orders.problem import OrderProblem
 from models.orders.risk import errors_so_far, last_lots, stock_errors
 from models.orders.rounding import whole_lots
 from models.orders.window import Window, at_one_speed
-from models.plant.axes import select
 from models.plant.fast_paths import BATCH_SEARCH
 from models.plant.plant import Plant
 from models.plant.schedule import Setups
@@ -19,7 +18,7 @@ from models.pricing.lots import best_lots
 from models.second_stage.rules import describe
 from models.second_stage.stock import stock_cost
 
-_MOVES_A_LOT = 30
+_FEWEST_MOVES, _MOST_MOVES = 10, 200  # for each lot, as batches grow against the demand
 
 
 class Policy(NamedTuple):
@@ -32,19 +31,11 @@ class Policy(NamedTuple):
     course: Floats | None = None  # [N, T] stock to steer for, where a decision sees no further
 
 
-def _within(plant: Plant, periods: slice) -> Plant:
-    """With no opening stock."""
-    arrays = select(plant.arrays, {"T": np.arange(periods.start, periods.stop)})
-    return plant._replace(
-        periods=plant.periods[periods], arrays=arrays._replace(opening_stock=0 * arrays.lot_step)
-    )
-
-
 def window_of(
     problem: OrderProblem, policy: Policy, periods: slice, needs: Floats | None = None
 ) -> Window:
     """`needs` [P, N] is the first period's demand less the stock; by default that of the start."""
-    plant, setups = _within(problem.plant, periods), problem.setups
+    plant, setups = problem.plant.within(periods), problem.setups
     arrays = plant.arrays
     if needs is None:
         needs = problem.mean_demand[None, :, 0] - problem.plant.arrays.opening_stock
@@ -74,6 +65,7 @@ def window_of(
         setups=Setups(setups.state[:, periods].copy(), setups.minutes[:, periods].copy(), 0.0),
         demand=demand,
         minutes=minutes,
+        spread=errors.std(axis=0),
         curves=curves,
         stage=describe(plant, at_one_speed(demand, minutes), curves.as_stock_cost()),
     )
@@ -114,12 +106,21 @@ def decide(
     planned = fractional_lots(window, problem.threads)
     firm = whole_lots(window, planned[..., : problem.commit_periods])
     if problem.request.plans_batches:
-        firm = annealed_lots(window, planned, firm, _MOVES_A_LOT)
+        firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant, problem.mean_demand))
     return firm[path_need.ravel()]
 
 
-def annealed_lots(window: Window, planned: Floats, firm: Floats, moves_a_lot: int) -> Floats:
-    """Better than `firm` [P, R, first periods], since it also sees which later batches fit."""
+def moves_a_lot(plant: Plant, demand: Floats) -> int:
+    step = plant.arrays.lot_step
+    coarseness = step / np.maximum(np.maximum(step, 2 * demand.mean(axis=1)), 1e-300)
+    return max(_FEWEST_MOVES, round(_MOST_MOVES * coarseness.mean()))
+
+
+def annealed_lots(window: Window, planned: Floats, firm: Floats, moves: int) -> Floats:
+    """Better than `firm` [P, R, first periods], since it sees which later batches fit.
+
+    It makes `moves` for each lot.
+    """
     if not (BATCH_SEARCH.suits(window.plant) and cache.is_usable(cache.BATCHES)):
         return firm
     from models.orders.batches import BatchChain
@@ -133,6 +134,6 @@ def annealed_lots(window: Window, planned: Floats, firm: Floats, moves_a_lot: in
     chain.start_from(window.sequences, np.concatenate([firm, later], axis=-1), price, price)
     # What it costs to hold a typical step for a period.
     heat = float(np.abs(window.plant.arrays.lot_step * window.curves.holding[:, 0]).mean())
-    chain.advance(0.3 * heat, 0, moves_a_lot * window.lot_count)
+    chain.advance(0.3 * heat, 0, moves * window.lot_count)
     found = np.isfinite(chain.walks.best_cost)[:, None, None]
     return np.where(found, chain.walks.best_quantity[..., :kept], firm)

@@ -101,13 +101,10 @@ class _Rounding:
 
 def _remainders_worth_a_step(window: Window) -> Floats:
     """[R, T] as a share of the step: a remainder above it costs more late than the surplus does."""
-    arrays, curves = window.plant.arrays, window.curves
-    made_in_vain = arrays.regular_cost[:, None] * (
-        np.arange(window.plant.period_count) == window.plant.period_count - 1
-    )
-    surplus = np.maximum(curves.holding[arrays.product] + made_in_vain, 0)
-    both = np.maximum(curves.holding + curves.backlog, 1e-300)[arrays.product]
-    # Where demand varies by more than a step, the cost is smooth and the nearest multiple is best.
-    is_smooth = (np.diff(curves.levels, axis=0) > 0).sum(axis=0)[arrays.product] > 4
-    is_smooth &= np.ptp(curves.levels, axis=0)[arrays.product] > 2 * window.steps[:, None]
-    return np.where(is_smooth, 0.5, np.maximum(surplus / both, _SLACK))
+    arrays, curves, product = window.plant.arrays, window.curves, window.plant.arrays.product
+    surplus = curves.holding[product]
+    surplus[:, -1] += arrays.regular_cost - arrays.end_worth[:1, product, -1].sum(axis=0)
+    share = surplus / np.maximum(curves.holding + curves.backlog, 1e-300)[product]
+    # Where stock varies by much of a step, its cost is smooth and the nearest multiple is best.
+    is_smooth = 2 * window.spread[product] > window.steps[:, None]
+    return np.where(is_smooth, 0.5, np.maximum(share, _SLACK))

@@ -19,6 +19,7 @@ class Window(NamedTuple):
     setups: Setups
     demand: Floats  # [P, N, T] for each of P opening stocks, which are taken off the first period
     minutes: Floats  # [R, T] per unit, at mean speed
+    spread: Floats  # [N, T] standard deviation of stock around the plan
     curves: Curves
     stage: SecondStage  # with those curves as its stock costs
 

@@ -97,11 +97,11 @@ class Plant(NamedTuple):
         """A freely chosen first setup owes its minimum lot, unless the machine starts shut down."""
         return bool(self.arrays.initial_route[machine] < 0 < self.arrays.capacity[machine, 0])
 
-    def from_period(self, first: int) -> "Plant":
-        """The rest of the horizon, with no opening stock."""
-        later = select(self.arrays, {"T": np.arange(first, self.period_count)})
-        arrays = later._replace(opening_stock=np.zeros(len(self.products)))
-        return self._replace(periods=self.periods[first:], arrays=arrays)
+    def within(self, periods: slice) -> "Plant":
+        """A part of the horizon, with no opening stock."""
+        part = select(self.arrays, {"T": np.arange(periods.start, periods.stop)})
+        arrays = part._replace(opening_stock=np.zeros(len(self.products)))
+        return self._replace(periods=self.periods[periods], arrays=arrays)
 
     def sum_by_machine(self, by_route: Floats) -> Floats:
         """[..., R, T] to [..., M, T]."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from models.orders.policy import moves_a_lot
 from models.orders.problem import is_uncertain, path_cells
 from models.orders.tuning import comparing_path_count
 from models.plant.scenarios import is_drawn, scenario_cells
@@ -17,7 +18,7 @@ _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
 _ORDERS_SHARE = 0.15  # the most for better orders and more paths than the fewest
 _ORDER_SECONDS_PER_CELL = 1e-4
 _SECONDS_PER_DECISION, _SECONDS_PER_PATH_CELL = 5e-3, 5e-7
-_BATCH_FACTOR = 4  # by which annealing slows a decision
+_MOVES_LIKE_A_PROGRAM = 15  # for each lot, which take as long as a decision's linear program
 
 
 class Clock:
@@ -49,7 +50,8 @@ class Clock:
             return 2 * first + _ORDERS_SHARE / 5 * self._limit * request.plans_batches, 0.0
         decisions = _SECONDS_PER_DECISION * plant.period_count + first
         path = _SECONDS_PER_PATH_CELL * path_cells(request, plant)
-        path *= _BATCH_FACTOR if request.plans_batches else 1
+        if request.plans_batches:
+            path *= 1 + moves_a_lot(plant, pricer.scenarios.demand[0]) / _MOVES_LIKE_A_PROGRAM
         spare, tuning = _ORDERS_SHARE / 2 * self._limit, comparing_path_count(request, plant)
         orders = first + decisions + min(3 * (decisions + tuning * path) * (tuning > 0), spare)
         return orders, decisions + FIRST_PATHS * path + min(

@@ -140,7 +140,7 @@ def test_changeover_minutes_give_stock_a_worth_only_on_a_tight_line(capacity, is
 
 def test_the_end_stays_with_the_last_period():
     whole = build_plant(parse_request(going_on(3, [product("A", 9, regular_cost=5)], machine("A"))))
-    assert whole.from_period(2).rules_in_use() == {"end_worth"}
+    assert whole.within(slice(2, whole.period_count)).rules_in_use() == {"end_worth"}
     early = whole._replace(arrays=select(whole.arrays, {"T": np.arange(2)}))
     assert early.rules_in_use() == set()
     assert early.arrays.backorder_cost.tolist() == [[100, 100]]
