@@ -11,19 +11,12 @@ from models.plant.schedule import production_room
 from models.plant.split import machine_groups
 from models.pricing.audit import Priced
 from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
+from models.reporting.words import amount, labels
 from models.schema import PlanWarning, Request
 from models.schema.result import FreshCost
 
 Warnings = Iterator[PlanWarning]
 _NOTABLE_SHARE = 1e-3
-
-
-def _labels(plant: Plant, chosen: Flags) -> list[str]:
-    return [plant.periods[period] for period in np.flatnonzero(chosen)]
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warnings:
@@ -67,9 +60,9 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
             yield PlanWarning(
                 code="demand_exceeds_capacity",
                 machine=plant.machines[machines[0]] if len(machines) == 1 else None,
-                periods=_labels(plant, short),
+                periods=labels(plant, short),
                 message=f"Mean demand up to {plant.periods[missing.argmax()]} exceeds the {what} "
-                f"of {names} by {_amount(missing.max())} minutes, before changeovers. {outcome}",
+                f"of {names} by {amount(missing.max())} minutes, before changeovers. {outcome}",
             )
             return
 
@@ -81,13 +74,13 @@ def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
     for product, name in enumerate(plant.products):
         cost = unit_cost[arrays.product == product].min()
         if (dropped := (never_made[product] < cost) & (demand[product] > 0)).any():
-            periods = _labels(plant, dropped)
+            periods = labels(plant, dropped)
             yield PlanWarning(
                 code="demand_dropped_at_horizon",
                 product=name,
                 periods=periods,
                 message=f"From {periods[0]} on, leaving demand for '{name}' open costs less than "
-                f"making it ({_amount(cost)} a unit), so the plan drops it. Raise backorder_cost "
+                f"making it ({amount(cost)} a unit), so the plan drops it. Raise backorder_cost "
                 "or final_backorder_cost if it must be served.",
             )
 
@@ -110,7 +103,7 @@ def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flag
     return PlanWarning(
         code="min_utilization_forces_stock",
         machine=name,
-        periods=_labels(plant, periods),
+        periods=labels(plant, periods),
         message=f"Keeping '{name}' at least {share:.0%} busy builds stock that nobody ordered: "
         f"{detail}. Lower min_utilization or capacity_minutes to avoid it.",
     )
@@ -123,7 +116,7 @@ def expected_forced_stock(plant: Plant, mean: ScenarioSet) -> Warnings:
     work = plant.sum_by_machine((demand * mean.minutes_per_unit[0].max(axis=1))[:, None])[:, 0]
     spare = arrays.min_utilization * arrays.capacity.sum(axis=1) - work
     for machine in np.flatnonzero(spare > _NOTABLE_SHARE * work).tolist():
-        detail = f"mean demand leaves {_amount(spare[machine])} of those minutes unfilled"
+        detail = f"mean demand leaves {amount(spare[machine])} of those minutes unfilled"
         yield _forced_stock_warning(plant, machine, detail, arrays.capacity[machine] > 0)
 
 
@@ -141,7 +134,7 @@ def forced_stock(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> Warnin
         forced = np.minimum(made, surplus[:, arrays.product[routes]]).sum(axis=1)
         units = float(scenarios.expected(forced))
         if units > _NOTABLE_SHARE * scenarios.expected(priced.lots.regular[:, routes]).sum():
-            detail = f"{_amount(units)} units on average are left at the end"
+            detail = f"{amount(units)} units on average are left at the end"
             periods = at_minimum[forced > 0, machine].any(axis=0)
             yield _forced_stock_warning(plant, machine, detail, periods)
 

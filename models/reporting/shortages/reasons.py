@@ -1,0 +1,279 @@
+"""The words for each reason: what is in the way, and what to change."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from models.reporting.shortages.obstacles import Obstacle, Slot, Survey
+from models.reporting.shortages.openings import Way
+from models.reporting.shortages.trade_off import TradeOff
+from models.reporting.words import amount
+
+_MOST_NAMED = 4  # products of a sequence
+
+
+class Case:
+    """One slot, with the names and figures that the messages share."""
+
+    def __init__(self, survey: Survey, slot: Slot) -> None:
+        self.survey, self.slot, self.load = survey, slot, survey.load
+        self.plant, self.arrays = plant, arrays = survey.load.plant, survey.load.plant.arrays
+        self.way, self.route, self.period = slot
+        self.machine, self.product = int(arrays.machine[self.route]), arrays.product[self.route]
+        self.name, self.line = self.quoted(self.route), f"'{plant.machines[self.machine]}'"
+        self.when, self.step = plant.periods[self.period], arrays.lot_step[self.product]
+        self.back = int(survey.openings.return_period[slot])
+        self.least = survey.least[slot]
+
+    def quoted(self, route: int) -> str:
+        return f"'{self.plant.product_of(route)}'"
+
+    def changeovers(self) -> list[tuple[int, int]]:
+        """To the lot, and from it."""
+        before, after = (
+            self.survey.openings.before[self.slot],
+            self.survey.openings.after[self.slot],
+        )
+        return [pair for pair in ((before, self.route), (self.route, after)) if min(pair) >= 0]
+
+    def slowest_changeover(self) -> tuple[int, int]:
+        return max(self.changeovers(), key=lambda pair: self.arrays.changeover_minutes[pair])
+
+    def smallest_lot(self) -> tuple[str, str]:
+        """Its description, and the field that sets it."""
+        if self.least > self.step:
+            field = "min_lot" if self.step in (0, 1) else "min_lot or lot_multiple"
+            return f"the minimum lot of {amount(self.least)} {self.name}", field
+        if self.step == 1:
+            return f"one unit of {self.name}", "lot_multiple (0 allows part of a unit)"
+        return f"a batch of {amount(self.least)} {self.name}", "lot_multiple"
+
+
+def _max_lot_too_small(case: Case) -> str:
+    most = case.arrays.max_lot[case.route]
+    below = f", less than {case.smallest_lot()[0]}" if most else f" for {case.name}"
+    return f"The max_lot on {case.line} is {amount(most)}{below}. Raise it."
+
+
+def _long_lot(case: Case) -> str:
+    lot, field = case.smallest_lot()
+    return (
+        f"On {case.line}, {lot} takes {amount(case.least * case.load.speed[case.route].min())} "
+        f"minutes, but the longest period has {amount(case.load.longest[case.machine])}. Lower "
+        f"{field}, or raise capacity_minutes by using longer periods."
+    )
+
+
+def _long_changeover(case: Case) -> str:
+    pair = case.slowest_changeover()
+    return (
+        f"On {case.line}, the changeover from {case.quoted(pair[0])} to {case.quoted(pair[1])} "
+        f"takes {amount(case.arrays.changeover_minutes[pair])} minutes, but the longest period has "
+        f"{amount(case.arrays.capacity[case.machine].max())}. Lower changeover_minutes, or raise "
+        "capacity_minutes by using longer periods."
+    )
+
+
+def _long_changeover_and_lot(case: Case) -> str:
+    changeover = case.arrays.changeover_minutes[case.changeovers()[0]]
+    return (
+        f"On {case.line}, the changeover ({amount(changeover)} minutes) and "
+        f"{case.smallest_lot()[0]} ({amount(case.least * case.load.speed[case.route].min())}) must "
+        f"share a period, but the longest has {amount(case.load.longest[case.machine])} minutes. "
+        "Lower min_lot, or raise capacity_minutes."
+    )
+
+
+def _blocked(case: Case) -> str:
+    return (
+        f"{case.name} may not be made in {case.when}{_nor_earlier(case)}. Take {case.when} out of "
+        "its blocked_periods."
+    )
+
+
+def _shutdown(case: Case) -> str:
+    return (
+        f"{case.line} is shut down in {case.when}{_nor_earlier(case)}. Give it capacity_minutes "
+        "in that period."
+    )
+
+
+def _nor_earlier(case: Case) -> str:
+    return f", and no more of {case.name} can be made earlier" if case.period else ""
+
+
+def _pinned(case: Case) -> str:
+    period = case.period if case.arrays.pinned[case.machine, case.period] else case.back
+    return (
+        f"{case.line} is pinned to {_sequence(case, period)} in {case.plant.periods[period]}, "
+        f"which leaves no place for {case.name} in {case.when}. Change its pinned_sequences."
+    )
+
+
+def _sequence(case: Case, period: int) -> str:
+    sequence = case.load.sequences[case.machine][period]
+    return case.plant.sequence_text(sequence[:_MOST_NAMED]) + " > ..." * (
+        len(sequence) > _MOST_NAMED
+    )
+
+
+def _no_changeover(case: Case) -> str:
+    origin, target = map(case.quoted, case.slowest_changeover())
+    return (
+        f"No allowed changeover fits {case.name} into {_sequence(case, case.period)} on "
+        f"{case.line} in {case.when}, and a period runs each product once. Allow {origin} to "
+        f"{target} in the changeover tables, or use shorter periods."
+    )
+
+
+def _sequence_full(case: Case) -> str:
+    most = case.arrays.longest_sequence[case.machine]
+    return (
+        f"A lot of {case.name} in {case.when} would take {case.line} past its max_lots_per_period "
+        f"of {most}, which counts the product carried in. Raise it."
+    )
+
+
+def _capacity(case: Case) -> str:
+    survey, speed = case.survey, case.load.speed[case.slot[1:]]
+    spare = max(float(case.load.spare(case.machine, case.period)), 0)
+    state = f"has only {amount(spare)} minutes left" if spare >= 1 else "is full"
+    changeover = survey.openings.minutes[case.slot]
+    size = max(survey.wanted(case.slot), survey.notable[case.slot])
+    factor = speed / case.arrays.minutes_per_unit[case.route]
+    return (
+        f"{case.line} {state} in {case.when}, and {amount(size)} more of {case.name} take "
+        f"{amount(size * speed)} minutes"
+        + f" plus {amount(changeover)} of changeover" * bool(changeover > 0)
+        + f" at its mean time_factor of {factor:.2f}" * bool(factor > 1.02)
+        + ". Raise its capacity_minutes or overtime_minutes, or let another machine make it."
+    )
+
+
+def _max_lot(case: Case) -> str:
+    most = amount(case.arrays.max_lot[case.route])
+    return f"{case.line} may make only {most} of {case.name} in {case.when}. Raise its max_lot."
+
+
+def _no_way_back(case: Case) -> str:
+    after, when = case.survey.openings.after[case.slot], case.plant.periods[case.back]
+    start = f"After {case.name} in {case.when}, {case.line}"
+    minutes = amount(case.survey.openings.return_minutes[case.slot])
+    return (
+        f"{start} would need {minutes} more minutes in {when} to change to {case.quoted(after)}, "
+        f"and has no room for them. Raise its capacity_minutes in {when}."
+    )
+
+
+def _blocked_way_back(case: Case) -> str:
+    after, when = case.survey.openings.after[case.slot], case.plant.periods[case.back]
+    return (
+        f"After {case.name} in {case.when}, {case.line} could not change back to "
+        f"{case.quoted(after)} in {when}. Take {when} out of that product's blocked_periods."
+    )
+
+
+def _warehouse(case: Case) -> str:
+    survey, stock = case.survey, case.load.stock[case.product, case.period :]
+    size, space = survey.notable[case.slot], survey.space[case.period :].clip(min=0)
+    added = (stock + size).clip(min=0) - stock.clip(min=0)
+    first = int((added > space).argmax())
+    lot, field = case.smallest_lot()
+    is_smallest = size == case.least and (size > 1 or case.step != 1)
+    return (
+        f"Making {lot if is_smallest else f'{amount(size)} more of {case.name}'} in {case.when} "
+        f"would add {amount(added[first])} to stock in {case.plant.periods[case.period + first]}, "
+        f"but the warehouse has room for {amount(space[first])}. Raise warehouse_capacity"
+        + f", or lower {field}" * bool(is_smallest)
+        + "."
+    )
+
+
+class Limit(NamedTuple):
+    reason: str
+    field: str  # by which it is named beside another
+    message: Callable[[Case], str]
+
+
+_TOO_LONG = "does_not_fit_a_period"
+LIMITS: dict[int, Limit] = {
+    Obstacle.MAX_LOT_TOO_SMALL: Limit("max_lot", "max_lot", _max_lot_too_small),
+    Obstacle.LONG_LOT: Limit(_TOO_LONG, "capacity_minutes", _long_lot),
+    Obstacle.LONG_CHANGEOVER: Limit(_TOO_LONG, "changeover_minutes", _long_changeover),
+    Obstacle.LONG_CHANGEOVER_AND_LOT: Limit(_TOO_LONG, "min_lot", _long_changeover_and_lot),
+    Obstacle.BLOCKED: Limit("blocked", "blocked_periods", _blocked),
+    Obstacle.SHUTDOWN: Limit("capacity", "capacity_minutes", _shutdown),
+    Obstacle.PINNED: Limit("pinned", "pinned_sequences", _pinned),
+    Obstacle.NO_CHANGEOVER: Limit("no_allowed_changeover", "changeover tables", _no_changeover),
+    Obstacle.SEQUENCE_FULL: Limit("max_lots_per_period", "max_lots_per_period", _sequence_full),
+    Obstacle.CAPACITY: Limit("capacity", "capacity_minutes", _capacity),
+    Obstacle.MAX_LOT: Limit("max_lot", "max_lot", _max_lot),
+    Obstacle.BLOCKED_WAY_BACK: Limit("blocked", "blocked_periods", _blocked_way_back),
+    Obstacle.NO_WAY_BACK: Limit("capacity", "capacity_minutes", _no_way_back),
+    Obstacle.WAREHOUSE: Limit("warehouse", "warehouse_capacity", _warehouse),
+}
+
+
+def limited(case: Case, obstacle: int) -> str:
+    """The obstacle's message, with any others that would remain once it is lifted."""
+    message = LIMITS[obstacle].message(case)
+    fields = (LIMITS[kind].field for kind, at in case.survey.hindered.items() if at[case.slot])
+    others = [field for field in dict.fromkeys(fields) if not re.search(rf"{field}\b", message)]
+    return message + f" Also in the way on {case.line}: {', '.join(others)}." * bool(others)
+
+
+def may_not_pay(case: Case, late: int) -> str:
+    """Lifting a limit is then not enough."""
+    arrays, missing = case.arrays, case.survey.missing[case.product, late:]
+    waiting = arrays.backorder_cost[case.product, late:] + arrays.safety_cost[case.product, late:]
+    changeovers, size = case.survey.openings.money[case.slot], case.survey.wanted(case.slot)
+    cost = size * arrays.holding_cost[case.product, case.period : late].sum()
+    cost += missing[-1] * arrays.regular_cost[case.route] + (changeovers < np.inf and changeovers)
+    if cost == 0 or cost < missing @ waiting:
+        return ""
+    return " Lateness may still cost less: raise backorder_cost too."
+
+
+def cheaper_late(case: Case, option: TradeOff) -> str:
+    start = f"{case.line} could make {amount(option.quantity)} more of {case.name} in {case.when}"
+    if option.pays or np.isinf(option.lacking):
+        return f"{start}, but the plan finds lateness cheaper. Raise its backorder_cost."
+    enough = case.arrays.backorder_cost[case.product, 0] + option.lacking
+    largest = max(option.costs, key=option.costs.__getitem__)
+    is_lot_size = largest == "holding" and option.quantity == case.least > 1
+    return (
+        f"{start}, but that costs {amount(option.cost)}"
+        + f", mostly in {largest}," * (option.cost > 0)
+        + f" and saves {amount(option.saved)} of lateness. Raise its backorder_cost above "
+        + amount(enough)
+        + f", or lower {case.smallest_lot()[1]}" * bool(is_lot_size)
+        + "."
+    )
+
+
+def not_scheduled(case: Case, option: TradeOff) -> str:
+    change = "A larger order" if case.way == Way.ENLARGE else "Another lot"
+    return (
+        f"{change} of {case.name} fits on {case.line} in {case.when}: {amount(option.quantity)} "
+        f"more would save about {amount(option.saved - option.cost)}. Add it to the schedule, or "
+        "solve with a higher time_limit_seconds."
+    )
+
+
+def uncertain_demand(case: Case, chance: float, limit: str | None) -> str:
+    advice = "Give it a safety_stock or fill_rate_target, or raise its backorder_cost."
+    return (
+        f"The plan covers the forecast for {case.name}, but demand may be higher: it runs short "
+        f"with a chance of up to {chance:.0%} a period. {limit or advice}"
+    )
+
+
+def slow_line(case: Case, chance: float, is_shared: bool) -> str:
+    cause = "runs slowly" + " or other products' demand is high" * is_shared
+    return (
+        f"The demand for {case.name} is certain, but it is late when {case.line} {cause}, with a "
+        f"chance of up to {chance:.0%} a period. Raise its capacity_minutes or overtime_minutes, "
+        "or give the product a safety_stock."
+    )

@@ -1,0 +1,156 @@
+"""Which demand is listed as short, and under which reason."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Flags, Floats
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequences
+from models.reporting.shortages import reasons
+from models.reporting.shortages.load import Load, load_of
+from models.reporting.shortages.obstacles import Obstacle, Survey, survey
+from models.reporting.shortages.openings import Way
+from models.reporting.shortages.trade_off import trade_off
+from models.reporting.words import labels
+from models.schema.result import Shortage
+
+_LIKELY = 0.5  # chance of a backlog at a period's end
+_POSSIBLE, _POOR_SHARE = 0.25, 0.05  # a lower one counts, if this share of all demand is late
+_NOTABLE_BACKLOG = 0.01  # its mean, as a share of the product's mean demand a period
+_SPECK = 1e-6  # of the same
+_PRICED_PATHS, _PRICED_SLOTS = 20, 2
+
+
+class _Futures(NamedTuple):
+    """Each array is [N, T], unless it is by path."""
+
+    net_stock: Floats  # by path
+    is_open: Flags  # by path
+    backlog: Floats
+    late: Floats  # units that miss their own period, which is the first for an opening backlog
+    is_uncertain: Flags  # [N]
+
+
+def shortages(
+    plant: Plant,
+    sequences: Sequences,
+    mean: ScenarioSet,
+    ordered: Floats,
+    demand: Floats,
+    net_stock: Floats,
+) -> list[Shortage]:
+    """One row for each product and reason, the dearest first. `ordered` [R, T] is for the mean
+    scenario; `demand` and `net_stock` [paths, N, T] are equally likely futures."""
+    load, opening = load_of(plant, sequences, mean, ordered), plant.arrays.opening_stock
+    usual = (mean.demand[0].mean(axis=1) + (-opening).clip(min=0) / plant.period_count)[:, None]
+    backlog, due = (-net_stock).clip(min=0), demand.copy()
+    due[..., 0] += (-opening).clip(min=0)
+    futures = _Futures(
+        net_stock,
+        is_open=backlog > _SPECK * usual,
+        backlog=backlog.mean(axis=0),
+        late=np.minimum(backlog, due).mean(axis=0),
+        is_uncertain=np.ptp(demand, axis=0).any(axis=1),
+    )
+    is_planned = _planned(load, futures, usual)
+    is_likely = _likely(futures, usual) & ~is_planned
+    missing = np.where(is_planned, -load.stock, futures.backlog * is_likely)
+    if not missing.any():
+        return []
+    found, rows = survey(load, missing), []
+    for product in np.flatnonzero(missing.any(axis=1)).tolist():
+        own = _Product(found, futures, product)
+        for reason, periods, message in own.causes(is_planned[product], is_likely[product]):
+            cost = futures.backlog[product, periods] @ plant.arrays.backorder_cost[product, periods]
+            row = Shortage(
+                product=plant.products[product],
+                periods=labels(plant, periods),
+                quantity=round(futures.late[product, periods].sum(), 9),
+                chance=futures.is_open[:, product, periods].any(axis=1).mean(),
+                reason=reason,
+                message=message,
+            )
+            rows.append((cost, row))
+    return [row for _, row in sorted(rows, key=lambda pair: (-pair[0], -pair[1].quantity))]
+
+
+def _planned(load: Load, futures: _Futures, usual: Floats) -> Flags:
+    """Short at the forecast. A fraction of a unit, or a sliver, of an uncertain mean is not."""
+    blur = np.maximum(load.plant.arrays.lot_step.clip(max=1)[:, None], _NOTABLE_BACKLOG * usual)
+    least = np.where(futures.is_uncertain[:, None], blur * (1 - _SPECK), _SPECK * usual)
+    return np.asarray((-load.stock > least) & futures.is_open.any(axis=0))
+
+
+def _likely(futures: _Futures, usual: Floats) -> Flags:
+    is_poor = futures.late.mean(axis=1, keepdims=True) >= _POOR_SHARE * usual
+    is_often = futures.is_open.mean(axis=0) >= np.where(is_poor, _POSSIBLE, _LIKELY)
+    return np.asarray(is_often & (futures.backlog >= _NOTABLE_BACKLOG * usual))
+
+
+class _Product:
+    def __init__(self, found: Survey, futures: _Futures, product: int) -> None:
+        self._found, self._futures, self._product = found, futures, product
+        self._routes = np.flatnonzero(found.load.plant.arrays.product == product)
+        self._obstacle, *self._slot = found.nearest(self._routes)
+
+    def causes(self, is_planned: Flags, is_likely: Flags) -> Iterator[tuple[str, Flags, str]]:
+        """Each reason with its periods and message. The message is for its worst period."""
+        late, by_reason = self._futures.late[self._product], dict[str, list[int]]()
+        obstacles, reason = self._obstacle.tolist(), ""
+        for period in np.flatnonzero(is_planned).tolist():
+            # A backlog that merely stays open keeps its reason.
+            if late[period] > 0 or not (period and is_planned[period - 1]):
+                limit = reasons.LIMITS.get(obstacles[period])
+                reason = limit.reason if limit else ""
+            by_reason.setdefault(reason, []).append(period)
+        for reason, periods in by_reason.items():
+            worst, chosen = periods[late[periods].argmax()], np.zeros_like(is_planned)
+            chosen[periods] = True
+            if reason:
+                message = self._limit(worst) + reasons.may_not_pay(self._case(worst), worst)
+            else:
+                reason, message = self._choice(sorted({periods[0], worst}))
+            yield reason, chosen, message
+        if is_likely.any():
+            reason, message = self._risk(is_likely)
+            yield reason, is_likely, message
+
+    def _case(self, period: int) -> reasons.Case:
+        way, route, when = (int(part[period]) for part in self._slot)
+        return reasons.Case(self._found, (way, route, when))
+
+    def _limit(self, period: int) -> str:
+        return reasons.limited(self._case(period), self._obstacle[period])
+
+    def _choice(self, periods: list[int]) -> tuple[str, str]:
+        """There was room for more, so either it does not pay or the plan has missed it."""
+        found, product = self._found, self._product
+        is_uncertain = self._futures.is_uncertain[product]
+        paths = self._futures.net_stock[:_PRICED_PATHS, product]
+        stock = paths if is_uncertain else found.load.stock[product, None]
+        options = []
+        for period in periods:
+            for slot in found.slots(product, period)[:_PRICED_SLOTS]:
+                options.append(option := trade_off(found, slot, period, stock))
+                # Under uncertainty, orders were sized on more paths than these, and adapt later.
+                if option.pays and not (is_uncertain and slot[0] == Way.ENLARGE):
+                    return "not_scheduled", reasons.not_scheduled(reasons.Case(found, slot), option)
+        best = min(options, key=lambda option: option.lacking)
+        return "cheaper_late", reasons.cheaper_late(reasons.Case(found, best.slot), best)
+
+    def _risk(self, is_likely: Flags) -> tuple[str, str]:
+        futures, product, load = self._futures, self._product, self._found.load
+        worst = int((futures.backlog[product] * is_likely).argmax())
+        chance = float(futures.is_open[:, product, is_likely].mean(axis=0).max())
+        if futures.is_uncertain[product]:
+            limit = None if self._obstacle[worst] == Obstacle.NONE else self._limit(worst)
+            return "uncertain_demand", reasons.uncertain_demand(self._case(worst), chance, limit)
+        route = int(self._routes[load.ordered[self._routes, : worst + 1].sum(axis=1).argmax()])
+        case = reasons.Case(self._found, (Way.ENLARGE, route, worst))
+        neighbours = load.plant.arrays.product[load.plant.routes(case.machine)]
+        is_shared = bool(futures.is_uncertain[neighbours].any())
+        reason = "uncertain_demand" if is_shared else "slow_line"
+        return reason, reasons.slow_line(case, chance, is_shared)
