@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Flags, Floats
+from models.reporting.shortages.load import exceeds
 from models.reporting.shortages.obstacles import Obstacle, Slot, Survey
 from models.reporting.shortages.openings import Way
 from models.reporting.shortages.trade_off import TradeOff
@@ -40,6 +42,15 @@ class Case:
 
     def slowest_changeover(self) -> tuple[int, int]:
         return max(self.changeovers(), key=lambda pair: self.arrays.changeover_minutes[pair])
+
+    def added_stock(self, size: float) -> Floats:
+        """By a lot of this size, from its period on."""
+        stock = self.load.stock[self.product, self.period :]
+        return np.asarray((stock + size).clip(min=0) - stock.clip(min=0))
+
+    def overflows(self) -> Flags:
+        space = self.survey.space[self.period :].clip(min=0)
+        return exceeds(self.added_stock(self.survey.notable[self.slot]), space)
 
     def smallest_lot(self) -> tuple[str, str]:
         """Its description, and the field that sets it."""
@@ -176,10 +187,8 @@ def _blocked_way_back(case: Case) -> str:
 
 
 def _warehouse(case: Case) -> str:
-    survey, stock = case.survey, case.load.stock[case.product, case.period :]
-    size, space = survey.notable[case.slot], survey.space[case.period :].clip(min=0)
-    added = (stock + size).clip(min=0) - stock.clip(min=0)
-    first = int((added > space).argmax())
+    size, space = case.survey.notable[case.slot], case.survey.space[case.period :].clip(min=0)
+    added, first = case.added_stock(size), int(case.overflows().argmax())
     lot, field = case.smallest_lot()
     is_smallest = size == case.least and (size > 1 or case.step != 1)
     return (
@@ -216,22 +225,27 @@ LIMITS: dict[int, Limit] = {
 }
 
 
-def limited(case: Case, obstacle: int) -> str:
+def limited(case: Case, obstacle: int, late: int) -> str:
     """The obstacle's message, with any others that would remain once it is lifted."""
     message = LIMITS[obstacle].message(case)
-    fields = (LIMITS[kind].field for kind, at in case.survey.hindered.items() if at[case.slot])
-    others = [field for field in dict.fromkeys(fields) if not re.search(rf"{field}\b", message)]
+    kinds = [kind for kind, at in case.survey.hindered.items() if at[case.slot]]
+    kinds += [Obstacle.WAREHOUSE] * bool(case.overflows()[: late + 1 - case.period].any())
+    fields = dict.fromkeys(LIMITS[kind].field for kind in kinds)
+    others = [field for field in fields if not re.search(rf"{field}\b", message)]
     return message + f" Also in the way on {case.line}: {', '.join(others)}." * bool(others)
 
 
 def may_not_pay(case: Case, late: int) -> str:
-    """Lifting a limit is then not enough."""
-    arrays, missing = case.arrays, case.survey.missing[case.product, late:]
-    waiting = arrays.backorder_cost[case.product, late:] + arrays.safety_cost[case.product, late:]
-    changeovers, size = case.survey.openings.money[case.slot], case.survey.wanted(case.slot)
-    cost = size * arrays.holding_cost[case.product, case.period : late].sum()
-    cost += missing[-1] * arrays.regular_cost[case.route] + (changeovers < np.inf and changeovers)
-    if cost == 0 or cost < missing @ waiting:
+    """Lifting a limit is then not enough. The lot is priced until the plan would catch up."""
+    arrays, stock = case.arrays, case.load.stock[case.product]
+    caught_up = np.flatnonzero(stock[late:] >= 0)
+    span = case.product, slice(case.period, late + caught_up[0] if caught_up.size else None)
+    size = max(case.survey.wanted(case.slot), case.least)
+    kept = case.added_stock(size)[: len(arrays.holding_cost[span])]
+    changeovers = case.survey.openings.money[case.slot]
+    cost = kept @ arrays.holding_cost[span] + (changeovers if changeovers < np.inf else 0)
+    cost += 0 if caught_up.size else size * arrays.regular_cost[case.route]
+    if cost < (size - kept) @ (arrays.backorder_cost[span] + arrays.safety_cost[span]):
         return ""
     return " Lateness may still cost less: raise backorder_cost too."
 
@@ -254,11 +268,11 @@ def cheaper_late(case: Case, option: TradeOff) -> str:
 
 
 def not_scheduled(case: Case, option: TradeOff) -> str:
-    change = "A larger order" if case.way == Way.ENLARGE else "Another lot"
+    change = "Raise the order" if case.way == Way.ENLARGE else "Add that lot to the schedule"
     return (
-        f"{change} of {case.name} fits on {case.line} in {case.when}: {amount(option.quantity)} "
-        f"more would save about {amount(option.saved - option.cost)}. Add it to the schedule, or "
-        "solve with a higher time_limit_seconds."
+        f"{case.line} has room for {amount(option.quantity)} more of {case.name} in {case.when}, "
+        f"which would save about {amount(option.saved - option.cost)}. {change}, or solve with a "
+        "higher time_limit_seconds."
     )
 
 

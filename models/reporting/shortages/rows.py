@@ -1,6 +1,5 @@
 """Which demand is listed as short, and under which reason."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +61,8 @@ def shortages(
         return []
     found, rows = survey(load, missing), []
     for product in np.flatnonzero(missing.any(axis=1)).tolist():
-        own = _Product(found, futures, product)
-        for reason, periods, message in own.causes(is_planned[product], is_likely[product]):
+        causes = _Product(found, futures, product).causes(is_planned[product], is_likely[product])
+        for reason, (periods, message) in causes.items():
             cost = futures.backlog[product, periods] @ plant.arrays.backorder_cost[product, periods]
             row = Shortage(
                 product=plant.products[product],
@@ -96,7 +95,7 @@ class _Product:
         self._routes = np.flatnonzero(found.load.plant.arrays.product == product)
         self._obstacle, *self._slot = found.nearest(self._routes)
 
-    def causes(self, is_planned: Flags, is_likely: Flags) -> Iterator[tuple[str, Flags, str]]:
+    def causes(self, is_planned: Flags, is_likely: Flags) -> dict[str, tuple[Flags, str]]:
         """Each reason with its periods and message. The message is for its worst period."""
         late, by_reason = self._futures.late[self._product], dict[str, list[int]]()
         obstacles, reason = self._obstacle.tolist(), ""
@@ -104,8 +103,9 @@ class _Product:
             # A backlog that merely stays open keeps its reason.
             if late[period] > 0 or not (period and is_planned[period - 1]):
                 limit = reasons.LIMITS.get(obstacles[period])
-                reason = limit.reason if limit else ""
+                reason = limit.reason if limit else ""  # nothing in the way; priced below
             by_reason.setdefault(reason, []).append(period)
+        rows: dict[str, tuple[Flags, str]] = {}
         for reason, periods in by_reason.items():
             worst, chosen = periods[late[periods].argmax()], np.zeros_like(is_planned)
             chosen[periods] = True
@@ -113,17 +113,19 @@ class _Product:
                 message = self._limit(worst) + reasons.may_not_pay(self._case(worst), worst)
             else:
                 reason, message = self._choice(sorted({periods[0], worst}))
-            yield reason, chosen, message
+            earlier, message = rows.get(reason, (chosen, message))
+            rows[reason] = chosen | earlier, message
         if is_likely.any():
             reason, message = self._risk(is_likely)
-            yield reason, is_likely, message
+            rows[reason] = is_likely, message
+        return rows
 
     def _case(self, period: int) -> reasons.Case:
         way, route, when = (int(part[period]) for part in self._slot)
         return reasons.Case(self._found, (way, route, when))
 
     def _limit(self, period: int) -> str:
-        return reasons.limited(self._case(period), self._obstacle[period])
+        return reasons.limited(self._case(period), self._obstacle[period], period)
 
     def _choice(self, periods: list[int]) -> tuple[str, str]:
         """There was room for more, so either it does not pay or the plan has missed it."""
@@ -138,8 +140,11 @@ class _Product:
                 # Under uncertainty, orders were sized on more paths than these, and adapt later.
                 if option.pays and not (is_uncertain and slot[0] == Way.ENLARGE):
                     return "not_scheduled", reasons.not_scheduled(reasons.Case(found, slot), option)
-        best = min(options, key=lambda option: option.lacking)
-        return "cheaper_late", reasons.cheaper_late(reasons.Case(found, best.slot), best)
+        best = min(options, key=lambda option: (option.overflows, option.lacking))
+        case = reasons.Case(found, best.slot)
+        if best.overflows and case.overflows().any():
+            return "warehouse", reasons.LIMITS[Obstacle.WAREHOUSE].message(case)
+        return "cheaper_late", reasons.cheaper_late(case, best)
 
     def _risk(self, is_likely: Flags) -> tuple[str, str]:
         futures, product, load = self._futures, self._product, self._found.load

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from models.reporting.shortages.load import round_down, round_up
+from models.reporting.shortages.load import exceeds, round_down, round_up
 from models.reporting.shortages.obstacles import Slot, Survey
 
 
@@ -15,6 +15,7 @@ class TradeOff(NamedTuple):
     costs: dict[str, float]  # by what they pay for
     saved: float  # backorder and safety stock costs
     unit_periods: float  # of backlog avoided
+    overflows: bool  # the warehouse, in a period after the shortage
 
     @property
     def cost(self) -> float:
@@ -22,7 +23,7 @@ class TradeOff(NamedTuple):
 
     @property
     def pays(self) -> bool:
-        return self.saved > self.cost + 1e-6 * abs(self.cost) + 1e-9
+        return not self.overflows and bool(exceeds(self.saved, self.cost))
 
     @property
     def lacking(self) -> float:
@@ -67,11 +68,10 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
     }
     unit_periods = served.sum(axis=1)
     loss = sum(costs.values()) - saved
-    overflows = (kept > survey.space[period:].clip(min=0) + 1e-6).any(axis=1)
+    overflows = np.asarray(exceeds(kept, survey.space[period:].clip(min=0)).any(axis=1))
     best = int(np.lexsort((loss / np.maximum(unit_periods, 1e-12), loss.clip(max=0), overflows))[0])
     own = {name: float(cost[best]) for name, cost in costs.items()}
-    fits = not overflows[best]
-    return TradeOff(slot, sizes[best], own, saved[best] * fits, unit_periods[best] * fits)
+    return TradeOff(slot, sizes[best], own, saved[best], unit_periods[best], overflows[best])
 
 
 def _next_lot(survey: Survey, product: int, after: int) -> tuple[int, float, float]:

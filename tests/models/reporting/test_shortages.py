@@ -104,6 +104,11 @@ def test_a_batch_that_would_overfill_the_warehouse():
     check(explain(request, "A|A"), "warehouse", "add 80", "room for 50", "lot_multiple")
 
 
+def test_the_rest_of_a_batch_that_would_overfill_the_warehouse_later():
+    request = two([20, 0], 2, top={"warehouse_capacity": [90, 10]}, lot_multiple=100)
+    check(explain(request, "A|A"), "warehouse", "in T2", "room for 10")
+
+
 def test_a_warehouse_that_stops_building_ahead():
     request = two([0, 150], 2, top={"warehouse_capacity": 20})
     check(explain(request, "AB|B", [0, [20, 100]]), "warehouse", "room for 0")
