@@ -21,7 +21,7 @@ from models.solvers.spare_lots import Lot, Move, Substitutes
 
 _TOLERANCE = 1e-9
 _PRICED_LOTS = 30_000  # over all calls of the judge
-_LEAST_TRIALS, _MOST_TRIALS = 6, 150
+_LEAST_TRIALS, _MOST_TRIALS = 4, 150
 _WARM_SCENARIOS = 10  # cost as much to price as the first
 _STEPS_A_PASS = 40_000  # of reordering, shared among the cells
 _LEAST_STEPS_A_LOT = 60
