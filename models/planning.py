@@ -15,6 +15,7 @@ from models.pricing.pricer import Pricer
 from models.reporting import warnings
 from models.reporting.clock import Clock
 from models.reporting.fresh import fresh_cost
+from models.reporting.grouping import grouped
 from models.reporting.live import LiveReport
 from models.reporting.outlook import simulate_futures
 from models.reporting.result import Plan, build_result
@@ -44,6 +45,7 @@ def solve(
     publish = (lambda plan: on_plan(_complete(request, pricer, plan, clock))) if on_plan else None
     with LiveReport(scheduler, clock.began, on_progress, publish):
         scheduler.improve(options.method, clock.scheduling_deadline(pricer))  # schedule
+        scheduler.break_ties(clock.ends_orders(pricer))
     clock.mark_scheduled()
     return _complete(request, pricer, scheduler.chosen(), clock)
 
@@ -89,10 +91,11 @@ def request_warnings(request: Request) -> list[PlanWarning]:
     """What can be said without solving."""
     plant = build_plant(request)
     mean = mean_scenario(request, plant)
-    return [
+    found = (
         *warnings.input_warnings(request, plant, mean),
         *warnings.expected_forced_stock(plant, mean),
-    ]
+    )
+    return grouped(found, plant.periods)
 
 
 def prepare() -> None:

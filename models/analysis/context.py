@@ -85,6 +85,7 @@ class Context:
         pricer, options = Pricer(self.plant, self.scenarios, self.threads), self.request.options
         scheduler = scheduler_for(self.request, pricer, lambda: False)
         scheduler.improve(options.method, time.monotonic() + options.time_limit_seconds)
+        scheduler.break_ties(lambda: False)
         return scheduler.chosen()
 
     def price(self, scenarios: ScenarioSet, sequences: Sequences) -> Priced:

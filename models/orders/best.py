@@ -1,6 +1,7 @@
 """The best orders for the whole horizon, when they are all set at once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from models.orders.policy import annealed_lots, fractional_lots
 from models.orders.problem import OrderProblem
 from models.orders.rounding import whole_lots
 from models.orders.window import Window
+from models.pricing.audit import AuditFailure
 
 _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
 _MOST_LOTS_FOR_A_PROGRAM = 1500  # beyond this, HiGHS cannot be stopped in time
@@ -36,7 +38,8 @@ def best_orders(
         if quantity is not None and (its_rank := rank(quantity)) < best_rank:
             best, best_rank = quantity, its_rank
 
-    consider(start)
+    with suppress(AuditFailure):  # they may be those of a similar schedule
+        consider(start)
     if best_rank > enough and (problem.request.plans_batches or not should_stop()):
         consider(
             annealed_lots(window, planned, best[None], min(_MOVES_A_LOT, _MOST_MOVES // lots))[0]

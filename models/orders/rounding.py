@@ -5,22 +5,13 @@ import numpy as np
 from models.arrays import Floats
 from models.orders.window import Window
 from models.plant.schedule import CLOSED, STARTED, production_room
-
-_SLACK = 1e-6  # of a multiple, which is the linear program's rounding and not a remainder
-
-
-def _down(units: Floats, step: Floats) -> Floats:
-    return np.where(step > 0, np.floor(units / np.where(step > 0, step, 1) + _SLACK) * step, units)
-
-
-def _up(units: Floats, step: Floats) -> Floats:
-    return np.negative(_down(-units, step))
+from models.plant.units import SLACK, round_down, round_up
 
 
 def whole_range(window: Window) -> tuple[Floats, Floats]:
     """[R, T] the fewest units of a STARTED lot, and the most of any, in whole multiples."""
     least, most = window.stage.lot_range
-    return _up(least, window.steps[:, None]), _down(most, window.steps[:, None])
+    return round_up(least, window.steps[:, None]), round_down(most, window.steps[:, None])
 
 
 def owed_units(window: Window) -> Floats:
@@ -31,7 +22,7 @@ def owed_units(window: Window) -> Floats:
     for machine, t in np.argwhere(excess > 0).tolist():
         for route in reversed(window.sequences[machine][t]):
             units = max(excess[machine, t], 0) / window.minutes[route, t]
-            cut = min(float(_up(units, window.steps[route])), owed[route, t])
+            cut = min(float(round_up(units, window.steps[route])), owed[route, t])
             owed[route, t] -= cut
             excess[machine, t] -= cut * window.minutes[route, t]
     return owed
@@ -65,11 +56,11 @@ class _Rounding:
             x[routes, t] for x in (self._window.minutes, self._least, self._most)
         )
         wanted = np.maximum(planned - self._ahead[:, products], 0)
-        lots = np.clip(_down(wanted, step), least, most)
+        lots = np.clip(round_down(wanted, step), least, most)
         spare = self._room[machine, t] - lots @ minutes
         # Rounding a minimum lot up takes time from the others.
         for k in reversed(range(len(routes) if (spare < 0).any() else 0)):
-            cut = np.clip(_up(-spare / minutes[k], step[k]), 0, lots[:, k] - least[k])
+            cut = np.clip(round_up(-spare / minutes[k], step[k]), 0, lots[:, k] - least[k])
             lots[:, k] -= cut
             spare += cut * minutes[k]
         self._ahead[:, products] += lots - planned
@@ -80,11 +71,11 @@ class _Rounding:
         order = np.argsort(-arrays.backorder_cost[products, t] / minutes, kind="stable")
         for must_fill in (False, True):
             for k in order if not must_fill or (spare > may_spare).any() else []:
-                filling = _up(np.maximum(spare - may_spare, 0) / minutes[k], step[k])
+                filling = round_up(np.maximum(spare - may_spare, 0) / minutes[k], step[k])
                 more = filling if must_fill else step[k] * pays[:, k]
                 fits = np.minimum(spare / minutes[k], most[k] - lots[:, k])
                 fits = np.maximum(np.minimum(fits, self._space(products[k], t)), 0)
-                more = np.minimum(more, _down(fits, step[k]))
+                more = np.minimum(more, round_down(fits, step[k]))
                 lots[:, k] += more
                 self._ahead[:, products[k]] += more
                 spare -= more * minutes[k]
@@ -107,4 +98,4 @@ def _remainders_worth_a_step(window: Window) -> Floats:
     share = surplus / np.maximum(curves.holding + curves.backlog, 1e-300)[product]
     # Where stock varies by much of a step, its cost is smooth and the nearest multiple is best.
     is_smooth = 2 * window.spread[product] > window.steps[:, None]
-    return np.where(is_smooth, 0.5, np.maximum(share, _SLACK))
+    return np.where(is_smooth, 0.5, np.maximum(share, SLACK))

@@ -1,4 +1,4 @@
-"""Whether a product that gives no `lot_multiple` is counted or measured."""
+"""The steps in which a product is ordered."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from models.schema import Product, Request
 from models.schema.distributions import NegativeBinomial, Poisson
 
 _MANY_UNITS = 20  # a period; from here on, a fraction is taken for a forecast of whole things
+SLACK = 1e-6  # of a step, which is a solver's rounding and not a remainder
 _LEVELS = ("mean", "low", "mode", "high", "scale", "values")
 
 
@@ -31,3 +32,12 @@ def _stated_demands(request: Request, product: Product) -> Floats:
     elif product.demand is not None:
         figures += [value for name, value in product.demand if name in _LEVELS]
     return np.hstack(figures).astype(float)
+
+
+def round_down(quantity: Floats | float, step: Floats | float) -> Floats:
+    multiples = np.floor(quantity / np.where(step > 0, step, 1) + SLACK)
+    return np.where(step > 0, multiples * step, quantity)
+
+
+def round_up(quantity: Floats | float, step: Floats | float) -> Floats:
+    return 0.0 - round_down(-quantity, step)

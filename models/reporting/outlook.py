@@ -12,6 +12,7 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw
 from models.pricing.audit import Priced
 from models.reporting import tables
+from models.reporting.shortages import shortages
 from models.reporting.statistics import estimate
 from models.schema import Request
 from models.schema.result import Costs, Estimate, Outlook, ProductionOrder
@@ -72,5 +73,12 @@ def build_outlook(
         fill_rate=tables.fill_rates(plant, paths, outcome.net_stock),
         stock=tables.stock_rows(plant, paths, outcome.made, outcome.net_stock),
         load=tables.load_rows(plant, problem.mean, audited, with_worth=False),
-        shortages=[],
+        shortages=shortages(
+            plant,
+            problem.sequences,
+            problem.mean,
+            released.quantity,
+            paths.demand,
+            outcome.net_stock,
+        ),
     )

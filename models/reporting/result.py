@@ -13,6 +13,7 @@ from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
+from models.reporting.grouping import grouped
 from models.reporting.order_warnings import order_warnings
 from models.reporting.outlook import Futures, build_outlook
 from models.reporting.statistics import percentiles
@@ -71,13 +72,16 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
         lots=tables.lot_rows(plant, scenarios, priced),
         stock=stock,
         kpis=_kpis(pricer, plan, bound),
-        warnings=[
-            *warnings.input_warnings(request, plant, mean_scenario(request, plant)),
-            *warnings.forced_stock(plant, scenarios, priced),
-            *warnings.bent_rules(priced, fresh),
-            *order_warnings(released, audited),
-            *chosen.warnings,
-        ],
+        warnings=grouped(
+            [
+                *warnings.input_warnings(request, plant, mean_scenario(request, plant)),
+                *warnings.forced_stock(plant, scenarios, priced),
+                *warnings.bent_rules(priced, fresh),
+                *order_warnings(released, audited),
+                *chosen.warnings,
+            ],
+            plant.periods,
+        ),
         seconds=clock.seconds(),  # last, so that it counts the tables
     )
 

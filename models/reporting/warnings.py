@@ -124,6 +124,7 @@ def forced_stock(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> Warnin
     """After a solve: the machine runs at its minimum and makes units that are never demanded."""
     arrays, speed = plant.arrays, scenarios.minutes_per_unit
     wanted = np.maximum(opening_stock_left(plant, scenarios.demand), arrays.safety_stock)[..., -1]
+    wanted = np.maximum(wanted, arrays.end_width[:-1, :, -1].sum(axis=0))
     surplus: Floats = np.maximum(priced.net_stock[..., -1] - wanted, 0)
     busy = plant.sum_by_machine(priced.lots.regular * speed) + priced.setups.minutes
     least = arrays.min_utilization[:, None] * arrays.capacity

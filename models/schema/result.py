@@ -216,7 +216,8 @@ class Shortage(Output):
     """Chance (0 to 1) that demand is open in any of these periods."""
     reason: str
     """`capacity`, `does_not_fit_a_period`, `no_allowed_changeover`, `blocked`, `warehouse`,
-    `cheaper_late` or `uncertain_demand`. More may be added."""
+    `pinned`, `max_lot`, `max_lots_per_period`, `cheaper_late`, `not_scheduled`, `uncertain_demand`
+    or `slow_line`. More may be added."""
     message: str
     """The reason in plain words, and what to change."""
 

@@ -3,7 +3,10 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from models.arrays import Floats
 from models.plant.schedule import Sequences
@@ -14,6 +17,7 @@ from models.schema.request import Method, PreviousPlan
 from models.solvers.methods import improve
 from models.solvers.run import Run
 from models.solvers.start import first_schedules
+from models.solvers.tidying.tidy import Judged, tidy
 
 
 class Chosen(NamedTuple):
@@ -64,6 +68,14 @@ class Scheduler:
             if not run.has_plan:
                 raise _no_plan(run)
 
+    def break_ties(self, should_stop: Callable[[], bool]) -> None:
+        """At equal cost, fewer changeover minutes win."""
+        for run in self._runs:
+            judge = partial(_judged, run.pricer)
+            tidied = tidy(run.plant, run.best, judge, should_stop, run.scenarios.size)
+            if tidied != run.best:
+                run.best, run.cost = tidied, judge(tidied).cost
+
     @property
     def cost(self) -> float:
         return sum(run.cost for run in self._runs)
@@ -93,6 +105,12 @@ class Scheduler:
             stop_reason="running" if running else "canceled" if runs[0].should_stop() else ended,
             warnings=list({w.code: w for run in runs for w in run.warnings}.values()),
         )
+
+
+def _judged(pricer: Pricer, sequences: Sequences) -> Judged:
+    priced = pricer.price(sequences)
+    used = np.asarray((np.add(*priced.lots) > 1e-9).any(axis=0))
+    return Judged(math.inf if priced.breaches else priced.cost, used)
 
 
 def _size(run: Run) -> int:

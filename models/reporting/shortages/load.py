@@ -8,6 +8,7 @@ from models.arrays import Flags, Floats, Ints
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import STARTED, Sequences, production_room, setups_of
+from models.plant.units import round_down, round_up
 from models.pricing.audit import stock_levels
 
 _TOLERANCE = 1e-6
@@ -63,15 +64,6 @@ def notable_lots(load: Load, missing: Floats) -> Floats:
         )
     step = arrays.lot_step[:, None]
     return np.asarray(np.maximum(round_up(_NOTABLE_PART * ahead, step), step)[arrays.product])
-
-
-def round_down(quantity: Floats | float, step: Floats | float) -> Floats:
-    multiples = np.floor(quantity / np.where(step > 0, step, 1) + _TOLERANCE)
-    return np.where(step > 0, multiples * step, quantity)
-
-
-def round_up(quantity: Floats | float, step: Floats | float) -> Floats:
-    return -round_down(-quantity, step)
 
 
 def exceeds(value: Floats | float, limit: Floats | float) -> Flags:

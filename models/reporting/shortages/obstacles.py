@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
-from models.reporting.shortages.load import Load, exceeds, notable_lots, round_up
+from models.plant.units import round_up
+from models.reporting.shortages.load import Load, exceeds, notable_lots
 from models.reporting.shortages.openings import Openings, Way, openings
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
+from models.plant.units import round_up
 from models.pricing.floor import to_horizon
-from models.reporting.shortages.load import Load, exceeds, round_up
+from models.reporting.shortages.load import Load, exceeds
 
 _MOST_BRIDGES = 3
 _LAST_RESORT = 1e18  # ranks a changeover that does not fit after all that do

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from models.reporting.shortages.load import exceeds, round_down, round_up
+from models.plant.units import round_down, round_up
+from models.reporting.shortages.load import exceeds
 from models.reporting.shortages.obstacles import Slot, Survey
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from models.kernels import cache
 from models.orders.problem import order_problem
 from models.plant.fast_paths import BATCH_SEARCH
+from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.schema import PlanningError, Request
 from models.schema.request import Method
@@ -18,11 +19,13 @@ from models.solvers.child import Child
 from models.solvers.mip.extensive import solve_mip
 from models.solvers.scheduler import Chosen, Scheduler
 from models.solvers.search.bounds import mip_is_worthwhile
+from models.solvers.tidying.tidy import Judged, tidy
 
 _PAPER_SHARE, _PAPER_SHARE_IF_CLOSE = 0.15, 0.7
 _CLOSE = 0.03  # what multiples add, as a share of the cost that planning can change
 _FEW_CHANGEOVERS = 1000  # possible ones, up to which the MIP may well end
 _MIP_SHARE = 0.2
+_SCENARIOS_LIKE_A_JUDGEMENT = 300  # whose pricing takes as long as finding a schedule's orders
 
 
 class BatchScheduler(Scheduler):
@@ -98,6 +101,22 @@ class BatchScheduler(Scheduler):
             if mip_is_worthwhile(plant, seconds):
                 self._solve_mip(lambda: time.monotonic() >= end)
         search.until(run.deadline)
+
+    def break_ties(self, should_stop: Callable[[], bool]) -> None:
+        run, judged = self._run, {}
+        if not run.has_plan:
+            super().break_ties(should_stop)
+            return
+
+        def judge(sequences: Sequences) -> Judged:
+            is_best = sequences == run.best
+            cost, orders = (run.cost, run.orders) if is_best else run.judge(sequences, run.orders)
+            judged[sequences] = cost, orders
+            return Judged(cost, np.asarray(np.array(orders, dtype=float) > 0))
+
+        best = tidy(run.problem.plant, run.best, judge, should_stop, _SCENARIOS_LIKE_A_JUDGEMENT)
+        if best != run.best:
+            run.best, (run.cost, run.orders) = best, judged[best]
 
     @property
     def objective(self) -> float:

@@ -32,7 +32,7 @@ def problem_and_paths(data, count, own_demand_known=False):
     request = parse_request(data)
     pricer = pricer_for(request, 1)
     schedule = first_schedules(pricer.plant, pricer.scenarios)[0]
-    problem = order_problem(request, pricer.plant, schedule, 1, own_demand_known)
+    problem = order_problem(request, pricer.plant, pricer.scenarios, schedule, 1, own_demand_known)
     return problem, draw(request, pricer.plant, count, (Stream.SIMULATION,))
 
 
@@ -67,12 +67,12 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
         data["warehouse_capacity"] += sum(item["initial_inventory"] for item in data["products"])
     problem, paths = problem_and_paths(with_options(data, commit_periods=1 + seed % 2), 6)
     ordered, arrays = simulate_policy(problem, USUAL, paths).ordered, problem.plant.arrays
-    assert (ordered % problem.lot_multiple[arrays.product, None] == 0).all()
+    assert (ordered % arrays.lot_step[arrays.product, None] == 0).all()
     assert (ordered[:, problem.setups.state == CLOSED] == 0).all()
     work = problem.plant.sum_by_machine(ordered * problem.mean_minutes)
     assert (work <= production_room(problem.plant, problem.setups.minutes) + 1e-6).all()
     assert (ordered <= arrays.max_lot[:, None]).all()
-    step = problem.lot_multiple[arrays.product]
+    step = arrays.lot_step[arrays.product]
     least = np.minimum(arrays.min_lot, arrays.max_lot.clip(max=1e9) // step * step)
     assert (ordered >= least[:, None] * (problem.setups.state == STARTED)).all()
 

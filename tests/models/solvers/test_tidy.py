@@ -11,7 +11,7 @@ from models.plant.reading import read_schedule
 from models.plant.rules import schedule_faults
 from models.plant.schedule import named
 from models.solvers.start import first_schedules
-from models.solvers.tidy import Judged, tidy
+from models.solvers.tidying.tidy import Judged, tidy
 from tests.models.enumeration import solvable
 from tests.models.plants import case, machine, plant, product
 from tests.models.solvers.ties import Judge, cheapest, tied_plant, valid_schedules

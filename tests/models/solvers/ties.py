@@ -10,7 +10,7 @@ from models.planning import pricer_for
 from models.plant.reading import read_schedule
 from models.plant.schedule import setups_of
 from models.schema import parse_request
-from models.solvers.tidy import Judged
+from models.solvers.tidying.tidy import Judged
 from tests.models import brute_force
 from tests.models.plants import machine, plant, product
 

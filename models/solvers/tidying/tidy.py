@@ -16,8 +16,8 @@ from models.arrays import Flags
 from models.plant.plant import Plant
 from models.plant.rules import schedule_faults, sequence_faults
 from models.plant.schedule import Sequence, Sequences, path_total, started
-from models.solvers.reordering import Line, Terms
-from models.solvers.spare_lots import Lot, Move, Substitutes
+from models.solvers.tidying.reordering import Line, Terms
+from models.solvers.tidying.spare_lots import Lot, Move, Substitutes
 
 _TOLERANCE = 1e-9
 _PRICED_LOTS = 30_000  # over all calls of the judge

@@ -1,0 +1,1 @@
+"""Among schedules of equal cost, finds one with fewer changeover minutes."""
