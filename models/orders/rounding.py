@@ -25,7 +25,7 @@ def owed_units(window: Window) -> Floats:
             cut = min(float(round_up(units, window.steps[route])), owed[route, t])
             owed[route, t] -= cut
             excess[machine, t] -= cut * window.minutes[route, t]
-    return owed
+    return np.asarray(owed)
 
 
 def whole_lots(window: Window, planned: Floats) -> Floats:

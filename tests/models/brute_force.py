@@ -79,7 +79,11 @@ class _Program:
             return left.reshape(len(rows), len(names)), [limit for _, limit in rows]
 
         cost = [self.cost[name] / scale for name in names]
-        found = linprog(cost, *matrix(self.at_most), *matrix(self.equal))
+        whole = [name[0] == "n" for name in names]
+        rows = *matrix(self.at_most), *matrix(self.equal)
+        found = linprog(
+            cost, *rows, integrality=whole, options={"mip_rel_gap": 0, "presolve": not any(whole)}
+        )
         assert found.status in (0, 2), found.message
         return found.fun * scale if found.status == 0 else math.inf
 
@@ -137,11 +141,28 @@ def _add_end(lp, request):
         lp.at_most.append((dict.fromkeys(pieces, 1) | {("I", item["id"], last): -1}, 0))
 
 
-def scenario_cost(request, schedule, scenario):
-    """The schedule's whole cost with the best lots, or infinity."""
+def _add_orders(lp, request, orders):
+    steps = {item["id"]: item["lot_multiple"] for item in request["products"]}
+    for _, *lot in [name for name in lp.cost if name[0] == "r"]:
+        made = {("r", *lot): 1, ("o", *lot): 1}
+        if steps[lot[1]]:
+            lp.cost["n", *lot] = 0
+            lp.at_most.append(({("n", *lot): steps[lot[1]]}, 10_000))
+            lp.equal.append((made | {("n", *lot): -steps[lot[1]]}, 0))
+        if tuple(lot) in orders:
+            lp.equal.append((made, orders[tuple(lot)]))
+
+
+def scenario_cost(request, schedule, scenario, orders=None):
+    """The schedule's whole cost with the best lots, or infinity.
+
+    With `orders`, by machine, product and period, lots are in multiples and those given are fixed.
+    """
     lp, made, last = _Program(), defaultdict(dict), len(request["periods"]) - 1
     for machine in request["machines"]:
         _add_machine(lp, request, scenario, machine, schedule[machine["id"]], made)
+    if orders is not None:
+        _add_orders(lp, request, orders)
     for t in range(last + 1):
         for item in request["products"]:
             name = item["id"]
@@ -180,3 +201,23 @@ def expected_cost(request, schedule):
 
 def optimum(request):
     return min((expected_cost(request, s) for s in all_schedules(request)), default=math.inf)
+
+
+def optimum_of_orders(request):
+    """For a single scenario, and products that all give `lot_multiple`."""
+    ((_, scenario),), best = weighted_scenarios(request), math.inf
+    relaxed = [(scenario_cost(request, s, scenario), s) for s in all_schedules(request)]
+    for bound, schedule in sorted(relaxed, key=lambda pair: pair[0]):
+        if bound < best:
+            best = min(best, scenario_cost(request, schedule, scenario, {}))
+    return best
+
+
+def cost_of_orders(request, result):
+    """Infinite if they break a rule."""
+    ((_, scenario),) = weighted_scenarios(request)
+    orders = {
+        (order.machine, order.product, request["periods"].index(order.period)): order.quantity
+        for order in result.outlook.orders
+    }
+    return scenario_cost(request, result.schedule, scenario, orders)

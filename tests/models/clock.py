@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from models.orders.batches import BatchChain
 from models.solvers.search.chain import Chain
 from tests.models.plants import ROOT
 
@@ -18,15 +19,18 @@ class WorkClock:
     """Stands in for the `time` module. Only readings and the search's moves make time pass."""
 
     def __init__(self, monkeypatch):
-        self.now, advance = 1.0, Chain.advance
-
-        def timed_advance(chain, temperature, move_count):
-            advance(chain, temperature, move_count)
-            self.now += SECONDS_A_MOVE * move_count
-
-        monkeypatch.setattr(Chain, "advance", timed_advance)
+        self.now = 1.0
+        for chain in (Chain, BatchChain):
+            monkeypatch.setattr(chain, "advance", self._timed(chain.advance))
         for module in READERS:
             monkeypatch.setattr(module, "time", self)
+
+    def _timed(self, advance):
+        def timed_advance(*arguments):
+            advance(*arguments)
+            self.now += SECONDS_A_MOVE * arguments[-1]
+
+        return timed_advance
 
     def monotonic(self):
         self.now += SECONDS_A_READING

@@ -71,6 +71,14 @@ def random_plant(seed, products=2, periods=3, scenarios=2, machines=1, extras=Fa
     return request | {"scenarios": {"explicit": explicit}, "options": options}
 
 
+def random_batch_plant(seed, **shape):
+    """With one scenario unless told otherwise. Its first product is made in multiples."""
+    request, rng = random_plant(seed, **{"scenarios": 1} | shape), random.Random(seed)
+    for number, item in enumerate(request["products"]):
+        item["lot_multiple"] = rng.choice([2.5, 10, 25, 40] + [0, 1] * bool(number))
+    return request
+
+
 def _product(rng, name, periods, extras):
     regular = rng.choice([0, rng.uniform(1, 10)])
     fields = {
