@@ -74,6 +74,9 @@ class Connector(Protocol):
     def products(self, codes: Collection[str]) -> set[str]:
         """The codes that exist. A code that several products share is an error."""
 
+    def steps(self, codes: Collection[str]) -> dict[str, float]:
+        """The finest quantity that each product's unit holds, such as 1 or 0.001."""
+
     def stock(self, codes: Collection[str]) -> dict[str, float]:
         """Units on hand in the company's own storage. A product with none may be left out."""
 

@@ -3,13 +3,14 @@
 Nothing is remembered between pushes. Each starts from what the ERP holds, so repeating one is safe.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from app.erp.changes import ACTIONS, Change, changes_for
 from app.erp.connector import Connector, ErpError, NoLongerDraft
 from app.erp.plan import Plan
+from app.erp.rounding import in_steps
 from models.history.notes import some_of
 
 Status = Literal["pending", "done", "left", "failed"]
@@ -29,10 +30,15 @@ def push(erp: Connector, plan: Plan, apply: bool) -> list[Outcome]:
     codes = {lot.order.code for lot in plan.lots if lot.order.quantity > 0}
     if missing := sorted(codes - erp.products(codes)):
         raise ErpError(f"These are not product codes in the ERP: {some_of(missing)}.")
-    changes = changes_for(plan, erp.production_orders(plan.reference_prefix))
+    fractional = {lot.order.code for lot in plan.lots if lot.order.quantity % 1}
+    fitted = in_steps(plan, erp.steps(fractional)) if fractional else plan
+    changes = changes_for(fitted, erp.production_orders(plan.reference_prefix))
     if apply:
-        return list(_apply_all(erp, changes))
-    return [Outcome(c, "left" if c.action == "leave" else "pending") for c in changes]
+        outcomes = list(_apply_all(erp, changes))
+    else:
+        outcomes = [Outcome(c, "left" if c.action == "leave" else "pending") for c in changes]
+    exact = {lot.order.reference: lot.order.quantity for lot in plan.lots}
+    return [_with_rounding_noted(outcome, exact) for outcome in outcomes]
 
 
 def report(outcomes: Sequence[Outcome], applied: bool) -> dict[str, Any]:
@@ -42,6 +48,14 @@ def report(outcomes: Sequence[Outcome], applied: bool) -> dict[str, Any]:
         "counts": {action: actions.count(action) for action in ACTIONS},
         "orders": [_row(outcome) for outcome in outcomes],
     }
+
+
+def _with_rounding_noted(outcome: Outcome, exact: Mapping[str, float]) -> Outcome:
+    planned = outcome.change.planned
+    if outcome.note or planned is None or planned.quantity == exact[planned.reference]:
+        return outcome
+    note = f"The plan's {exact[planned.reference]:,.10g} is rounded to fit the ERP's unit."
+    return replace(outcome, note=note)
 
 
 def _apply_all(erp: Connector, changes: Sequence[Change]) -> Iterator[Outcome]:

@@ -53,6 +53,11 @@ class OdooConnector:
     def products(self, codes: Collection[str]) -> set[str]:
         return {product.code for product in self._look_up(codes).values()}
 
+    def steps(self, codes: Collection[str]) -> dict[str, float]:
+        products = self._look_up(codes).values()
+        units = self._client.by_id("uom.uom", (p.unit_id for p in products), ["rounding"])
+        return {product.code: units[product.unit_id]["rounding"] for product in products}
+
     def stock(self, codes: Collection[str]) -> dict[str, float]:
         products = self._look_up(codes)
         domain = [

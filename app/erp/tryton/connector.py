@@ -7,7 +7,7 @@ from app.erp.connector import Connection, Connector, ErpOrder, OpenOrder, Planne
 from app.erp.tryton import sales
 from app.erp.tryton.company import enter_company
 from app.erp.tryton.productions import Productions
-from app.erp.tryton.products import find_products, stock_on_hand
+from app.erp.tryton.products import find_products, stock_on_hand, unit_steps
 from app.erp.tryton.rpc import Record, Session
 
 
@@ -27,6 +27,9 @@ class TrytonConnector:
 
     def products(self, codes: Collection[str]) -> set[str]:
         return set(find_products(self._session, codes))
+
+    def steps(self, codes: Collection[str]) -> dict[str, float]:
+        return unit_steps(self._session, codes)
 
     def stock(self, codes: Collection[str]) -> dict[str, float]:
         return stock_on_hand(self._session, codes)

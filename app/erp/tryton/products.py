@@ -24,6 +24,14 @@ def find_products(
     return found
 
 
+def unit_steps(session: Session, codes: Collection[str]) -> dict[str, float]:
+    """Tryton refuses a quantity with more decimals than its unit's `digits`."""
+    return {
+        code: 10.0 ** -min(product["default_uom."]["digits"], QUANTITY_DIGITS)
+        for code, product in find_products(session, codes, "default_uom.digits").items()
+    }
+
+
 def stock_on_hand(session: Session, codes: Collection[str]) -> dict[str, float]:
     # Whole warehouses: what is packed in an output zone still counts as an open order.
     locations = [warehouse["id"] for warehouse in warehouses(session)]

@@ -14,7 +14,7 @@ SHELF, CUSTOMERS, TRANSIT = 1, 2, 3
 _FIELDS = {
     "res.company": {"name": None},
     "res.users": {"company_id": "res.company"},
-    "uom.uom": {"factor": None, "active": None},
+    "uom.uom": {"factor": None, "rounding": None, "active": None},
     "product.product": {"default_code": None, "uom_id": "uom.uom", "active": None},
     "stock.location": {"usage": None},
     "stock.quant": {
@@ -68,7 +68,7 @@ class Database:
         self.add("res.company", id=OTHER_COMPANY, name="Clutches")
         self.add("res.users", id=USER_ID)
         for unit, factor in {UNIT: 1.0, DOZEN: 12.0, GRAM: 1.0, KILOGRAM: 1000.0}.items():
-            self.add("uom.uom", id=unit, factor=factor, active=unit != DOZEN)
+            self.add("uom.uom", id=unit, factor=factor, rounding=0.01, active=unit != DOZEN)
         for place, usage in {SHELF: "internal", CUSTOMERS: "customer", TRANSIT: "transit"}.items():
             self.add("stock.location", id=place, usage=usage)
 

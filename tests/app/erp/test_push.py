@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from tests.app.erp.odoo_models import Refusal
+from tests.app.erp.odoo_models import UNIT, Refusal
 from tests.app.erp.odoo_server import HangUp
 
 START = "2027-01-04 00:00:00"
@@ -55,6 +55,24 @@ def test_a_push_shows_first_then_writes_then_has_nothing_to_do(odoo, seed, push)
     assert odoo.writes == ["action_cancel", "action_cancel", "write", "write", "create"]
     assert json.loads(push(*lots).stdout)["counts"]["leave"] == 3
     assert len(odoo.writes) == 5
+
+
+@pytest.mark.parametrize(
+    ("step", "planned", "pushed"),
+    [
+        (1, [3.4, 3.4, 3.4], [4, 3, 4]),
+        (1, [0.4, 0.4, 0.4], [1, 0, 1]),
+        (1, [2.000000001, 0.5, 7], [2, 1, 7]),
+        (0.01, [1 / 3, 0.07, 1 / 3], [0.34, 0.07, 0.33]),
+    ],
+)
+def test_fractions_are_fitted_to_the_unit_and_never_late(odoo, push, step, planned, pushed):
+    odoo.data.rows["uom.uom"][UNIT]["rounding"] = step
+    lots = [lot(f"a{n}", "A", q, start_date=f"2027-01-1{n}") for n, q in enumerate(planned)]
+    orders = json.loads(push(*reversed(lots)).stdout)["orders"]
+    assert live(odoo) == [(f"a{n}", quantity) for n, quantity in enumerate(pushed) if quantity]
+    assert "is rounded to fit the ERP's unit" in orders[-1]["note"]
+    assert json.loads(push(*lots).stdout)["counts"]["leave"] == len(odoo.writes)
 
 
 def test_other_plants_periods_and_people_keep_their_drafts(odoo, seed, push):

@@ -131,6 +131,16 @@ def check_nightly_runs(server, sandbox):
         ("TIN", 60, "cancelled"),
     ]
 
+    # Small fractions are planned as they are, but Tryton counts tins in whole pieces.
+    for product, demand in ((tin, 3.4), (putty, 1 / 3)):
+        product |= {"demand": demand, "initial_inventory": 0, "firm_orders": 0}
+    assert 3.4 in [order["quantity"] for order in solve(request)]
+    erp("push", "plan.json", "--prefix", "small", "--apply")
+    small = [summary(row) for row in productions(server, "small/")]
+    assert [quantity for code, quantity, _ in small if code == "TIN"] == [4, 3, 4]
+    assert [quantity for code, quantity, _ in small if code == "PUTTY"] == [0.34, 0.33, 0.33]
+    assert erp("push", "plan.json", "--prefix", "small")["counts"]["leave"] == 6
+
 
 def check_moves_follow_the_draft(server, login):
     putty = PlannedOrder("50%_off/putty", "PUTTY", 30.5, date(2025, 7, 1))
