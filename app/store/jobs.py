@@ -11,7 +11,8 @@ from sqlalchemy.exc import IntegrityError
 from app.store import chunks
 from app.store.database import Database, count_in_turn, current_time
 from app.store.endings import CANCELED, end_job
-from app.store.tables import JobRow, JobStatus, RequestRow, ResultRow
+from app.store.plan_rows import OUTLOOK_COST
+from app.store.tables import JobRow, JobStatus, KpiRow, RequestRow, ResultRow
 
 PLAN_KIND = "plan"
 
@@ -98,6 +99,15 @@ class JobStore:
             query = query.where(tuple_(JobRow.created_at, JobRow.id) < before)
         with self._database.transaction() as session:
             return list(session.scalars(query))
+
+    def outlook_costs(self, jobs: Sequence[JobRow]) -> dict[str, float]:
+        """By job id, for those that have ended with a plan that has an outlook."""
+        ids = [job.id for job in jobs if job.finished_at and job.has_result]
+        if not ids:
+            return {}
+        query = select(KpiRow).where(KpiRow.job_id.in_(ids), KpiRow.name == OUTLOOK_COST)
+        with self._database.transaction() as session:
+            return {row.job_id: row.value for row in session.scalars(query)}
 
     def request(self, job_id: str) -> str | None:
         """The input that the job works on, as JSON."""

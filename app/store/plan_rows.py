@@ -10,6 +10,8 @@ from app.store.tables import KpiRow, ScheduleRow
 
 Json = dict[str, Any]
 
+OUTLOOK_COST = "outlook.cost"
+
 
 def insert_plan_rows(session: Session, job_id: str, result: Json) -> None:
     schedule = [{"job_id": job_id, **entry} for entry in _schedule_entries(result)]
@@ -44,6 +46,10 @@ def _kpis(result: Json) -> Iterator[Json]:
         yield from _figures({"fill_rate": fill_rate}, product=product)
     for load in loads:
         yield from _figures({"load": load}, machine=load["machine"], period=load["period"])
+    if outlook := result.get("outlook"):
+        yield from _figures({k: v for k, v in outlook.items() if k != "fill_rate"}, "outlook.")
+        for product, fill_rate in outlook["fill_rate"].items():
+            yield from _figures({"fill_rate": fill_rate}, "outlook.", product=product)
 
 
 def _figures(values: Json, prefix: str = "", **subject: str) -> Iterator[Json]:

@@ -5,7 +5,7 @@ import json
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from app.store.plan_rows import insert_plan_rows
+from app.store.plan_rows import Json, insert_plan_rows
 from app.store.tables import JobRow, JobStatus, ResultRow
 
 # One plan priced twice differs by the solver's tolerance.
@@ -15,10 +15,10 @@ _STOP_REASONS = {JobStatus.CANCELED: "canceled", JobStatus.SUCCEEDED: "time_limi
 
 def keep(session: Session, job: JobRow, document: str, *, even_if_worse: bool = False) -> None:
     """Store a result, unless an earlier attempt left a cheaper one."""
-    cost = json.loads(document).get("expected_cost")
-    kept_cost = session.scalar(select(ResultRow.expected_cost).where(ResultRow.job_id == job.id))
-    if not even_if_worse and _is_worse(cost, kept_cost):
+    result = json.loads(document)
+    if not even_if_worse and _is_worse(session, job, result):
         return
+    cost = result.get("expected_cost")
     session.execute(delete(ResultRow).where(ResultRow.job_id == job.id))
     session.add(ResultRow(job_id=job.id, expected_cost=cost, document=document))
     job.has_result = True
@@ -45,7 +45,23 @@ def make_final(session: Session, job: JobRow) -> None:
         insert_plan_rows(session, job.id, result)
 
 
-def _is_worse(cost: float | None, kept_cost: float | None) -> bool:
+def _is_worse(session: Session, job: JobRow, result: Json) -> bool:
+    """By the cost for which the schedule was chosen."""
+    own = ResultRow.job_id == job.id
+    if result.get("objective") != "outlook.cost":
+        kept_cost = session.scalar(select(ResultRow.expected_cost).where(own))
+        return _exceeds(result.get("expected_cost"), kept_cost)
+    document = session.scalar(select(ResultRow.document).where(own))
+    new, kept = result["outlook"], json.loads(document or "{}").get("outlook")
+    if kept is None:
+        return False
+    if new["paths"] == kept["paths"]:
+        return _exceeds(new["cost"], kept["cost"])
+    # On other futures, a plan can look dearer by chance.
+    return _exceeds(new["low"], kept["high"])
+
+
+def _exceeds(cost: float | None, kept_cost: float | None) -> bool:
     if cost is None or kept_cost is None:
         return False
     return cost > kept_cost + _SAME_COST_SHARE * abs(kept_cost)

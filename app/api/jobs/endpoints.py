@@ -65,7 +65,7 @@ def list_jobs(
     # The extra row tells whether another page follows.
     rows = services.jobs.page(limit + 1, status=status, external_ref=external_ref, before=before)
     return JobPage(
-        items=[Job.from_row(row) for row in rows[:limit]],
+        items=service.describe(services.jobs, rows[:limit]),
         next_cursor=encode_cursor(rows[limit - 1]) if len(rows) > limit else None,
     )
 

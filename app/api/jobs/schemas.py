@@ -40,14 +40,23 @@ class Job(BaseModel):
     time_limit_seconds: float = Field(description="The time limit of each attempt, in seconds.")
     attempts: int = Field(description="Attempts so far. Above 1, a solver or a worker was lost.")
     progress: Progress | None = Field(description="The solver's latest figures, if it has any.")
+    outlook_cost: float | None = Field(
+        default=None,
+        description="The plan's `outlook.cost` once the job has ended; null if it has none.",
+    )
     chunks: Chunks | None = Field(description="The progress of an analysis; null for a plan.")
     has_result: bool = Field(description="Whether the result route has something to return.")
     error: JobError | None = Field(description="Why the job failed; null in any other status.")
 
     @classmethod
-    def from_row(cls, row: JobRow) -> Self:
+    def from_row(cls, row: JobRow, outlook_cost: float | None) -> Self:
         chunks = Chunks(done=row.chunks_done, total=row.chunk_count) if row.chunk_count else None
-        derived = {"progress": _progress(row), "chunks": chunks, "error": _error(row)}
+        derived = {
+            "progress": _progress(row),
+            "chunks": chunks,
+            "error": _error(row),
+            "outlook_cost": outlook_cost,
+        }
         columns = {name: getattr(row, name) for name in cls.model_fields if name not in derived}
         return cls.model_validate(columns | derived)
 

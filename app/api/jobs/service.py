@@ -2,13 +2,14 @@
 
 import asyncio
 import time
+from collections.abc import Sequence
 
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.jobs.schemas import Job
 from app.http.problems import JobNotFound, NoResult
 from app.store.jobs import PLAN_KIND, JobStore
-from app.store.tables import JobStatus
+from app.store.tables import JobRow, JobStatus
 from models.schema import Result
 
 _WAIT_FOR_WORKER_SECONDS = 1.5
@@ -19,7 +20,12 @@ def find(jobs: JobStore, job_id: str) -> Job:
     row = jobs.get(job_id)
     if row is None:
         raise JobNotFound
-    return Job.from_row(row)
+    return describe(jobs, [row])[0]
+
+
+def describe(jobs: JobStore, rows: Sequence[JobRow]) -> list[Job]:
+    costs = jobs.outlook_costs(rows)
+    return [Job.from_row(row, costs.get(row.id)) for row in rows]
 
 
 def request_document(jobs: JobStore, job_id: str) -> str:

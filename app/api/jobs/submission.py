@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from fastapi import BackgroundTasks, Depends, Header, Request, Response
 
 from app.api.jobs.schemas import Job
+from app.api.jobs.service import describe
 from app.http.dependencies import UsesServices
 from app.http.descriptions import problem_responses
 from app.http.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
@@ -84,7 +85,7 @@ class Submission:
 
     def _accepted(self, row: JobRow) -> Job:
         self.response.headers["Location"] = self.request.app.url_path_for("get_job", job_id=row.id)
-        return Job.from_row(row)
+        return describe(self.services.jobs, [row])[0]
 
     def _digest(self, body: object) -> str:
         """Equal for bodies to one route that differ only in spacing and in the order of keys."""

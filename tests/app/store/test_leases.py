@@ -13,6 +13,14 @@ from tests.app.store.fixtures import add_job, changed, plan_document
 SUCCESS = Ending(JobStatus.SUCCEEDED, plan_document(10, "gap_reached"))
 
 
+def batch_plan(paper_cost, cost, paths=1, margin=0) -> str:
+    """A plan so far whose schedule was chosen for its outlook's cost."""
+    outlook = {"cost": cost, "low": cost - margin, "high": cost + margin, "paths": paths}
+    outlook |= {"lower_bound": None, "costs": {"holding": cost}, "fill_rate": {"B": 0.8}}
+    added = {"objective": "outlook.cost", "outlook": outlook | {"orders": []}}
+    return json.dumps(json.loads(plan_document(paper_cost)) | added)
+
+
 @pytest.fixture
 def lapsing(database, settings):
     """Gives leases that have already run out."""
@@ -81,6 +89,25 @@ def test_a_retry_does_not_replace_a_better_plan(jobs, leases):
     assert jobs.get(job_id).best_cost == 20
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "is_replaced"),
+    [
+        (batch_plan(10, 50), batch_plan(20, 40), True),
+        (batch_plan(20, 40), batch_plan(10, 50), False),
+        (batch_plan(10, 40, 20, 9), batch_plan(10, 42, 20, 9), False),
+        (batch_plan(10, 40, 20, 9), batch_plan(10, 42, 500, 1), True),
+        (batch_plan(10, 40, 20, 9), batch_plan(10, 60, 500, 1), False),
+        (plan_document(10), batch_plan(20, 40), True),
+    ],
+    ids=["cheaper", "dearer", "same futures", "by chance", "clearly dearer", "earlier release"],
+)
+def test_plans_of_batches_are_ranked_by_their_outlook(jobs, leases, first, second, is_replaced):
+    lease = leases.claim(add_job(jobs))
+    for document in (first, second):
+        leases.renew(lease, best_so_far=document)
+    assert jobs.result(lease.job_id) == (second if is_replaced else first)
+
+
 def test_a_failed_job_has_no_result(jobs, leases):
     lease = leases.claim(add_job(jobs))
     leases.renew(lease, best_so_far=plan_document(20))
@@ -125,6 +152,23 @@ def test_a_plan_can_be_read_with_sql(database, jobs, leases):
         ("fill_rate", None, "B", None, 0.9),
         ("load.utilization", "line", None, "May", 0.5),
     ]
+
+
+def test_an_outlook_can_be_read_with_sql(database, jobs, leases):
+    lease = leases.claim(add_job(jobs))
+    leases.finish(lease, Ending(JobStatus.SUCCEEDED, batch_plan(10, 40, 20, 9)))
+    query = "SELECT name, product, value FROM kpi_values WHERE name LIKE 'outlook.%' ORDER BY line"
+    with database.transaction() as session:
+        assert session.execute(text(query)).all() == [
+            ("outlook.cost", None, 40),
+            ("outlook.low", None, 31),
+            ("outlook.high", None, 49),
+            ("outlook.paths", None, 20),
+            ("outlook.costs.holding", None, 40),
+            ("outlook.fill_rate", "B", 0.8),
+        ]
+    job = jobs.get(lease.job_id)
+    assert (job.best_cost, jobs.outlook_costs([job])) == (10, {job.id: 40})
 
 
 def test_delete_leaves_no_row_behind(database, jobs, leases):
