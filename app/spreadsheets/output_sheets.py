@@ -16,7 +16,7 @@ class Formatted(NamedTuple):
 
 
 Value = Plain | Formatted
-TEXT_FORMAT = "@"
+TEXT_FORMAT, MONEY_FORMAT, SHARE_FORMAT = "@", "#,##0.00", "0.0%"
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,7 @@ class OutputSheet:
 
 def plain(value: Value) -> Plain:
     return value.value if isinstance(value, Formatted) else value
+
+
+def yes_or_no(answer: bool) -> str:
+    return "yes" if answer else "no"

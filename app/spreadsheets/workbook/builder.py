@@ -10,7 +10,7 @@ from app.spreadsheets.limits import MAX_CELLS
 from app.spreadsheets.numbers import DecimalStyle, NumberReader
 from app.spreadsheets.sheets import Cell, read_text
 from app.spreadsheets.workbook.fields import Field
-from app.spreadsheets.workbook.names import Names, read_choice
+from app.spreadsheets.workbook.names import Names, read_choice, read_yes_or_no
 
 Path = tuple[str | int, ...]
 
@@ -68,6 +68,9 @@ class RequestBuilder:
         path = (*path, *field.path)
         if cell.blank:
             self.origins.setdefault(path, cell)
+        elif field.shape == "yes or no":
+            if (answer := self.faults.attempt(read_yes_or_no, cell)) is not None:
+                self.put(path, answer, cell)
         elif field.shape != "text":
             self.put(path, Number(cell), cell)
         elif field.choices:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
-from app.spreadsheets.output_sheets import TEXT_FORMAT, Column
+from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, yes_or_no
 from models.schema import Request
 
-Shape = Literal["text", "number", "series", "number by name", "other"]
+Shape = Literal["text", "number", "yes or no", "series", "number by name", "other"]
+ONE_CELL: tuple[Shape, ...] = ("text", "number", "yes or no")
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,15 @@ class Field:
         text = " ".join(self.description.replace("`", "").replace("null", "empty").split())
         if self.required:
             return f"{text} Required."
+        if isinstance(self.default, bool):
+            return f"{text} Yes or no. If empty: {yes_or_no(self.default)}."
         return text if self.default is None else f"{text} If empty: {self.default}."
 
     @property
     def column(self) -> Column:
         number_format = TEXT_FORMAT if self.shape == "text" else "General"
-        return Column(spaced(self.name), self.note, number_format, self.choices, self.required)
+        choices = ("yes", "no") if self.shape == "yes or no" else self.choices
+        return Column(spaced(self.name), self.note, number_format, choices, self.required)
 
 
 def spaced(name: str) -> str:
@@ -82,6 +86,8 @@ def _shape(forms: list[dict[str, Any]]) -> Shape:
     types = {form.get("type") for form in forms}
     if types == {"string"}:
         return "text"
+    if types == {"boolean"}:
+        return "yes or no"
     if types <= {"number", "integer"}:
         return "number"
     if types >= {"number", "array"}:

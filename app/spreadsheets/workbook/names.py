@@ -1,5 +1,6 @@
 """Matches what a cell says with the ids, periods and keywords that it can mean."""
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,6 +12,9 @@ from models.schema import InvalidRequest
 from models.schema.document import shown, suggestion
 
 _MOST_NAMES_TO_SUGGEST_FROM = 1000
+# Excel saves TRUE and FALSE to a CSV file in its own language.
+_YES = re.compile(r"y|yes|true|on|1([.,]00?)?|ja|wahr|waar|oui|vrai|s[ií]|sì|verdadero|vero")
+_NO = re.compile(r"n|no|false|off|0([.,]00?)?|nein|nee|falsch|onwaar|non|faux|falso")
 
 
 def _loose(name: str) -> str:
@@ -80,3 +84,10 @@ def read_choice(cell: Cell, choices: Sequence[str]) -> str:
         if name_key(choice) == key:
             return choice
     raise cell.error(f"'{shown(cell.text)}' is none of: {', '.join(choices)}")
+
+
+def read_yes_or_no(cell: Cell) -> bool:
+    word = read_text(cell).casefold()
+    if not (_YES.fullmatch(word) or _NO.fullmatch(word)):
+        raise cell.error(f"'{shown(cell.text)}' is neither yes nor no")
+    return bool(_YES.fullmatch(word))

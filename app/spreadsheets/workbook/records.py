@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, Formatted, OutputSheet, Value
+from app.spreadsheets.output_sheets import (
+    TEXT_FORMAT,
+    Column,
+    Formatted,
+    OutputSheet,
+    Value,
+    yes_or_no,
+)
 from app.spreadsheets.sheets import Cell, Sheet, name_key, read_text
 from app.spreadsheets.workbook.builder import Number, RequestBuilder
-from app.spreadsheets.workbook.fields import Field, fields_of
+from app.spreadsheets.workbook.fields import ONE_CELL, Field, fields_of
 from app.spreadsheets.workbook.headings import find_body
 from app.spreadsheets.workbook.names import Names, PeriodNames
 from app.spreadsheets.workbook.table import Document, Escape, Key, Table, labelled
@@ -18,6 +25,8 @@ from models.schema.document import shown, suggestion
 def _value(record: Any, field: Field, escape: Escape) -> str | float | None:
     for step in field.path:
         record = (record or {}).get(step)
+    if isinstance(record, bool):
+        return yes_or_no(record)
     value: str | float | None = record
     return escape(value) if isinstance(value, str) and not field.choices else value
 
@@ -33,7 +42,7 @@ class SettingsTable(Table):
             return
         body.refuse_others(self.headings)
         body.refuse_unheaded()
-        fields = fields_of("Request", "text", "number", "series")
+        fields = fields_of("Request", *ONE_CELL, "series")
         endings = [(name_key("".join(f.path[i:])), f) for f in fields for i in range(len(f.path))]
         counts = Counter(key for key, _ in endings)
         by_key = {key: field for key, field in endings if counts[key] == 1}
@@ -53,7 +62,7 @@ class SettingsTable(Table):
         ]
         rows: list[list[Value]] = [
             [f.name, Formatted(_value(document, f, escape), f.column.number_format), f.note]
-            for f in fields_of("Request", "text", "number")
+            for f in fields_of("Request", *ONE_CELL)
         ]
         return OutputSheet(self.name, columns, rows)
 
@@ -94,7 +103,7 @@ class Records(Table):
 
     @property
     def _fields(self) -> list[Field]:
-        return [f for f in fields_of(self.model, "text", "number", "series") if f.name != "id"]
+        return [f for f in fields_of(self.model, *ONE_CELL, "series") if f.name != "id"]
 
     @property
     def headings(self) -> list[str]:

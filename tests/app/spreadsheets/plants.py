@@ -117,6 +117,8 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
             "relative_gap": 0,
             "method": "search",
             "commit_periods": 2,
+            "outlook": False,
+            "horizon_end": "continue",
         },
         "previous_plan": {
             "periods": ["Dec 2026", early],

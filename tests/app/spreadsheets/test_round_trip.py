@@ -65,6 +65,15 @@ def test_every_field_survives(document):
     assert_survives(document)
 
 
+@pytest.mark.parametrize("given", [{}, {"lot_multiple": 0}, {"lot_multiple": 1}])
+def test_no_lot_multiple_differs_from_zero_and_from_one(given):
+    plant = full_plant()
+    plant["products"][1] |= given
+    assert_survives(plant)
+    back = parse_request(load_document([("", request_workbook(parse_request(plant)))]))
+    assert back.products[1].lot_multiple == given.get("lot_multiple")
+
+
 def declared_fields(annotation):
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         for name, field in annotation.model_fields.items():

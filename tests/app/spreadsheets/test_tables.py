@@ -1,6 +1,11 @@
+import io
+
 import pytest
+from openpyxl import load_workbook
 
 from app.spreadsheets.loading import load_document
+from app.spreadsheets.workbook.writing import request_workbook
+from models.schema import parse_request
 from tests.app.spreadsheets.plants import PLANT, TABLES, faults_of, files, read
 
 
@@ -37,6 +42,31 @@ def test_parameters_may_be_columns():
         {"distribution": "gamma", "mean": 5, "std": 2},
         {"distribution": "poisson", "mean": 3},
     ]
+
+
+@pytest.mark.parametrize(
+    ("words", "answer"),
+    [("yes Y TRUE 1 1.0 WAHR Sí", True), ("No n false 0 0,00 FALSCH off", False)],
+)
+def test_yes_and_no_are_read_as_people_type_them(words, answer):
+    for word in words.split():
+        assert read(settings=f"setting;value\noutlook; {word} \n")["options"]["outlook"] is answer
+
+
+@pytest.mark.parametrize("value", [True, False, 1, 0])
+def test_a_workbook_may_hold_a_real_boolean(value):
+    workbook = load_workbook(io.BytesIO(request_workbook(parse_request(PLANT))))
+    (row,) = (row for row in workbook["Settings"] if row[0].value == "options.outlook")
+    row[1].value = value
+    workbook.save(saved := io.BytesIO())
+    assert load_document([("", saved.getvalue())])["options"]["outlook"] is bool(value)
+
+
+@pytest.mark.parametrize("word", ["maybe", "2", "-1", "0.1", "10", "1.000"])
+def test_any_other_answer_is_refused_at_its_cell(word):
+    assert faults_of(read, settings=f"setting,value\noptions.outlook,{word}\n") == {
+        "settings!B2": f"'{word}' is neither yes nor no"
+    }
 
 
 def test_all_faults_come_at_once_each_at_its_cell():
