@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from app.cli.display.text import printable
 from app.cli.errors import CommandError, reporting_planning_errors
@@ -73,7 +73,7 @@ def _result_file(result: BaseModel, suffix: str) -> bytes:
     elif suffix == ".xlsx":
         sheets = results.result_sheets(result)
     else:
-        sheets = [results.result_table(result, table) for table in get_args(results.ResultTable)]
+        sheets = list(results.result_tables(result).values())
     if suffix == ".csv":
         return write_csv(sheets[0])
     return write_xlsx(sheets) if suffix == ".xlsx" else write_zip(sheets)

@@ -1,53 +1,80 @@
 """A plan, or an analysis's finding, as tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, Formatted, OutputSheet, Value
+from app.spreadsheets.output_sheets import (
+    MONEY_FORMAT,
+    SHARE_FORMAT,
+    TEXT_FORMAT,
+    Column,
+    OutputSheet,
+    Value,
+    yes_or_no,
+)
+from app.spreadsheets.summary import summary_sheet
 from models.schema import PlanWarning, Result
 from models.schema.document import field_path
 from models.schema.result import (
     Costs,
     Load,
     Lot,
+    Outlook,
     ProductionOrder,
     QuantityChange,
     SequenceChange,
+    Shortage,
     Spread,
     Stock,
 )
 
-ResultTable = Literal["orders", "lots", "stock", "load", "costs"]
+ResultTable = Literal[
+    "orders",
+    "summary",
+    "shortages",
+    "outlook_orders",
+    "outlook_stock",
+    "outlook_load",
+    "outlook_costs",
+    "lots",
+    "stock",
+    "load",
+    "costs",
+]
 
-_AMOUNT, _MONEY, _SHARE, _COUNT = "#,##0.0", "#,##0.00", "0.0%", "#,##0"
+_AMOUNT, _MINUTE = "#,##0.0##", "#,##0"
 _FORMATS = {
     "position": "0",
-    "overrun_chance": _SHARE,
-    "utilization": _SHARE,
-    "extra_hour_worth": _MONEY,
+    "chance": SHARE_FORMAT,
+    "overrun_chance": SHARE_FORMAT,
+    "utilization": SHARE_FORMAT,
+    "extra_hour_worth": MONEY_FORMAT,
     "period_start": "yyyy-mm-dd",
     "period_end": "yyyy-mm-dd",
     "start_date": "yyyy-mm-dd",
     "end_date": "yyyy-mm-dd",
-    "start_minute": _COUNT,
-    "end_minute": _COUNT,
+    "start_minute": _MINUTE,
+    "end_minute": _MINUTE,
 }
 _DECIMALS = 6
+_SPREAD_FIELDS = list(Spread.model_fields)
+# Programs may read the other columns by their position.
+_WARNING_FIELDS = sorted(PlanWarning.model_fields, key=lambda field: field == "products")
 
 
-def result_table(result: Result, table: ResultTable) -> OutputSheet:
-    """One table, with the result's own field names as headings, for programs to import."""
-    if table == "costs":
-        return _costs(result)
-    tables: dict[str, tuple[type[BaseModel], Sequence[BaseModel]]] = {
-        "orders": (ProductionOrder, result.production_orders),
-        "lots": (Lot, result.lots),
-        "stock": (Stock, result.stock),
-        "load": (Load, result.kpis.load),
+def result_tables(result: Result) -> dict[ResultTable, OutputSheet]:
+    """The tables that a result has, with its own field names as headings, for programs."""
+    return {
+        "orders": orders_table(result.production_orders),
+        "summary": summary_sheet(result),
+        **(_outlook_tables(result, result.outlook) if result.outlook else {}),
+        "lots": _listing("Lots", Lot, result.lots),
+        "stock": _listing("Stock", Stock, result.stock),
+        "load": _listing("Load", Load, result.kpis.load),
+        "costs": _costs("Costs", result.costs, result.expected_cost),
     }
-    return _listing(table.capitalize(), *tables[table])
 
 
 def orders_table(orders: Sequence[ProductionOrder]) -> OutputSheet:
@@ -55,20 +82,15 @@ def orders_table(orders: Sequence[ProductionOrder]) -> OutputSheet:
 
 
 def result_sheets(result: Result) -> list[OutputSheet]:
-    """The sheets of a plan's workbook, with what to make now first."""
-    others: tuple[ResultTable, ...] = ("lots", "stock", "load", "costs")
-    optional = [_listing("Warnings", PlanWarning, result.warnings)]
+    """The sheets of a plan's workbook: what to make now first, and the paper's figures last."""
+    orders, summary, *tables = result_tables(result).values()
+    notices = [_listing("Warnings", PlanWarning, result.warnings, _WARNING_FIELDS)]
     if result.changes is not None:
-        optional += [
+        notices += [
             _listing("Changed sequences", SequenceChange, result.changes.sequences),
             _listing("Changed quantities", QuantityChange, result.changes.quantities),
         ]
-    sheets = [
-        result_table(result, "orders"),
-        _summary(result),
-        *(sheet for sheet in optional if sheet.rows),
-        *(result_table(result, table) for table in others),
-    ]
+    sheets = [orders, summary, *(sheet for sheet in notices if sheet.rows), *tables]
     for sheet in sheets:
         sheet.columns = [
             Column(c.name.replace("_", " ").capitalize(), c.note, c.number_format, required=True)
@@ -76,6 +98,23 @@ def result_sheets(result: Result) -> list[OutputSheet]:
         ]
     sheets.insert(2, _schedule(result))
     return sheets
+
+
+def _outlook_tables(result: Result, outlook: Outlook) -> dict[ResultTable, OutputSheet]:
+    firm = {order.period for order in result.production_orders}
+    orders = _listing("Outlook orders", ProductionOrder, outlook.orders)
+    note = "Yes: release it now. No: it assumes that demand comes as forecast."
+    orders.columns.insert(0, _text("firm", note))
+    for row, order in zip(orders.rows, outlook.orders, strict=True):
+        row.insert(0, yes_or_no(order.period in firm))
+    load_fields = [field for field in Load.model_fields if field != "extra_hour_worth"]
+    return {
+        "shortages": _listing("Shortages", Shortage, outlook.shortages),
+        "outlook_orders": orders,
+        "outlook_stock": _listing("Outlook stock", Stock, outlook.stock),
+        "outlook_load": _listing("Outlook load", Load, outlook.load, load_fields),
+        "outlook_costs": _costs("Outlook costs", outlook.costs, outlook.cost),
+    }
 
 
 def finding_sheet(finding: BaseModel) -> OutputSheet:
@@ -96,9 +135,13 @@ def _text(name: str, note: str = "") -> Column:
     return Column(name, note, TEXT_FORMAT, required=True)
 
 
-def _listing(name: str, model: type[BaseModel], items: Sequence[BaseModel]) -> OutputSheet:
-    columns = []
-    for field, info in model.model_fields.items():
+def _listing(
+    name: str, model: type[BaseModel], items: Sequence[BaseModel], fields: Sequence[str] = ()
+) -> OutputSheet:
+    """A column for each of the fields; by default, for all that the model has."""
+    columns, fields = [], fields or list(model.model_fields)
+    for field in fields:
+        info = model.model_fields[field]
         note = " ".join((info.description or "").split())
         if info.annotation is Spread:
             columns += [
@@ -109,29 +152,32 @@ def _listing(name: str, model: type[BaseModel], items: Sequence[BaseModel]) -> O
             columns.append(_text(field, note))
         else:
             columns.append(Column(field, note, _FORMATS.get(field, _AMOUNT)))
-    rows = [list(_values(item)) for item in items]
+    rows = [list(_values(item, fields)) for item in items]
     return OutputSheet(name, columns, rows, frozen_columns=0, filtered=True)
 
 
-def _values(item: BaseModel) -> Iterator[Value]:
-    for _, value in item:
-        if isinstance(value, BaseModel):
-            yield from _values(value)
+def _values(item: BaseModel, fields: Iterable[str]) -> Iterator[Value]:
+    for value in (getattr(item, field) for field in fields):
+        if isinstance(value, Spread):
+            yield from _values(value, _SPREAD_FIELDS)
         elif isinstance(value, list):
             yield ", ".join(value)
         else:
             yield round(value, _DECIMALS) + 0.0 if isinstance(value, float) else value
 
 
-def _costs(result: Result) -> OutputSheet:
-    total = result.expected_cost
+def _costs(name: str, costs: Costs, total: float) -> OutputSheet:
     rows: list[list[Value]] = [
         [part, round(cost, _DECIMALS), round(cost / total, _DECIMALS) if total else None]
-        for part, cost in (*result.costs, ("total", total))
+        for part, cost in (*costs, ("total", total))
     ]
     notes = "\n".join(f"{part}: {info.description}" for part, info in Costs.model_fields.items())
-    columns = [_text("part", notes), Column("cost", "", _MONEY), Column("share", "", _SHARE)]
-    return OutputSheet("Costs", columns, rows)
+    columns = [
+        _text("part", notes),
+        Column("cost", "", MONEY_FORMAT),
+        Column("share", "", SHARE_FORMAT),
+    ]
+    return OutputSheet(name, columns, rows)
 
 
 def _schedule(result: Result) -> OutputSheet:
@@ -143,22 +189,3 @@ def _schedule(result: Result) -> OutputSheet:
     return OutputSheet(
         "Schedule", [_text("Period"), *(_text(m, note) for m in result.schedule)], rows
     )
-
-
-def _summary(result: Result) -> OutputSheet:
-    kpis = result.kpis
-    rows: list[list[Value]] = [
-        ["Plan", result.name],
-        ["Status", f"{result.status} ({result.stop_reason.replace('_', ' ')})"],
-        ["Currency", result.currency],
-        ["Expected cost", Formatted(result.expected_cost, _MONEY)],
-        ["No plan can cost less than", Formatted(result.lower_bound, _MONEY)],
-        ["Gap between the two", Formatted(result.gap, "0.00%")],
-        ["Cost that 90 % of scenarios stay within", Formatted(kpis.cost_percentiles.p90, _MONEY)],
-        ["Scenarios", Formatted(result.scenario_count, _COUNT)],
-        ["Changeovers", Formatted(kpis.changeovers, _COUNT)],
-        ["Utilization", Formatted(kpis.utilization, _SHARE)],
-    ]
-    for product, share in kpis.fill_rate.items():
-        rows.append([f"Demand for {product} met on time", Formatted(share, _SHARE)])
-    return OutputSheet("Summary", [_text("figure"), Column("value")], rows)

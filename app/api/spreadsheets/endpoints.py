@@ -16,12 +16,17 @@ from app.http.problems import BodyTooLarge, InvalidInput, JobNotFound, NoResult,
 from app.http.uploads import UPLOAD_BODY
 from app.resources import examples_dir
 from app.spreadsheets.csv_writing import write_csv
-from app.spreadsheets.results import ResultTable, finding_sheet, result_sheets, result_table
+from app.spreadsheets.results import ResultTable, finding_sheet, result_sheets, result_tables
 from app.store.jobs import PLAN_KIND, JobStore
 from models.analysis.catalog import KINDS
 from models.schema import Result, load_json, parse_request
 
 router = APIRouter(prefix="/v1", tags=["spreadsheets"])
+
+_TABLES = (
+    "`orders` are the firm ones. `shortages` and the `outlook_` tables need a plan with an "
+    "outlook. `lots`, `stock`, `load` and `costs` are those with foresight."
+)
 
 
 @router.post(
@@ -93,13 +98,15 @@ def get_result_workbook(job_id: JobId, services: UsesServices) -> Response:
 def get_result_csv(
     job_id: JobId,
     services: UsesServices,
-    table: Annotated[ResultTable, Query(description="Which table.")] = "orders",
+    table: Annotated[ResultTable, Query(description=_TABLES)] = "orders",
 ) -> Response:
     """Return UTF-8 with commas. Text that a spreadsheet would run as a formula starts with `'`."""
     job = service.find(services.jobs, job_id)
     if not isinstance(result := _result(services.jobs, job), Result):
         raise NoResult(f"The job is an analysis ({job.kind}), and not a plan.")
-    return download(write_csv(result_table(result, table)), CSV, job.name, f"-{table}.csv")
+    if (sheet := result_tables(result).get(table)) is None:
+        raise NoResult(f"The plan has no outlook, and so no table `{table}`.")
+    return download(write_csv(sheet), CSV, job.name, f"-{table}.csv")
 
 
 def _result(jobs: JobStore, job: Job) -> BaseModel:

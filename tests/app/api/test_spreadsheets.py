@@ -1,10 +1,12 @@
 import csv
 import io
+from typing import get_args
 
 import pytest
 from openpyxl import load_workbook
 
 from app.resources import examples_dir
+from app.spreadsheets.results import ResultTable
 from app.store.endings import Ending
 from app.store.tables import JobStatus
 from models.planning import solve
@@ -100,7 +102,27 @@ def test_each_csv_table_has_its_figures_and_no_formula(client, planned_job):
     assert first_row(table="stock")["demand_p90"] == "12"
     assert first_row(table="load")["utilization"] == "0.2"
     assert first_row(table="costs")["part"] == "changeover"
+    assert first_row(table="outlook_orders")["product"] == f"'{FORMULA}"
+    assert first_row(table="outlook_stock")["production_mean"] == "12"
     assert client.get(f"{planned_job}/result.csv?table=other").status_code == 422
+
+
+def test_a_plan_of_an_earlier_release_has_all_tables_but_the_outlooks(stored_release, client):
+    client.headers["Authorization"] = f"Bearer {stored_release.key}"
+    answers = {
+        table: client.get(f"{stored_release.plan}/result.csv", params={"table": table})
+        for table in get_args(ResultTable)
+    }
+    served = [table for table, answer in answers.items() if answer.status_code == 200]
+    assert served == ["orders", "summary", "lots", "stock", "load", "costs"]
+    assert answers["shortages"].json()["code"] == "no_result"
+    assert client.get(stored_release.plan).json()["outlook_cost"] is None
+
+
+def test_a_finished_job_gives_its_outlooks_cost(client, planned_job):
+    cost = client.get(f"{planned_job}/result").json()["outlook"]["cost"]
+    assert client.get(planned_job).json()["outlook_cost"] == cost
+    assert [job["outlook_cost"] for job in client.get("/v1/jobs").json()["items"]] == [cost]
 
 
 @pytest.mark.parametrize("name", ["result.xlsx", "result.csv"])

@@ -1,0 +1,76 @@
+import io
+
+import pytest
+from openpyxl import load_workbook
+
+from app.spreadsheets.results import result_sheets
+from app.spreadsheets.xlsx_writing import write_xlsx
+from models.schema import Result
+from tests.app.plans import tank_plan
+from tests.compatibility.releases import RELEASES
+
+
+def workbook_of(result):
+    return load_workbook(io.BytesIO(write_xlsx(result_sheets(result))))
+
+
+def column(sheet, heading):
+    headings, *rows = sheet.values
+    return [row[headings.index(heading)] for row in rows]
+
+
+@pytest.fixture(scope="module")
+def workbook():
+    return workbook_of(tank_plan())
+
+
+def test_the_outlook_comes_before_the_papers_figures(workbook):
+    assert workbook.sheetnames == [
+        *("Orders", "Summary", "Schedule", "Warnings", "Shortages"),
+        *("Outlook orders", "Outlook stock", "Outlook load", "Outlook costs"),
+        *("Lots", "Stock", "Load", "Costs"),
+    ]
+    summary = dict(workbook["Summary"].values)
+    assert (summary["Cost of this plan"], summary["Demand met on time"]) == (110, 1)
+    labels = ["Cost of this plan", "Assumption", "If lots could have any size", "Expected cost"]
+    assert [label for label in summary if label in labels] == labels
+
+
+def test_the_outlooks_sheets_show_one_plan(workbook):
+    assert column(workbook["Outlook orders"], "Firm") == ["yes", "no"]
+    assert column(workbook["Outlook orders"], "Quantity") == [100, 0]
+    assert column(workbook["Outlook stock"], "Inventory mean") == [70, 40]
+    assert column(workbook["Outlook load"], "Production minutes") == [100, 0]
+    assert column(workbook["Outlook costs"], "Cost")[-1] == 110
+    assert column(workbook["Shortages"], "Message") == ["=Add an hour."]
+    assert "f" not in {cell.data_type for row in workbook["Shortages"] for cell in row}
+
+
+def test_released_sheets_keep_their_meaning_and_columns(workbook):
+    assert column(workbook["Orders"], "Quantity") == [100]
+    assert column(workbook["Lots"], "Quantity mean") == [30, 30]
+    assert column(workbook["Stock"], "Inventory mean") == [0, 0]
+    assert column(workbook["Load"], "Production minutes") == [30, 30]
+    assert column(workbook["Costs"], "Cost")[-1] == 0
+    assert dict(workbook["Summary"].values)["Expected cost"] == 0
+    assert list(workbook["Warnings"].values) == [
+        ("Code", "Message", "Machine", "Product", "Periods", "Products"),
+        ("many", "Two lack stock.", None, None, "May", "A, B"),
+    ]
+
+
+def test_an_uncertain_cost_has_its_interval():
+    plan = tank_plan(demand={"distribution": "poisson", "mean": 30})
+    summary = dict(workbook_of(plan)["Summary"].values)
+    assert summary["95 % interval, from"] == plan.outlook.low < summary["Cost of this plan"]
+    assert summary["95 % interval, to"] == plan.outlook.high
+    assert "If demand were known in advance" in summary
+
+
+def test_a_result_with_no_outlook_has_the_sheets_of_its_release():
+    stored = RELEASES[0].answers[f"{RELEASES[0].plan}/result"]
+    workbook = workbook_of(Result.model_validate(stored))
+    assert " ".join(workbook.sheetnames) == "Orders Summary Schedule Warnings Lots Stock Load Costs"
+    summary = dict(workbook["Summary"].values)
+    assert summary["Expected cost"] == stored["expected_cost"]
+    assert "Cost of this plan" not in summary
