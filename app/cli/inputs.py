@@ -23,6 +23,8 @@ _OVERRIDES = {
     "time_limit": ("options", "time_limit_seconds"),
     "gap": ("options", "relative_gap"),
     "method": ("options", "method"),
+    "outlook": ("options", "outlook"),
+    "horizon_end": ("options", "horizon_end"),
 }
 
 
@@ -31,6 +33,18 @@ def add_request_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenarios", type=int, metavar="N", help="number of scenarios to draw")
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the draws")
     parser.add_argument("--threads", type=whole_number(1), metavar="N", help="cores to use")
+    parser.add_argument(
+        "--horizon-end",
+        choices=("paper", "continue"),
+        help="plan as if the plant closed after the last period (paper), or went on",
+    )
+    # A flag --outlook would make --out, which scripts may use for --output, ambiguous.
+    outlook = parser.add_mutually_exclusive_group()
+    for flag, value, purpose in (
+        ("--no-outlook", False, "give the paper's answer alone, with quickly made orders"),
+        ("--with-outlook", True, "give the outlook even if the request turns it off"),
+    ):
+        outlook.add_argument(flag, dest="outlook", action="store_const", const=value, help=purpose)
     add_spreadsheet_arguments(parser)
 
 

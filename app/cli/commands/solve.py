@@ -31,13 +31,14 @@ def solve_and_deliver(request: Request, arguments: argparse.Namespace) -> ExitCo
     with (
         _catch_first_interrupt() as interrupted,
         reporting_planning_errors(inputs.describe_source(arguments.file)),
-        show_progress(request.options.time_limit_seconds, quiet=arguments.quiet) as on_progress,
+        show_progress(request, quiet=arguments.quiet) as listeners,
     ):
         from models.planning import solve
 
         result = solve(
             request,
-            on_progress=on_progress,
+            on_progress=listeners.on_progress,
+            on_plan=listeners.on_plan,
             should_stop=interrupted.is_set,
             threads=arguments.threads,
         )

@@ -5,29 +5,38 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from app.cli.display.text import money, percent
 
 if TYPE_CHECKING:
-    from models.schema import Progress
+    from models.schema import Progress, Request, Result
 
 COMPILING = "Compiling the solver. The first time, this takes about a minute."
+_COMPILING_NOW = "(compiling the solver, this once)"
 _SECONDS_BETWEEN_LINES = 5.0
 
 
+class Listeners(NamedTuple):
+    """The solver's callbacks."""
+
+    on_progress: Callable[[Progress], None] | None = None
+    on_plan: Callable[[Result], None] | None = None
+
+
 @contextmanager
-def show_progress(time_limit: float, *, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
-    """Yield the solver's progress callback."""
+def show_progress(request: Request, *, quiet: bool) -> Iterator[Listeners]:
     if quiet:
-        yield None
+        yield Listeners()
     elif sys.stderr.isatty():
         from app.cli.display.progress_bar import ProgressBar
 
-        with ProgressBar(time_limit) as bar:
-            yield lambda progress: bar.set_status(_describe(progress))
+        with ProgressBar(request.options.time_limit_seconds) as bar:
+            status = _Status(request, bar.set_status)
+            # Pricing plans so far takes time from the search, so only where nothing else will do.
+            yield Listeners(status.on_progress, status.on_plan if request.plans_batches else None)
     else:
-        yield _ProgressLog()
+        yield Listeners(_ProgressLog(request))
 
 
 @contextmanager
@@ -50,25 +59,50 @@ def show_chunks(total: int, *, quiet: bool) -> Iterator[Callable[[int, int], Non
         yield lambda done, _: print(f"{done} of {total} chunks done", file=sys.stderr)
 
 
+class _Status:
+    """The paper's figures, until there is a plan whose real cost is known."""
+
+    def __init__(self, request: Request, show: Callable[[str], None]) -> None:
+        self._request, self._show = request, show
+        self._plan: str | None = None
+
+    def on_plan(self, plan: Result) -> None:
+        if outlook := plan.outlook:
+            self._plan = (
+                f"the plan so far costs {'about ' * (outlook.paths > 1)}{money(outlook.cost)}"
+            )
+            self._show(self._plan)
+
+    def on_progress(self, progress: Progress) -> None:
+        if self._plan is None:
+            self._show(_describe(progress, self._request, with_bound=False))
+        else:
+            self._show(f"{self._plan}  {_COMPILING_NOW}" if progress.compiling else self._plan)
+
+
 class _ProgressLog:
-    def __init__(self) -> None:
+    def __init__(self, request: Request) -> None:
+        self._request = request
         self._next_line_at, self._compiling = 0.0, False
 
     def __call__(self, progress: Progress) -> None:
         if progress.elapsed_seconds >= self._next_line_at or progress.compiling > self._compiling:
             self._compiling = progress.compiling
             self._next_line_at = progress.elapsed_seconds + _SECONDS_BETWEEN_LINES
-            print(f"{progress.elapsed_seconds:.1f} s  {_describe(progress)}", file=sys.stderr)
+            line = _describe(progress, self._request, with_bound=True)
+            print(f"{progress.elapsed_seconds:.1f} s  {line}", file=sys.stderr)
 
 
-def _describe(progress: Progress) -> str:
+def _describe(progress: Progress, request: Request, *, with_bound: bool) -> str:
     if progress.best_cost is None:
         return "looking for a first plan"
-    parts = [f"best {money(progress.best_cost)}"]
-    if progress.lower_bound is not None:
+    condition = "if lots could have any size" if request.plans_batches else "if demand were known"
+    parts = [f"{condition}: best {money(progress.best_cost)}"]
+    if with_bound and progress.lower_bound is not None:
         parts.append(f"bound {money(progress.lower_bound)}")
-    if progress.gap is not None:
+    # A search for batches goes on after this gap has closed.
+    if progress.gap is not None and not request.plans_batches:
         parts.append(f"gap {percent(progress.gap, 3)}")
     if progress.compiling:
-        parts.append("(compiling the solver, this once)")
+        parts.append(_COMPILING_NOW)
     return "  ".join(parts)

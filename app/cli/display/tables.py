@@ -26,6 +26,7 @@ def make_table(
     table = Table(
         title=Text(printable(title), style="bold cyan"),
         title_justify="left",
+        min_width=len(title),
         box=box.SIMPLE_HEAD,
         show_edge=False,
         pad_edge=False,

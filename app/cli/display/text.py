@@ -22,3 +22,9 @@ def money(amount: float) -> str:
 
 def percent(share: float, decimals: int = 1) -> str:
     return f"{100 * share:z.{decimals}f} %"
+
+
+def units(quantity: float) -> str:
+    """Decimals only where they matter, as for a product that is made by the fraction of a tonne."""
+    decimals = 3 if abs(quantity) < 10 else 1 if abs(quantity) < 100 else 0
+    return f"{round(quantity, decimals):z,.15g}"

@@ -7,10 +7,14 @@ from contextlib import redirect_stdout
 import pytest
 
 from app.cli import main
+from app.cli.display.progress import show_progress
+from app.cli.display.progress_bar import ProgressBar
 from app.cli.display.report import print_report
 from app.cli.display.text import printable
 from models.planning import evaluate
-from models.schema import parse_request
+from models.schema import Progress, Result, parse_request
+from tests.app.plans import tank_plan, tank_request
+from tests.compatibility.releases import RELEASES
 from tests.support.commands import BRAKE_MEAN
 from tests.support.terminal import run_on_terminal
 
@@ -20,7 +24,68 @@ def test_a_terminal_gets_a_bar_and_tables(sandbox):
 
     assert "/600 s" in screen
     assert re.search(r"2027-01 +P1 \(\d+\)", screen)
-    assert re.search(r"Cost with foresight +1,897,685\.01 USD", screen)
+    assert re.search(r"Cost of this plan +1,89\d,\d+\.\d\d USD", screen)
+    assert re.search(r"Cost +1,897,685\.01 USD", screen)
+
+
+@pytest.fixture
+def printed(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+
+    def show(result):
+        print_report(result)
+        return re.sub(" +", " ", capsys.readouterr().out)
+
+    return show
+
+
+def test_the_report_gives_the_orders_and_their_cost_before_the_papers(printed):
+    report, paper = printed(tank_plan()).split("If lots could have any size")
+
+    assert "2027-01 Paint (100) firm 50 %" in report
+    assert "2027-02 Paint (0) forecast 0 %" in report
+    assert "Holding 110.00" in report
+    assert "Cost of this plan 110.00 EUR" in report
+    assert "Paint 2027-02 =Add an hour. 5 25 %" in report
+    assert "Status" in report
+    assert "Cost 0.00 EUR" in paper
+    assert "Gap" not in paper
+
+
+def test_an_uncertain_cost_comes_with_its_interval_and_assumption(printed):
+    plan = tank_plan(demand={"distribution": "poisson", "mean": 30})
+    report, _ = printed(plan).split("If demand were known in advance")
+
+    assert f"95 % interval {plan.outlook.low:.2f} to {plan.outlook.high:.2f}" in report
+    assert "the schedule is kept" in report
+
+
+def test_a_result_with_no_outlook_is_labelled(printed):
+    release = RELEASES[0]
+    report = printed(Result.model_validate(release.answers[f"{release.plan}/result"]))
+
+    assert "Costs, if demand were known in advance" in report
+    assert "the orders are not priced" in report
+    assert "Cost of this plan" not in report
+
+
+def test_small_fractions_are_not_shown_as_nothing(printed):
+    assert "Paint 0.8 0.8 0 0 100.0 %" in printed(tank_plan(demand=0.4, lot_multiple=0))
+
+
+def test_progress_names_the_papers_cost_and_prefers_the_plans(capsys, monkeypatch):
+    request, progress = tank_request(), Progress(best_cost=7, lower_bound=7, gap=0)
+    with show_progress(request, quiet=False) as listeners:
+        listeners.on_progress(progress)
+    assert capsys.readouterr().err == "0.0 s  if lots could have any size: best 7.00  bound 7.00\n"
+
+    shown = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(ProgressBar, "set_status", lambda _, status: shown.append(status))
+    with show_progress(request, quiet=False) as listeners:
+        listeners.on_plan(tank_plan())
+        listeners.on_progress(progress)
+    assert shown == ["the plan so far costs 110.00"] * 2
 
 
 def test_a_terminal_gets_json_on_request(lotwise, monkeypatch):
@@ -42,7 +107,7 @@ def test_users_text_is_shown_as_text(plant, capsys):
     assert "Schedule of [/bold] :smile:" in screen
     assert r"\x1b]0;title\x07" in screen
     assert "[red]" in screen
-    assert re.search(r"2027-04 +P1 \(0\) +closed", screen)
+    assert re.search(r"2027-04 +P1 \(0\) +forecast +closed", screen)
 
 
 @pytest.mark.parametrize(

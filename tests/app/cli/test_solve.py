@@ -56,6 +56,25 @@ def test_flags_override_the_request():
     assert (request.scenarios.count, request.scenarios.seed) == (3, 0)
 
 
+@pytest.mark.parametrize("command", [["solve"], ["evaluate", "--schedule=-"]])
+@pytest.mark.parametrize(
+    ("stated", "flags", "expected"),
+    [
+        ({"outlook": False}, [], (False, "paper")),
+        ({"outlook": False}, ["--with-outlook", "--horizon-end=continue"], (True, "continue")),
+        ({}, ["--no-outlook", "--out=plan.json"], (False, "paper")),
+    ],
+)
+def test_flags_choose_the_outlook_and_the_horizons_end(
+    save, plant, command, stated, flags, expected
+):
+    file = str(save(plant | {"options": stated}))
+
+    options = read_request(build_parser().parse_args([*command, file, *flags])).options
+
+    assert (options.outlook, options.horizon_end) == expected
+
+
 def test_ctrl_c_prints_the_best_plan_so_far(sandbox, save):
     process = sandbox.start(
         ["python", "-c", WITH_EVERY_PROGRESS_LINE, "solve", save(slow_plant())], "solve"

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from openpyxl import load_workbook
@@ -41,6 +42,15 @@ def test_tables_are_solved_into_a_workbook_and_a_csv_file(lotwise, folder, tmp_p
     ]
     lotwise("solve", folder, "-o", tmp_path / "plan.csv")
     assert "Press,2027-01,1,007,1200," in (tmp_path / "plan.csv").read_text()
+
+
+@pytest.mark.parametrize(("flags", "has_outlook"), [([], True), (["--no-outlook"], False)])
+def test_a_zip_holds_every_table_that_the_plan_has(lotwise, folder, tmp_path, flags, has_outlook):
+    lotwise("solve", folder, *flags, "-o", tmp_path / "plan.zip")
+    with zipfile.ZipFile(tmp_path / "plan.zip") as archive:
+        names = {name.removesuffix(".csv") for name in archive.namelist()}
+    assert names >= {"orders", "summary", "lots", "stock", "load", "costs"}
+    assert ("outlook_orders" in names) is has_outlook
 
 
 def test_a_finding_is_written_figure_by_figure(lotwise, folder, tmp_path):
