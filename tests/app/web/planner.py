@@ -47,6 +47,18 @@ class Planner:
         """Takes a route of the page, or a job's path in the API."""
         self.page.goto(f"{self.origin}/#{path.removeprefix('/v1')}")
 
+    def open_with_result(self, job: str, result: dict) -> None:
+        """Shows a finished job as if this were its result."""
+        self.page.route(f"{self.origin}{job}/result", lambda route: route.fulfill(json=result))
+        self.open(job)
+
+    def figure(self, label: str) -> Locator:
+        return self.page.locator(".figures > div", has=self.page.get_by_text(label, exact=True))
+
+    def chart_rows(self, card: str, caption: str) -> list[list[str]]:
+        self.card(card).get_by_text("Show as a table").press("Enter")
+        return self.rows(caption)
+
     def press(self, name: str) -> None:
         self.page.get_by_role("button", name=name, exact=True).click()
 

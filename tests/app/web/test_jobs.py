@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.app.web.planner import small_plant
+from tests.support.plants import slow_plant
 
 # Button, settings that keep it short, and the number of charts.
 ANALYSES = [
@@ -36,6 +37,16 @@ def test_an_analysis_shows_progress_and_is_canceled(planner, small_plan, held_so
     planner.press("Cancel")
     expect(planner.page.locator("main")).to_contain_text("stopped before it had a result")
     assert planner.shown_job()["status"] == "canceled"
+
+
+def test_a_running_plan_shows_its_own_cost_above_the_papers(planner, service):
+    planner.open(service.submit(slow_plant()))
+    solving = planner.card("Solving")
+    expect(solving.locator("dt").first).to_have_text("Cost of the plan so far")
+    expect(solving.locator("h3")).to_have_text("If lots could have any size")
+    planner.wait_for_charts(1)
+    planner.press("Stop and keep the best plan")
+    expect(planner.page.locator("main header")).to_contain_text("Stopped early")
 
 
 def test_past_jobs_are_paged_and_deleted(planner, service, held_solvers):

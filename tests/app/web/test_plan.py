@@ -12,26 +12,25 @@ def test_a_linked_plan_shows_its_figures_and_downloads(planner, small_plan, tmp_
     page = planner.page
     planner.open(small_plan)
     result = planner.shown_job("/result")
-    expect(page.locator("h2").first).to_have_text("Make now")
     assert [row[1:3] for row in planner.rows("Production orders")] == [
         [order["product"], f"{order['quantity']:.0f}"] for order in result["production_orders"]
     ]
     expect(page.locator(".figures > div").first).to_contain_text(
-        f"Cost with foresight{result['expected_cost']:,.0f} EUR"
+        f"Cost of this plan{result['outlook']['cost']:,.0f} EUR"
     )
     worth = result["kpis"]["load"][0]["extra_hour_worth"]
     tightest = planner.rows("Bottleneck periods")[0]
     assert (tightest[1], tightest[-1]) == ("2027-01", f"{worth:,.0f}\xa0EUR")
     planner.wait_for_charts(4)
-    planner.card("Load against capacity").get_by_text("Show as a table").press("Enter")
-    assert [row[-1] for row in planner.rows("Mean load of Press")] == ["8", "12", "12"]
+    load = planner.chart_rows("Load against capacity", "Load of Press")
+    assert [row[-1] for row in load] == ["8", "12", "12"]
 
     assert len(load_workbook(planner.download("Download", tmp_path)).sheetnames) > 1
     planner.field("File to download").select_option(label="The input (Excel)")
     assert "Products" in load_workbook(planner.download("Download", tmp_path)).sheetnames
-    planner.field("File to download").select_option(label="Stock (CSV)")
+    planner.field("File to download").select_option(label="All orders (CSV)")
     lines = planner.download("Download", tmp_path).read_text("utf-8-sig").splitlines()
-    assert len(list(csv.DictReader(lines))) == len(result["stock"])
+    assert len(list(csv.DictReader(lines))) == len(result["outlook"]["orders"])
 
     page.emulate_media(media="print")
     expect(page.get_by_role("button")).to_have_count(0)
@@ -63,14 +62,16 @@ def test_changed_values_are_solved_and_compared(planner, small_plan):
     planner.press("Solve again")
 
     planner.card("Changes from the previous plan")
-    request, cost = planner.shown_job("/request"), planner.shown_job("/result")["expected_cost"]
+    request, cost = planner.shown_job("/request"), planner.shown_job("/result")["outlook"]["cost"]
     assert request["machines"][0]["capacity_minutes"] == [1200, 720, 720]
     assert [product["demand"]["std"] for product in request["products"]] == [60, [20, 20, 20]]
     planner.follow("Compare")
     assert planner.rows("Key figures of both plans")[0][2] == f"{cost:,.0f}"
+    expect(planner.card("Side by side")).to_contain_text("95 % intervals of the cost")
     assert "Nut" in [row[0] for row in planner.rows("Quantities that differ")]
     planner.press("Price both schedules")
     expect(planner.card("Result")).to_contain_text("The second is cheaper in")
+    expect(planner.card("Result")).to_contain_text("as if demand were known in advance")
     planner.wait_for_charts(1)
 
 
@@ -98,6 +99,7 @@ def test_replanning_takes_actual_stock_setups_and_a_freeze(planner, small_plan):
     planner.field("Backlog of Bolt").fill("0")
     planner.field("Press").select_option("Nut")
     planner.field("Periods to keep in their planned order").fill("1")
+    planner.field("After the last period").select_option(label="The plant goes on")
     planner.press("Make the new plan")
 
     planner.card("Changes from the previous plan").get_by_text("Show the quantities").click()
@@ -106,6 +108,7 @@ def test_replanning_takes_actual_stock_setups_and_a_freeze(planner, small_plan):
     assert request["periods"] == ["2027-02", "2027-03", "2027-04"]
     assert request["products"][0]["initial_inventory"] == 900
     assert request["machines"][0]["pinned_sequences"]["2027-02"][0] == "Nut"
+    assert request["options"]["horizon_end"] == "continue"
 
 
 def test_markup_in_names_stays_text(planner, service):

@@ -5,7 +5,6 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.app.web.planner import small_plant
-from tests.support.waiting import wait_for
 
 PLANT_FILES = re.compile("Drop your workbook")
 
@@ -29,8 +28,9 @@ def test_an_example_is_solved_by_keyboard_and_stopped_early(planner):
     page.keyboard.press("Enter")
 
     expect(planner.card("Solving")).to_contain_text("There is a plan")
-    planner.wait_for_charts(1)
-    wait_for(lambda: planner.shown_job()["has_result"], "the plan to be stored")
+    expect(planner.card("Solving")).to_contain_text("Cost of the plan so far")
+    # Its products come in batches, so the paper's gap says nothing.
+    expect(page.get_by_text("At most left to gain")).to_be_hidden()
     page.get_by_role("button", name="Stop and keep the best plan").press("Enter")
     expect(planner.card("Make now")).to_contain_text("2027-W09 (1 Mar 2027 to 7 Mar 2027)")
     expect(page.get_by_role("heading", level=1)).to_be_focused()
@@ -98,10 +98,12 @@ def test_a_dropped_plant_takes_its_demand_from_a_history_with_its_own_headings(p
     planner.wait_for_charts(1)
     planner.press("Use this demand")
     expect(page.get_by_role("status")).to_contain_text("demand of 1 product now comes from")
+    planner.field("After the last period").select_option(label="The plant goes on")
     planner.press("Make the plan")
 
     planner.card("Make now")
     request = planner.shown_job("/request")
     assert request["products"][1]["demand"] == plant["products"][1]["demand"]
     assert "correlation" in request["scenarios"]
+    assert request["options"]["horizon_end"] == "continue"
     assert 95 < planner.shown_job("/result")["stock"][0]["demand"]["mean"] < 110

@@ -2,7 +2,7 @@ import { api } from "../api.js";
 import { openJob } from "../links.js";
 import { card, el, find, note, row, stack } from "../parts/dom.js";
 import { number } from "../parts/format.js";
-import { button, field, form, nameInput, numberInput, select, setChoices, timeLimitSelect } from "../parts/forms.js";
+import { button, field, form, horizonEndSelect, nameInput, numberInput, select, setChoices, timeLimitSelect } from "../parts/forms.js";
 import { planName } from "../plan/plan.js";
 import { VALUES, currentValues, editedPlant } from "./edits.js";
 import { actionHeading, loadPlan } from "./source.js";
@@ -68,6 +68,7 @@ export async function changeView({ id }) {
   const { job, plant, plan } = await loadPlan(id);
   const rows = stack(editRow(plant, plan));
   const [name, timeLimit] = [nameInput(`${planName(job)}, changed`), timeLimitSelect(plant)];
+  const horizonEnd = horizonEndSelect(plant);
   const add = button("Add another change", () => {
     rows.append(editRow(plant, plan, (node) => {
       node.remove();
@@ -80,7 +81,7 @@ export async function changeView({ id }) {
     const request = {
       ...editedPlant(plant, plan, [...rows.children].map((/** @type {any} */ node) => node.read())),
       name: name.value.trim() || undefined,
-      options: { ...plant.options, time_limit_seconds: Number(timeLimit.value) },
+      options: { ...plant.options, time_limit_seconds: Number(timeLimit.value), horizon_end: horizonEnd.value },
       previous_plan: previousPlan(plan),
     };
     openJob(await api.solve(request).catch((error) => {
@@ -92,6 +93,6 @@ export async function changeView({ id }) {
     actionHeading("Change a value", job),
     card("What if…", form("Solve again", solve,
       note("The changes make a new plan. This one stays as it is, so you can compare the two."),
-      rows, add, row(field("Name of the new plan", name), field("Time limit", timeLimit)))),
+      rows, add, row(field("Name of the new plan", name), field("Time limit", timeLimit), field("After the last period", horizonEnd)))),
   ];
 }

@@ -2,20 +2,22 @@ import { api } from "../api.js";
 import { openJob } from "../links.js";
 import { card, el, fill, note, row, stack } from "../parts/dom.js";
 import { sum } from "../parts/format.js";
-import { field, form, nameInput, numberInput, select, timeLimitSelect, wholeInput } from "../parts/forms.js";
+import { field, form, horizonEndSelect, nameInput, numberInput, select, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
 import { planName } from "../plan/plan.js";
 import { actionHeading, loadPlan } from "./source.js";
 
-/** Stock less backlog after `passed` periods, if the firm orders were made and demand was average. */
+/** Stock less backlog after `passed` periods, if the orders were made and demand was average. */
 function expectedNetStock(product, plan, passed) {
-  const firm = new Set(plan.production_orders.map((order) => order.period));
-  const ordered = (period) => sum(
-    plan.production_orders.filter((order) => order.product === product.id && order.period === period),
-    (order) => order.quantity);
+  const orders = plan.outlook?.orders ?? plan.production_orders;
+  const ordered = new Set(orders.map((order) => order.period));
+  const own = orders.filter((order) => order.product === product.id);
+  const made = (period) => sum(own.filter((order) => order.period === period), (order) => order.quantity);
   const flow = sum(plan.stock.filter((entry) => entry.product === product.id).slice(0, passed),
-    ({ period, production, demand }) => (firm.has(period) ? ordered(period) : production.mean) - demand.mean);
-  return Math.round((product.initial_inventory ?? 0) - (product.initial_backorder ?? 0) + flow);
+    ({ period, production, demand }) => (ordered.has(period) ? made(period) : production.mean) - demand.mean);
+  const opening = (product.initial_inventory ?? 0) - (product.initial_backorder ?? 0);
+  const isCounted = [opening, ...own.map((order) => order.quantity)].every(Number.isInteger);
+  return Number((opening + flow).toFixed(isCounted ? 0 : 3));
 }
 
 function actuals(plant, plan, passed) {
@@ -54,6 +56,7 @@ export async function replanView({ id }) {
   const lastPassed = select(plan.periods);
   const [frozen, area] = [wholeInput(0, 0), stack()];
   const [name, timeLimit] = [nameInput(`${planName(job).replace(/, re-planned$/, "")}, re-planned`), timeLimitSelect(plant)];
+  const horizonEnd = horizonEndSelect(plant);
   const passed = () => lastPassed.selectedIndex + 1;
   let actual;
 
@@ -68,7 +71,7 @@ export async function replanView({ id }) {
     advance: passed(),
     freeze_periods: frozen.valueAsNumber,
     name: name.value.trim() || undefined,
-    options: { time_limit_seconds: Number(timeLimit.value) },
+    options: { time_limit_seconds: Number(timeLimit.value), horizon_end: horizonEnd.value },
   }), id);
 
   lastPassed.addEventListener("change", showActuals);
@@ -79,6 +82,6 @@ export async function replanView({ id }) {
       note("The horizon moves on. Periods added at its end repeat the last period's demand and capacity."),
       row(field("Last period that has passed", lastPassed), field("Periods to keep in their planned order", frozen)),
       area,
-      row(field("Name of the new plan", name), field("Time limit", timeLimit)))),
+      row(field("Name of the new plan", name), field("Time limit", timeLimit), field("After the last period", horizonEnd)))),
   ];
 }

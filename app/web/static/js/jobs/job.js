@@ -1,7 +1,7 @@
 import { api } from "../api.js";
 import { FINDINGS } from "../findings/findings.js";
 import { jobLink } from "../links.js";
-import { card, el, heading } from "../parts/dom.js";
+import { card, el, heading, note } from "../parts/dom.js";
 import { errorMessage, infoMessage, warningMessage } from "../parts/messages.js";
 import { planName, planPage } from "../plan/plan.js";
 import { isActive, progressCard } from "./progress.js";
@@ -22,6 +22,10 @@ export async function jobView({ id, query, signal, reload }) {
   return [
     title,
     back,
-    card("Result", el("p", { class: "summary" }, result.summary), warningMessage(result.warnings), finding.show(result)),
+    card("Result",
+      el("p", { class: "summary" }, result.summary),
+      job.kind !== "simulate" && note("These are costs with foresight: as if demand were known in advance, and any fraction ",
+        "of a batch could be made. A plan's orders cost more, and two plans may rank the other way."),
+      warningMessage(result.warnings), finding.show(result)),
   ];
 }

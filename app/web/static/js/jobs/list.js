@@ -11,6 +11,11 @@ import { kindTitle } from "./job.js";
 const PAGE_SIZE = 10;
 const STATUSES = { queued: "Waiting", running: "Running", succeeded: "Finished", failed: "Failed", canceled: "Stopped" };
 
+function cost({ outlook_cost: real, progress, has_result: hasResult, finished_at: ended }) {
+  if (real != null || !(ended && hasResult && progress?.best_cost != null)) return money(real);
+  return [money(progress.best_cost), note("if demand were known")];
+}
+
 export async function listView() {
   const [area, alerts] = [el("div", { class: "card" }), alertArea()];
 
@@ -32,7 +37,7 @@ export async function listView() {
         textColumn("Kind", (job) => kindTitle(job.kind)),
         textColumn("Created", (job) => moment(job.created_at)),
         textColumn("Status", (job) => STATUSES[job.status]),
-        numberColumn("Cost with foresight", (job) => money(job.progress?.best_cost)),
+        numberColumn("Cost", cost),
         numberColumn(el("span", { class: "unseen" }, "Delete"), (job) =>
           actionButton("Delete", alerts, () => remove(job), { "aria-label": `Delete ${planName(job)}` })),
       ], page.items),

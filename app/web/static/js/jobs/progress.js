@@ -1,57 +1,12 @@
 import { Problem, api } from "../api.js";
-import { COLORS, chart, hover, valueAxis } from "../parts/charts.js";
-import { announce, card, el, figures, fill, note } from "../parts/dom.js";
-import { money, number, percent } from "../parts/format.js";
+import { announce, card, el, fill, note } from "../parts/dom.js";
 import { actionButton } from "../parts/forms.js";
 import { alertArea, errorMessage } from "../parts/messages.js";
-import { numberColumn } from "../parts/tables.js";
+import { planMeter } from "./meter.js";
 
 const POLL_MILLISECONDS = 500;
-const LINES = [["best_cost", "Best plan's cost with foresight", COLORS.main], ["lower_bound", "No plan can cost less than", COLORS.warm]];
 
 export const isActive = (job) => job.status === "queued" || job.status === "running";
-
-function convergenceChart(points) {
-  return chart(() => ({
-    title: "Cost and bound: the closer the lines, the less there is to gain",
-    traces: LINES.map(([key, name, color]) => ({
-      name,
-      x: points.map((point) => point.elapsed_seconds),
-      y: points.map((point) => point[key]),
-      mode: "lines+markers",
-      line: { color, shape: "hv" },
-      ...hover(points, (point) => [name, money(point[key])]),
-    })),
-    layout: { xaxis: valueAxis("Seconds", { rangemode: "tozero" }), yaxis: valueAxis("Cost") },
-    columns: [
-      numberColumn("Seconds", (point) => number(point.elapsed_seconds, 1)),
-      ...LINES.map(([key, name]) => numberColumn(name, (point) => money(point[key]))),
-    ],
-    items: points,
-  }));
-}
-
-function planMeter(bar) {
-  const points = [];
-  const [numbers, convergence] = [el("div"), convergenceChart(points)];
-  const isLevel = (a, b) => a && b && LINES.every(([key]) => a[key] === b[key]);
-
-  function update({ progress, time_limit_seconds: limit }) {
-    const elapsed = progress?.elapsed_seconds ?? 0;
-    bar.value = elapsed / limit;
-    fill(numbers, figures(
-      ...LINES.map(([key, name]) => [name, money(progress?.[key])]),
-      ["At most left to gain", percent(progress?.gap, 2)],
-      ["Time", `${number(elapsed)} of ${number(limit, 1)} seconds`]));
-    if (progress?.best_cost == null) return "Looking for a first plan.";
-    // A level stretch needs only its two ends.
-    if (isLevel(progress, points.at(-1)) && isLevel(progress, points.at(-2))) points.pop();
-    points.push(progress);
-    convergence.redraw();
-    return "There is a plan, and it is being improved.";
-  }
-  return { update, content: [numbers, convergence] };
-}
 
 function analysisMeter(bar) {
   const steps = note();

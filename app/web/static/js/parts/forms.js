@@ -39,6 +39,9 @@ export function timeLimitSelect(plant) {
   return select(limits.map((seconds) => [seconds, text(seconds)]), chosen);
 }
 
+export const horizonEndSelect = (plant) => select(
+  [["paper", "Nothing more counts"], ["continue", "The plant goes on"]], plant.options?.horizon_end);
+
 /** A button whose work may fail. */
 export const actionButton = (label, alerts, work, attributes) =>
   button(label, (event) => attempt(event.currentTarget, alerts, work), attributes);

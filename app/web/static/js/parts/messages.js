@@ -24,7 +24,10 @@ export function errorMessage(error, plant) {
 
 export function warningMessage(warnings) {
   if (!warnings?.length) return null;
-  const texts = warnings.map((warning) => warning.message ?? warning);
+  const texts = warnings.map((warning) => [
+    warning.message ?? warning,
+    warning.products?.length > 1 && disclosure(count(warning.products.length, "product"), warning.products.join(", ")),
+  ]);
   const rest = texts.slice(SHOWN_WARNINGS);
   return el("div", { class: "message warning" },
     el("strong", {}, count(texts.length, "warning")),

@@ -1,6 +1,7 @@
 import { card, disclosure, note } from "../parts/dom.js";
 import { amount, count, sequence, signed } from "../parts/format.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { paperLabel } from "./figures.js";
 
 /** Each change is {machine, period, before, after}. */
 export const sequenceTable = (changes, beforeTitle, afterTitle) => table("Sequences that differ", [
@@ -19,9 +20,11 @@ export const quantityTable = (changes, beforeTitle, afterTitle) => table("Quanti
   numberColumn("Difference", (change) => signed(change.after - change.before)),
 ], changes);
 
-export function changesCard({ sequences, quantities }) {
+export function changesCard(plan) {
+  const { sequences, quantities } = plan.changes;
   return card("Changes from the previous plan",
-    note(`${count(sequences.length, "sequence")} changed, and ${count(quantities.length, "mean lot total")} moved by more than 1 %.`),
+    note(`${count(sequences.length, "sequence")} changed. ${paperLabel(plan)}, `,
+      `${count(quantities.length, "mean lot total")} would move by more than 1 %. Compare shows the firm orders that differ.`),
     sequences.length > 0 && sequenceTable(sequences, "Before", "Now"),
     quantities.length > 0 && disclosure("Show the quantities", quantityTable(quantities, "Before", "Now")));
 }

@@ -1,8 +1,9 @@
 import { moneyBars } from "../parts/bars.js";
 import { COLORS, chart, hover, plain, rowAxis, valueAxis } from "../parts/charts.js";
-import { card, note } from "../parts/dom.js";
+import { card } from "../parts/dom.js";
 import { money, withUnit } from "../parts/format.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
+import { qualified, shownFigures } from "./figures.js";
 
 const PARTS = [
   ["regular", "Regular production"],
@@ -35,11 +36,8 @@ export function costPartsChart(title, plans, currency) {
   }));
 }
 
-export function costsCard({ costs, kpis, currency }) {
-  const { p10, p90 } = kpis.cost_percentiles;
+export function costsCard(plan) {
+  const { costs } = shownFigures(plan);
   return card("Costs",
-    note("Cost with foresight assumes that lots are sized knowing the demand to come. Real costs are higher; ",
-      "the simulation under Analyses shows by how much.",
-      p90 > p10 && ` In 8 of 10 scenarios it lies between ${money(p10)} and ${money(p90, currency)}.`),
-    moneyBars("Parts of the cost with foresight", PARTS.map(([key, label]) => ({ label, mean: costs[key] })), currency));
+    moneyBars(qualified("Parts of the cost", plan), PARTS.map(([key, label]) => ({ label, mean: costs[key] })), plan.currency));
 }

@@ -3,6 +3,7 @@ import { card, el, note } from "../parts/dom.js";
 import { hours, money, percent, sum } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { paperLabel, qualified, shownFigures } from "./figures.js";
 
 const PARTS = [
   ["production_minutes", "Production", COLORS.soft],
@@ -18,7 +19,7 @@ export function loadCard(plan) {
   const machine = select(machines.length > 1 ? [["", "All machines"], ...machines] : machines);
 
   function describe() {
-    const loads = plan.kpis.load.filter((load) => !machine.value || load.machine === machine.value);
+    const loads = shownFigures(plan).load.filter((load) => !machine.value || load.machine === machine.value);
     const minutes = (period, key) => sum(loads.filter((load) => load.period === period), (load) => load[key]);
     const trace = (/** @type {string[]} */ [key, name, color]) => ({
       name,
@@ -27,7 +28,7 @@ export function loadCard(plan) {
       ...hover(plan.periods, (period) => [period, `${name}: ${hours(minutes(period, key))} hours`]),
     });
     return {
-      title: `Mean load of ${machine.value || "all machines"}`,
+      title: qualified(`Load of ${machine.value || "all machines"}`, plan),
       traces: [
         ...PARTS.map((part) => ({ ...trace(part), type: "bar" })),
         { ...trace(CAPACITY), mode: "lines+markers", line: { shape: "hvh", width: 2 } },
@@ -46,13 +47,15 @@ export function loadCard(plan) {
     chart(describe, [machine]));
 }
 
-export function bottlenecksCard({ kpis, currency }) {
+export function bottlenecksCard(plan) {
+  const { kpis, currency } = plan;
+  const condition = `${paperLabel(plan)}, and with this schedule,`;
   const tight = kpis.load
     .filter((load) => load.extra_hour_worth >= LEAST_WORTH)
     .sort((a, b) => b.extra_hour_worth - a.extra_hour_worth);
-  if (!tight.length) return card("Bottlenecks", note("With this schedule, an extra hour would save nothing in any period."));
+  if (!tight.length) return card("Bottlenecks", note(`${condition} an extra hour would save nothing in any period.`));
   return card("Bottlenecks",
-    note("The most that one more regular hour would save, with this schedule.",
+    note(`${condition} one more regular hour would save at most this much.`,
       tight.length > SHOWN_BOTTLENECKS && ` These are the top ${SHOWN_BOTTLENECKS} of ${tight.length}.`),
     table("Bottleneck periods", [
       textColumn("Machine", (load) => load.machine),

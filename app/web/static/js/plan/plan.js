@@ -1,35 +1,42 @@
 import { api } from "../api.js";
 import { actionLink, compareLink } from "../links.js";
-import { el, figures, heading, row, stack } from "../parts/dom.js";
-import { count, moment, money, percent, range, span } from "../parts/format.js";
+import { el, heading, row, stack } from "../parts/dom.js";
+import { moment, span } from "../parts/format.js";
 import { actionButton, button, select } from "../parts/forms.js";
 import { alertArea, warningMessage } from "../parts/messages.js";
 import { changesCard } from "./changes.js";
 import { costsCard } from "./costs.js";
+import { paperLabel } from "./figures.js";
 import { ganttCard } from "./gantt.js";
+import { headline, quality } from "./headline.js";
 import { bottlenecksCard, loadCard } from "./load.js";
 import { ordersCard } from "./orders.js";
-import { overallFillRate, stockCard } from "./stock.js";
+import { paperCard } from "./paper.js";
+import { shortagesCard } from "./shortages.js";
+import { stockCard } from "./stock.js";
 
 const ACTIONS = [["change", "Change a value"], ["replan", "Re-plan"], ["analyze", "Analyses"], ["compare", "Compare"]];
-const TABLES = [["orders", "Orders"], ["lots", "Lots"], ["stock", "Stock"], ["load", "Load"], ["costs", "Costs"]];
+const OUTLOOK_TABLES = [
+  ["outlook_orders", "All orders"], ["shortages", "Shortages"], ["outlook_stock", "Stock"], ["outlook_load", "Load"], ["outlook_costs", "Costs"],
+];
+const PAPER_TABLES = [["lots", "Lots"], ["stock", "Stock"], ["load", "Load"], ["costs", "Costs"]];
 
 export const planName = (job) => job.name ?? "Unnamed plan";
 
-function quality(plan) {
-  if (plan.status === "optimal") return "Proven best schedule";
-  const ending = plan.stop_reason === "canceled" ? "Stopped early" : "Best schedule found";
-  return `${ending}; a better one could save at most ${percent(plan.gap, plan.gap < 0.01 ? 2 : 1)}`;
-}
-
-function toolbar(job, from) {
-  const alerts = alertArea();
+function fileSelect(plan) {
+  const csv = (/** @type {string[]} */ [name, title]) => [name, `${title} (CSV)`];
   const file = select([
     ["plan", "The plan (Excel)"],
-    ...TABLES.map(([name, title]) => [name, `${title} (CSV)`]),
+    ...[["orders", "Firm orders"], ...(plan.outlook ? OUTLOOK_TABLES : [])].map(csv),
     ["input", "The input (Excel)"],
   ]);
+  file.append(el("optgroup", { label: paperLabel(plan) }, PAPER_TABLES.map(csv).map(([value, text]) => el("option", { value }, text))));
   file.ariaLabel = "File to download";
+  return file;
+}
+
+function toolbar(job, plan, from) {
+  const [alerts, file] = [alertArea(), fileSelect(plan)];
   const download = async () => {
     if (file.value === "plan") return api.savePlan(job.id, planName(job));
     if (file.value === "input") return api.saveInput(await api.request(job.id));
@@ -46,28 +53,20 @@ function toolbar(job, from) {
   return bar;
 }
 
-function keyFigures(plan) {
-  const { currency, kpis } = plan;
-  const fresh = kpis.fresh_cost;
-  return figures(
-    ["Cost with foresight", money(plan.expected_cost, currency), `mean of ${count(plan.scenario_count, "scenario")}`],
-    fresh && ["On fresh scenarios", money(fresh.mean, currency), `95 % interval: ${range(fresh.low, fresh.high)}`],
-    ["Demand met on time", percent(overallFillRate(plan)), "with foresight"],
-    ["Capacity used", percent(kpis.utilization), `with ${count(kpis.changeovers, "changeover")}`]);
-}
-
 export function planPage(job, plan, from) {
   return [
     heading(planName(job), [span(plan.periods), quality(plan), moment(job.created_at)].join(" · ")),
-    job.kind === "plan" && toolbar(job, from),
+    job.kind === "plan" && toolbar(job, plan, from),
+    headline(plan),
+    shortagesCard(plan),
     ordersCard(plan),
     warningMessage(plan.warnings),
-    keyFigures(plan),
     ganttCard(plan),
-    plan.changes && changesCard(plan.changes),
+    plan.changes && changesCard(plan),
     stockCard(plan),
     loadCard(plan),
     costsCard(plan),
+    paperCard(plan),
     bottlenecksCard(plan),
   ];
 }

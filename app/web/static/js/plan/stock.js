@@ -1,13 +1,9 @@
 import { COLORS, chart, hover, labelAxis, valueAxis } from "../parts/charts.js";
 import { card, el, note } from "../parts/dom.js";
-import { amount, percent, range, sum } from "../parts/format.js";
+import { amount, percent, range } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-
-export function overallFillRate({ stock, kpis }) {
-  const demand = sum(stock, (entry) => entry.demand.mean);
-  return demand ? sum(stock, (entry) => entry.demand.mean * kpis.fill_rate[entry.product]) / demand : 1;
-}
+import { isCertain, qualified, shownFigures } from "./figures.js";
 
 function band(entries, key, name, color) {
   const line = (statistic) => ({ y: entries.map((entry) => entry[key][statistic]), legendgroup: key });
@@ -37,13 +33,14 @@ const COLUMNS = [
 ];
 
 export function stockCard(plan) {
-  const worstFirst = Object.entries(plan.kpis.fill_rate).sort((a, b) => a[1] - b[1]);
+  const { stock, fill_rate: rates } = shownFigures(plan);
+  const worstFirst = Object.entries(rates).sort((a, b) => a[1] - b[1]);
   const product = select(worstFirst.map(([id, rate]) => [id, `${id} (${percent(rate)} on time)`]));
 
   function describe() {
-    const entries = plan.stock.filter((entry) => entry.product === product.value);
+    const entries = stock.filter((entry) => entry.product === product.value);
     return {
-      title: `Stock and backlog of ${product.value} at each period's end`,
+      title: qualified(`Stock and backlog of ${product.value} at each period's end`, plan),
       traces: [...band(entries, "inventory", "Stock", COLORS.main), ...band(entries, "backorder", "Backlog", COLORS.risk)],
       layout: { xaxis: labelAxis(plan.periods), yaxis: valueAxis("Units", { rangemode: "tozero" }) },
       columns: COLUMNS,
@@ -52,7 +49,7 @@ export function stockCard(plan) {
   }
 
   return card("Stock and backlog",
-    note("Lines are means. The bands hold 8 of 10 scenarios."),
+    !isCertain(plan) && note("Lines are means. The bands hold 8 of 10 futures."),
     el("div", { class: "row screen-only" }, field("Product, least punctual first", product)),
     chart(describe, [product]));
 }

@@ -4,7 +4,7 @@ import { api } from "../api.js";
 import { openJob } from "../links.js";
 import { card, disclosure, fill, find, note, row, stack } from "../parts/dom.js";
 import { count, number, span } from "../parts/format.js";
-import { actionButton, field, form, nameInput, timeLimitSelect, wholeInput } from "../parts/forms.js";
+import { actionButton, field, form, horizonEndSelect, nameInput, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { alertArea, infoMessage, warningMessage } from "../parts/messages.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
 import { historyPanel } from "./history.js";
@@ -24,6 +24,7 @@ export function reviewCards(draft) {
   const { products, machines, periods, options } = draft.plant;
   const name = nameInput(draft.plant.name);
   const timeLimit = timeLimitSelect(draft.plant);
+  const horizonEnd = horizonEndSelect(draft.plant);
   const firmPeriods = wholeInput(Math.min(options?.commit_periods ?? 1, periods.length), 1, periods.length);
   const [messages, alerts] = [stack(), alertArea()];
   const showMessages = () => fill(messages, draft.remark && infoMessage(draft.remark), warningMessage(draft.warnings));
@@ -42,7 +43,12 @@ export function reviewCards(draft) {
   const request = () => ({
     ...draft.plant,
     name: name.value.trim() || undefined,
-    options: { ...options, time_limit_seconds: Number(timeLimit.value), commit_periods: firmPeriods.valueAsNumber },
+    options: {
+      ...options,
+      time_limit_seconds: Number(timeLimit.value),
+      commit_periods: firmPeriods.valueAsNumber,
+      horizon_end: horizonEnd.value,
+    },
   });
 
   messages.role = "status";
@@ -57,7 +63,9 @@ export function reviewCards(draft) {
       actionButton("Download as a workbook", alerts, () => api.saveInput(request())),
       alerts),
     card("Solve", form("Make the plan", async () => openJob(await api.solve(request())),
-      row(field("Name", name), field("Time limit", timeLimit), field("Periods with firm orders", firmPeriods)),
-      note("You can stop at any time and keep the best plan so far."))),
+      row(field("Name", name), field("Time limit", timeLimit), field("Periods with firm orders", firmPeriods),
+        field("After the last period", horizonEnd)),
+      note("If the plant goes on, demand that is open at the end must still be made, and useful stock keeps its worth. ",
+        "You can stop at any time and keep the best plan so far."))),
   ];
 }
