@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rich.table import Table
+from rich.text import Text
 
 from app.cli.display.summary import summary_parts
 from app.cli.display.tables import make_table, print_all
-from app.cli.display.text import money, percent, units
+from app.cli.display.text import money, percent, printable, units
 from app.spreadsheets.headline import paper_label
 from models.schema.result import Result
 
@@ -101,15 +102,16 @@ def _costs(result: Result) -> Table:
     return make_table(_title(result, "Costs"), ("Kind", result.currency or "Amount"), rows)
 
 
-def _shortages(result: Result) -> Iterator[Table]:
-    if not (result.outlook and result.outlook.shortages):
-        return
-    rows = [
-        (s.product, ", ".join(s.periods), s.message, units(s.quantity), percent(s.chance, 0))
-        for s in result.outlook.shortages
-    ]
-    headers = ("Product", "Periods", "Why, and what to change", "Units late", "Chance")
-    yield make_table("Shortages", headers, rows, text_columns=3)
+def _shortages(result: Result) -> Iterator[Text]:
+    """As paragraphs, since a reason is too long for a table's cell."""
+    for shortage in result.outlook.shortages if result.outlook else ():
+        periods = ", ".join(shortage.periods)
+        chance = f" (mean; chance {percent(shortage.chance, 0)})" if shortage.chance < 1 else ""
+        late = f"{units(shortage.quantity)} units late{chance}, open in {periods}."
+        yield Text.assemble(
+            (printable(f"Shortage of {shortage.product}: "), "bold red"),
+            printable(f"{late} {shortage.message}"),
+        )
 
 
 def _title(result: Result, title: str) -> str:

@@ -46,7 +46,7 @@ def test_the_report_gives_the_orders_and_their_cost_before_the_papers(printed):
     assert "2027-02 Paint (0) forecast 0 %" in report
     assert "Holding 110.00" in report
     assert "Cost of this plan 110.00 EUR" in report
-    assert "Paint 2027-02 =Add an hour. 5 25 %" in report
+    assert "of Paint: 5 units late (mean; chance 25 %), open in 2027-02. =Add an hour." in report
     assert "Status" in report
     assert "Cost 0.00 EUR" in paper
     assert "Gap" not in paper
