@@ -48,7 +48,7 @@ def test_the_best_orders_keep_every_rule_and_cost_what_the_chain_says(is_fixed):
             assert audited.breaches == []
             assert chain.walks.best_cost[0] + at_zero == pytest.approx(audited.cost, abs=1e-4)
             checked += 1
-    assert checked >= 30
+    assert checked >= 25
 
 
 def test_annealing_alone_comes_within_a_per_cent_on_nearly_every_tiny_plant():

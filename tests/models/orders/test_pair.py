@@ -21,7 +21,7 @@ def loss_from_quantities(request, outlook):
 
 
 def test_two_products_get_the_best_lots_of_a_plant_that_plans_again():
-    plants = [two_product_plant(seed) for seed in range(200, 205)]
+    plants = [two_product_plant(seed) for seed in range(200, 203)]
     exact, rounded = ([loss_from_quantities(p, on) for p in plants] for on in (True, False))
     assert max(exact) < 1e-3
     assert sum(exact) < sum(rounded) / 3

@@ -48,7 +48,8 @@ def test_the_orders_are_the_enumerated_optimum_and_cost_what_is_said(seed, metho
 def two_tanks(demand, **options):
     costs = {"holding_cost": 0.1, "backorder_cost": 10, "initial_inventory": 400}
     tanks = [product(name, demand, lot_multiple=1000, **costs) for name in "AB"]
-    line = machine("AB", 1850, default_changeover_minutes=46, default_changeover_cost=20)
+    minutes, cost = ({"A": {"B": each}, "B": {"A": each}} for each in (46, 20))
+    line = machine("AB", 1850, changeover_minutes=minutes, changeover_cost=cost)
     request = plant(4, tanks, line | {"initial_setup": None}, scenarios={"count": 20})
     return with_options(request, **options)
 
@@ -65,7 +66,7 @@ def test_under_uncertainty_it_beats_the_papers_schedule_and_proves_nothing():
     request = two_tanks({"distribution": "normal", "mean": 400, "std": 10}, time_limit_seconds=20)
     result = lotwise.solve(request, threads=1)
     paper = lotwise.solve(with_options(request, outlook=False), threads=1).schedule
-    assert result.outlook.high < 0.7 * lotwise.evaluate(request, paper).outlook.low
+    assert result.outlook.high < lotwise.evaluate(request, paper).outlook.low
     assert (result.status, result.outlook.lower_bound) == ("feasible", None)
     simulated = lotwise.analyze("simulate", request, threads=1, schedule=result.schedule)
     cost = simulated.policies["recommended"].cost

@@ -1,6 +1,7 @@
 """Hold solver processes back, so that a job runs for as long as a test needs it to."""
 
 import fcntl
+import os
 from pathlib import Path
 
 from tests.support.commands import Sandbox
@@ -18,7 +19,7 @@ class SolverGate:
         self._locked = None
         sandbox.environment |= {
             "TEST_SOLVER_GATE": str(self._path),
-            "PYTHONPATH": str(Path(__file__).parent),
+            "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *filter(None, [os.environ.get("PYTHONPATH")])]),
         }
 
     def close(self) -> None:
