@@ -42,22 +42,32 @@ def solve(
     pricer = pricer_for(request, threads)  # arrays
     scheduler = scheduler_for(request, pricer, clock.canceled)
     clock.mark_built()
-    publish = (lambda plan: on_plan(_complete(request, pricer, plan, clock))) if on_plan else None
-    with LiveReport(scheduler, clock.began, on_progress, publish):
+
+    def publish(chosen: Chosen, is_unwanted: Callable[[], bool]) -> None:
+        if on_plan:
+            on_plan(_complete(request, pricer, chosen, clock, is_unwanted))
+
+    with LiveReport(scheduler, clock.began, on_progress, publish if on_plan else None):
         scheduler.improve(options.method, clock.scheduling_deadline(pricer))  # schedule
         scheduler.break_ties(clock.ends_orders(pricer))
     clock.mark_scheduled()
     return _complete(request, pricer, scheduler.chosen(), clock)
 
 
-def _complete(request: Request, pricer: Pricer, chosen: Chosen, clock: Clock) -> Result:
+def _complete(
+    request: Request,
+    pricer: Pricer,
+    chosen: Chosen,
+    clock: Clock,
+    is_unwanted: Callable[[], bool] = lambda: False,
+) -> Result:
     """Orders, audit, outlook, result. A plan so far is spared the slow parts."""
     sequences, so_far = chosen.sequences, chosen.stop_reason == "running"
     problem = order_problem(request, pricer.plant, pricer.scenarios, sequences, pricer.threads)
     ends_orders = (lambda: True) if so_far else clock.ends_orders(pricer)
     audited = futures = None
     if request.options.outlook:
-        released = release_orders(problem, ends_orders, chosen.orders)
+        released = release_orders(problem, ends_orders, chosen.orders, is_unwanted)
         audited = audit_orders(problem, released.quantity)
         futures = simulate_futures(
             released, audited, 0 if so_far else clock.outlook_deadline(pricer)

@@ -65,7 +65,7 @@ def new_program(stage: SecondStage) -> LinearProgram:
     """With every lot closed."""
     rows, columns = len(stage.row_unit), len(stage.cost)
     first_basis = np.arange(columns - rows, columns, dtype=np.uint32)
-    first_basis[stage.rows["balance"]] = stage.columns["stock"]
+    first_basis[stage.rows["balance"]] = stage.columns["stock"][: len(stage.rows["balance"])]
     return LinearProgram(
         **stage.matrix._asdict(),
         **{name: table[CLOSED].copy() for name, table in stage.by_state._asdict().items()},

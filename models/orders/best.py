@@ -14,8 +14,7 @@ from models.orders.window import Window
 from models.pricing.audit import AuditFailure
 
 _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
-_MOST_LOTS_FOR_A_PROGRAM = 1500  # beyond this, HiGHS cannot be stopped in time
-_MOST_LOTS_FOR_WHOLE_UNITS = 150  # where rounding loses little, only a quick program is worth it
+_MOST_LOTS_FOR_A_PROGRAM = 600  # beyond this, HiGHS seldom helps and cannot be stopped in time
 
 
 def best_orders(
@@ -44,9 +43,7 @@ def best_orders(
         consider(
             annealed_lots(window, planned, best[None], min(_MOVES_A_LOT, _MOST_MOVES // lots))[0]
         )
-    matters = best_rank[0] or problem.request.plans_batches
-    most = _MOST_LOTS_FOR_A_PROGRAM if matters else _MOST_LOTS_FOR_WHOLE_UNITS
-    if best_rank > enough and lots <= most and not should_stop():
+    if best_rank > enough and lots <= _MOST_LOTS_FOR_A_PROGRAM and not should_stop():
         from models.orders.integer import integer_orders
 
         consider(integer_orders(window, best, problem.request.options.relative_gap, should_stop))

@@ -9,6 +9,8 @@ from models.second_stage.stock import StockCost, StockPiece
 
 # Of the forecast error. The best stock lies in the upper tail, so most are there.
 _QUANTILES = [0.02, 0.1, 0.2, 0.32, 0.45, 0.55, 0.64, 0.72, 0.79, 0.85, 0.9, 0.94, 0.97, 0.99, 1]
+_FEW_QUANTILES = [0.03, 0.15, 0.3, 0.58, 0.68, 0.78, 0.87, 0.94, 0.98, 1]
+_MANY_DRAWS = 100  # fewer cannot tell the finer quantiles apart
 _QUANTILES_AT_A_KINK = [0.1, 0.5, 0.9, 1]
 
 
@@ -61,7 +63,7 @@ def expected_curves(
     def at(quantiles: list[float]) -> Floats:
         return ordered[sorted({round(share * (len(ordered) - 1)) for share in quantiles})]
 
-    points = [0 * errors[:1], at(_QUANTILES)]
+    points = [0 * errors[:1], at(_QUANTILES if len(errors) >= _MANY_DRAWS else _FEW_QUANTILES)]
     reached = {1: 0 * cost.holding, -1: 0 * cost.holding}
     for sign, _, width in (piece for piece in cost.pieces if piece.width.any()):
         reached[sign] = reached[sign] + sign * width

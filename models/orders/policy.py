@@ -18,7 +18,7 @@ from models.pricing.lots import best_lots
 from models.second_stage.rules import describe
 from models.second_stage.stock import stock_cost
 
-_FEWEST_MOVES, _MOST_MOVES = 10, 200  # for each lot, as batches grow against the demand
+_FEWEST_MOVES, _MOST_MOVES = 10, 200  # for each lot
 
 
 class Policy(NamedTuple):
@@ -106,14 +106,16 @@ def decide(
     planned = fractional_lots(window, problem.threads)
     firm = whole_lots(window, planned[..., : problem.commit_periods])
     if problem.request.plans_batches:
-        firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant, problem.mean_demand))
+        firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant))
     return firm[path_need.ravel()]
 
 
-def moves_a_lot(plant: Plant, demand: Floats) -> int:
-    step = plant.arrays.lot_step
-    coarseness = step / np.maximum(np.maximum(step, 2 * demand.mean(axis=1)), 1e-300)
-    return max(_FEWEST_MOVES, round(_MOST_MOVES * coarseness.mean()))
+def moves_a_lot(plant: Plant) -> int:
+    """More where a step is large against the product's share of a period's capacity."""
+    arrays = plant.arrays
+    share = arrays.capacity.max(axis=1).sum() / len(plant.products) or 1.0
+    minutes = arrays.lot_step * plant.least_by_product(arrays.minutes_per_unit)
+    return max(_FEWEST_MOVES, round(_MOST_MOVES * np.minimum(minutes / share, 1).mean()))
 
 
 def annealed_lots(window: Window, planned: Floats, firm: Floats, moves: int) -> Floats:

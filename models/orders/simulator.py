@@ -21,6 +21,12 @@ class Simulated(NamedTuple):
     parts: dict[str, Floats]  # [paths] for each kind of cost
     totals: Floats  # [paths]
 
+    def take(self, paths: slice) -> "Simulated":
+        parts = {kind: part[paths] for kind, part in self.parts.items()}
+        return Simulated(
+            self.ordered[paths], self.made[paths], self.net_stock[paths], parts, self.totals[paths]
+        )
+
     @staticmethod
     def joined(batches: list["Simulated"]) -> "Simulated":
         ordered, made, net_stock, totals = (

@@ -39,11 +39,12 @@ def tuning_paths(problem: OrderProblem) -> ScenarioSet:
 def comparing_path_count(request: Request, plant: Plant) -> int:
     """Paths on which to compare rules or schedules; 0 for a plant too large for that."""
     count = min(_MOST_PATHS, _CELLS_TO_COMPARE // path_cells(request, plant))
-    return count if count >= _FEWEST_PATHS else 0
+    return count if count >= 2 * _FEWEST_PATHS else 0
 
 
-def comparing_paths(problem: OrderProblem) -> ScenarioSet:
-    return _paths(problem, comparing_path_count(problem.request, problem.plant) or _FEWEST_PATHS)
+def comparing_paths(problem: OrderProblem, most: int = _MOST_PATHS) -> ScenarioSet:
+    count = min(comparing_path_count(problem.request, problem.plant), most)
+    return _paths(problem, max(count, _FEWEST_PATHS))
 
 
 def _paths(problem: OrderProblem, count: int) -> ScenarioSet:

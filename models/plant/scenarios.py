@@ -43,6 +43,11 @@ class ScenarioSet(NamedTuple):
         """The chosen scenarios, equally likely."""
         return equally_likely(self.demand[chosen], self.minutes_per_unit[chosen])
 
+    def joined(self, others: "ScenarioSet") -> "ScenarioSet":
+        """These and then the others, with their probabilities scaled to sum to 1."""
+        probability, *figures = map(np.concatenate, zip(self, others, strict=True))
+        return ScenarioSet(probability / probability.sum(), *figures)
+
     def at_levels(self, levels: Floats) -> Ints:
         """The scenarios in whose share of the probability these levels (0 to 1) fall."""
         return np.searchsorted(self.probability.cumsum()[:-1], levels, side="right")

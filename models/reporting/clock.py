@@ -3,22 +3,21 @@
 import time
 from collections.abc import Callable
 
-from models.orders.policy import moves_a_lot
-from models.orders.problem import is_uncertain, path_cells
+from models.orders.problem import is_uncertain
+from models.orders.release import FIRST_PATHS
 from models.orders.tuning import comparing_path_count
 from models.plant.scenarios import is_drawn, scenario_cells
 from models.pricing.pricer import Pricer
 from models.reporting.fresh import FIRST_DRAWS, fresh_draw_count
-from models.reporting.outlook import FIRST_PATHS, path_count
+from models.reporting.outlook import path_count, path_seconds
 from models.schema import Request
 from models.schema.result import Seconds
 
 _GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
-_ORDERS_SHARE = 0.15  # the most for better orders and more paths than the fewest
+_SPARE_SHARE = 0.05  # the most for better orders, and the most for more paths than the fewest
 _ORDER_SECONDS_PER_CELL = 1e-4
-_SECONDS_PER_DECISION, _SECONDS_PER_PATH_CELL = 5e-3, 5e-7
-_MOVES_LIKE_A_PROGRAM = 15  # for each lot, which take as long as a decision's linear program
+_SECONDS_PER_DECISION = 4e-3
 
 
 class Clock:
@@ -46,20 +45,23 @@ class Clock:
         first = _ORDER_SECONDS_PER_CELL * scenario_cells(plant)
         if not request.options.outlook:
             return first, 0.0
+        spare = _SPARE_SHARE * self._limit
         if not is_uncertain(request, pricer.scenarios):
-            return 2 * first + _ORDERS_SHARE / 5 * self._limit * request.plans_batches, 0.0
-        decisions = _SECONDS_PER_DECISION * plant.period_count + first
-        path = _SECONDS_PER_PATH_CELL * path_cells(request, plant)
-        if request.plans_batches:
-            path *= 1 + moves_a_lot(plant, pricer.scenarios.demand[0]) / _MOVES_LIKE_A_PROGRAM
-        spare, tuning = _ORDERS_SHARE / 2 * self._limit, comparing_path_count(request, plant)
-        orders = first + decisions + min(3 * (decisions + tuning * path) * (tuning > 0), spare)
-        return orders, decisions + FIRST_PATHS * path + min(
-            path_count(request, plant) * path, spare
+            return first + min(spare, 20 * first), 0.0
+        decisions, path = (
+            _SECONDS_PER_DECISION * plant.period_count + first / 5,
+            path_seconds(request, plant),
         )
+        tuning = comparing_path_count(request, plant)
+        better = min(3 * (decisions + tuning * path), spare) if tuning else 0
+        more = min(decisions + path_count(request, plant) * path, spare)
+        return first + decisions + FIRST_PATHS * path + better, more
 
     def ends_orders(self, pricer: Pricer) -> Callable[[], bool]:
-        end = self.last_deadline - self._pricing_seconds(pricer) - self._order_seconds(pricer)[1]
+        # The orders of the whole horizon and their rows are still to come.
+        orders, outlook = self._order_seconds(pricer)
+        rest = max(orders - _SPARE_SHARE * self._limit, 0) * self._request.options.outlook
+        end = self.outlook_deadline(pricer) - outlook - rest
         return lambda: self.canceled() or time.monotonic() > end
 
     def outlook_deadline(self, pricer: Pricer) -> float:

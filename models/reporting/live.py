@@ -4,8 +4,10 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Self
 
+from models.orders.simulator import Interrupted
 from models.schema import Progress
 from models.solvers.run import relative_gap
 from models.solvers.scheduler import Chosen, Scheduler
@@ -20,12 +22,13 @@ class LiveReport:
         scheduler: Scheduler,
         began: float,
         on_progress: Callable[[Progress], None] | None,
-        publish: Callable[[Chosen], None] | None,
+        publish: Callable[[Chosen, Callable[[], bool]], None] | None,
     ) -> None:
+        """`publish` also gets a way to ask whether the solve has long since ended."""
         self._scheduler, self._began = scheduler, began
         self._on_progress, self._publish = on_progress, publish
         self._published_cost = math.inf
-        self._done = threading.Event()
+        self._done, self._unwanted = threading.Event(), threading.Event()
         self._failure: BaseException | None = None
         self._threads = [
             threading.Thread(target=self._repeat, args=(step, rest), daemon=True)
@@ -39,6 +42,9 @@ class LiveReport:
 
     def __exit__(self, *_: object) -> None:
         self._done.set()
+        for thread in self._threads:
+            thread.join(_TICK_SECONDS)
+        self._unwanted.set()
         for thread in self._threads:
             thread.join()
         if self._failure is not None:
@@ -72,4 +78,5 @@ class LiveReport:
         cost = self._scheduler.objective
         if self._publish is not None and cost != self._published_cost:
             self._published_cost = cost
-            self._publish(self._scheduler.chosen(running=True))
+            with suppress(Interrupted):
+                self._publish(self._scheduler.chosen(running=True), self._unwanted.is_set)

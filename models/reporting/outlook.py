@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.orders.policy import moves_a_lot
 from models.orders.problem import path_cells
-from models.orders.release import Released
-from models.orders.simulator import Simulated, simulate_policy
+from models.orders.release import FIRST_PATHS, Released
+from models.orders.simulator import Interrupted, Simulated, simulate_policy
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw
 from models.pricing.audit import Priced
@@ -17,8 +18,9 @@ from models.reporting.statistics import estimate
 from models.schema import Request
 from models.schema.result import Costs, Estimate, Outlook, ProductionOrder
 
-FIRST_PATHS = 20
 _MOST_PATHS, _MOST_CELLS = 1000, 10_000_000
+_SECONDS_PER_CELL = 5e-7
+_MOVES_LIKE_A_PROGRAM = 15  # for each lot, which take as long as a decision's linear program
 
 
 class Futures(NamedTuple):
@@ -32,6 +34,12 @@ def path_count(request: Request, plant: Plant) -> int:
     return max(FIRST_PATHS, min(_MOST_PATHS, _MOST_CELLS // path_cells(request, plant)))
 
 
+def path_seconds(request: Request, plant: Plant) -> float:
+    """A guess, for sharing out the time."""
+    annealing = moves_a_lot(plant) / _MOVES_LIKE_A_PROGRAM if request.plans_batches else 0
+    return _SECONDS_PER_CELL * path_cells(request, plant) * (1 + annealing)
+
+
 def simulate_futures(released: Released, audited: Priced, deadline: float) -> Futures:
     """On the first paths of the analysis `simulate`, and on fewer rather than pass the deadline."""
     problem, began = released.problem, time.monotonic()
@@ -41,13 +49,24 @@ def simulate_futures(released: Released, audited: Priced, deadline: float) -> Fu
         return Futures(problem.mean, outcome)
     wanted = path_count(problem.request, problem.plant) if began < deadline else FIRST_PATHS
     paths = draw(problem.request, problem.plant, wanted, (Stream.SIMULATION,))
-    batches, done, size = [], 0, FIRST_PATHS
+    batches = [released.first_futures] if released.first_futures else []
+    done = FIRST_PATHS * len(batches)
+    affordable = int((deadline - began) / path_seconds(problem.request, problem.plant))
+    size = min(wanted - done, max(affordable // 3, FIRST_PATHS))
+
+    def is_late() -> bool:
+        return bool(batches) and time.monotonic() > deadline
+
     while size >= FIRST_PATHS:
         batch, started = paths.take(slice(done, done + size)), time.monotonic()
-        batches.append(simulate_policy(problem, released.tuned.policy, batch))
+        try:
+            batches.append(simulate_policy(problem, released.tuned.policy, batch, is_late))
+        except Interrupted:
+            break
         done, now = done + size, time.monotonic()
-        affordable = size * (deadline - now) / max(now - started, 1e-6)
-        size = int(min(wanted - done, 10 * done, max(0.9 * affordable, 0)))
+        size = int(
+            min(wanted - done, 0.9 * size * max(deadline - now, 0) / max(now - started, 1e-6))
+        )
     return Futures(paths.take(slice(done)), Simulated.joined(batches))
 
 

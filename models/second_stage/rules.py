@@ -13,7 +13,7 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, STARTED, production_room
 from models.second_stage.builder import Builder
 from models.second_stage.description import SecondStage
-from models.second_stage.stock import StockCost, stock_cost
+from models.second_stage.stock import StockCost, StockPiece, stock_cost
 
 _PENALTY_FACTOR = 50
 
@@ -79,16 +79,20 @@ class _Rules:
         opening = -self.arrays.opening_stock[:, None] * (np.arange(self.plant.period_count) == 0)
         balance = self.lp.rows("balance", opening, np.zeros_like(opening), self.unit).index
         self._enter_lots(balance[self.arrays.product], 1)
-        pieces = {
-            "stock": (1, cost.holding, _loose(self.most_stock, self.unit)),
-            "backlog": (-1, cost.backlog, _loose(self.most_backlog, self.unit)),
-        } | {f"stock_piece_{number}": piece for number, piece in enumerate(cost.pieces)}
-        self.stored = []
-        for name, (sign, per_unit, width) in pieces.items():
-            piece = self.lp.columns(name, per_unit, width, self.unit, width.any(axis=1)).index
-            self.lp.enter(piece, balance, -sign)
-            self.lp.enter(piece[:, :-1], balance[:, 1:], sign)
-            self.stored += [piece] * (sign > 0)
+        beyond = (
+            StockPiece(1, cost.holding, _loose(self.most_stock, self.unit)),
+            StockPiece(-1, cost.backlog, _loose(self.most_backlog, self.unit)),
+        )
+        # One block for all pieces, by piece and then by product, is far quicker to build.
+        signs, per_unit, width = zip(*beyond, *cost.pieces, strict=True)
+        sign, widths = np.repeat(signs, len(balance))[:, None], np.concatenate(width)
+        rows, unit = np.tile(balance, (len(signs), 1)), np.tile(self.unit, len(signs))
+        pieces = self.lp.columns(
+            "stock", np.concatenate(per_unit), widths, unit, widths.any(axis=1)
+        )
+        self.lp.enter(pieces.index, rows, -sign)
+        self.lp.enter(pieces.index[:, :-1], rows[:, 1:], sign)
+        self.stored = pieces.index[sign[:, 0] > 0]
 
     def lot_multiple(self) -> None:
         step, unit = self.arrays.lot_step[self.arrays.product], self.unit[self.arrays.product]
@@ -119,7 +123,7 @@ class _Rules:
         lp, limit, unit = self.lp, self.arrays.warehouse[None], self.unit.max(keepdims=True)
         limited, most = np.isfinite(limit).all(axis=1), _loose(self.most_stock.sum(axis=0), unit)
         rows = lp.rows("warehouse", limit, _loose(limit, unit), unit, limited).index
-        lp.enter(np.array(self.stored), rows, 1)
+        lp.enter(self.stored, rows, 1)
         lp.enter(lp.columns("overflow", self.per_unit_over, most, unit, limited).index, rows, -1)
 
     def min_lot(self) -> None:

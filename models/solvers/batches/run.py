@@ -17,6 +17,8 @@ from models.pricing.pricer import Pricer
 from models.solvers.run import is_within
 
 _RULE = Policy(caution=0.7)  # between the cautions that tuning chooses from
+_PATHS_A_SECOND = 10  # of the time limit, on which schedules are compared
+_PROGRAM_SHARE = 0.03  # of the time limit, for one schedule's integer program
 
 
 class BatchRun:
@@ -30,7 +32,9 @@ class BatchRun:
         self.best, self.cost, self.bound = problem.sequences, math.inf, -math.inf
         self.orders: Floats | None = None  # [R, T] at mean demand
         self.seconds = 0.0  # that the latest schedule took to judge
-        self._paths = None if problem.is_certain else comparing_paths(problem)
+        self._limit = problem.request.options.time_limit_seconds
+        most_paths = round(_PATHS_A_SECOND * self._limit)
+        self._paths = None if problem.is_certain else comparing_paths(problem, most_paths)
         self._simulated: dict[Sequences, tuple[float, Floats | None]] = {}
         self._lock = threading.Lock()
 
@@ -55,8 +59,7 @@ class BatchRun:
             if sequences not in self._simulated:
                 self._simulated[sequences] = self._simulate(problem, start)
             return self._simulated[sequences]
-        window = whole_horizon(problem, _RULE)
-        orders = best_orders(problem, window, start, lambda: self.interrupted)
+        orders = self._best_orders(problem, start)
         audited = audit_orders(problem, orders)
         return math.inf if audited.breaches else audited.cost, orders
 
@@ -64,17 +67,25 @@ class BatchRun:
         assert self._paths is not None
         if self._pricer.price(problem.sequences).breaches:
             return math.inf, None
-        orders = simulate_policy(problem, _RULE, problem.mean).ordered[0]
-        if audit_orders(problem, orders).breaches:
-            window = whole_horizon(problem, _RULE)
-            orders = best_orders(problem, window, start, lambda: self.interrupted)
-            if audit_orders(problem, orders).breaches:
-                return math.inf, orders
+        together = problem.mean.joined(self._paths)
         try:
-            simulated = simulate_policy(problem, _RULE, self._paths, self.should_stop)
+            simulated = simulate_policy(problem, _RULE, together, lambda: self.interrupted)
         except Interrupted:
-            return math.inf, orders
-        return float(simulated.totals.mean()), orders
+            return math.inf, None
+        orders = simulated.ordered[0]
+        if audit_orders(problem, orders).breaches:
+            orders = self._best_orders(problem, start)
+            if audit_orders(problem, orders).breaches:
+                return math.inf, None
+        return float(simulated.totals[1:].mean()), orders
+
+    def _best_orders(self, problem: OrderProblem, start: Floats | None) -> Floats:
+        end = time.monotonic() + max(_PROGRAM_SHARE * self._limit, 0.2)
+
+        def should_stop() -> bool:
+            return self.interrupted or time.monotonic() > end
+
+        return best_orders(problem, whole_horizon(problem, _RULE), start, should_stop)
 
     def prove(self, bound: float) -> None:
         """Takes a bound at mean values; an infinite one says that no orders keep the rules."""

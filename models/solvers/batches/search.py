@@ -73,13 +73,14 @@ class BatchSearch:
         unit = self._lot_cost(problem, audit_orders(problem, orders, in_steps=False))
         price = unit / max(float(problem.plant.arrays.capacity.mean()), 1e-9)
         chain.start_from(problem.sequences, orders, price, max(price, 2 * chain.dearest_minute))
-        chain.walks.fault_price[3] = _PRICE_DRIFT / moves
         made, batch, report = 0, 200, began + _REPORT_SECONDS
         while not run.finished:
             now = time.monotonic()
             if (done := max(made / moves, (now - began) / seconds)) >= 1:
                 break
             temperature = unit * heat * (_COLD / heat) ** done * min(1.0, 20 * (1 - done))
+            expected = min(moves, self._moves_per_second * seconds or moves)
+            chain.walks.fault_price[3] = min(_PRICE_DRIFT / expected, 0.01)
             chain.advance(temperature, temperature, batch)
             made, later = made + batch, time.monotonic()
             fitting = batch * _TICK_SECONDS / max(later - now, 1e-6)

@@ -26,8 +26,7 @@ def sample_of(scenarios: ScenarioSet, size: int, seed: int, awkward: Flags | Non
         return sample
     extra = scenarios.take(np.flatnonzero(awkward)[:_MOST_AWKWARD])
     extra = extra._replace(probability=np.full(extra.size, 1 / scenarios.size))
-    joined = ScenarioSet(*map(np.concatenate, zip(sample, extra, strict=True)))
-    return joined._replace(probability=joined.probability / joined.probability.sum())
+    return sample.joined(extra)
 
 
 def _with_mean(values: Floats, mean: Floats) -> Floats:

@@ -19,7 +19,9 @@ class SolverGate:
         self._locked = None
         sandbox.environment |= {
             "TEST_SOLVER_GATE": str(self._path),
-            "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *filter(None, [os.environ.get("PYTHONPATH")])]),
+            "PYTHONPATH": os.pathsep.join(
+                [str(Path(__file__).parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+            ),
         }
 
     def close(self) -> None:
