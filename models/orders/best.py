@@ -14,6 +14,8 @@ from models.orders.window import Window
 from models.pricing.audit import AuditFailure
 
 _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
+# In nodes times lots, so that the same request gives the same orders. Whole units lose little.
+_WORK, _WORK_FOR_WHOLE_UNITS = 200_000, 2_000
 _MOST_LOTS_FOR_A_PROGRAM = 600  # beyond this, HiGHS seldom helps and cannot be stopped in time
 
 
@@ -30,7 +32,8 @@ def best_orders(
     planned, lots = fractional_lots(window, problem.threads), max(window.lot_count, 1)
     best = whole_lots(window, planned)[0]
     best_rank, bound = rank(best), rank(planned[0], in_steps=False)[1]
-    enough = False, bound + 0.1 * problem.request.options.relative_gap * abs(bound) + 1e-9
+    gap = 0.5 * problem.request.options.relative_gap
+    enough = False, bound + gap * abs(bound) + 1e-9
 
     def consider(quantity: Floats | None) -> None:
         nonlocal best, best_rank
@@ -46,5 +49,6 @@ def best_orders(
     if best_rank > enough and lots <= _MOST_LOTS_FOR_A_PROGRAM and not should_stop():
         from models.orders.integer import integer_orders
 
-        consider(integer_orders(window, best, problem.request.options.relative_gap, should_stop))
+        work = _WORK if problem.request.plans_batches or best_rank[0] else _WORK_FOR_WHOLE_UNITS
+        consider(integer_orders(window, best, gap, work // lots + 1, should_stop))
     return np.asarray(best.round(9))

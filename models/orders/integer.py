@@ -12,11 +12,9 @@ from models.orders.window import Window
 from models.pricing.highs import load, new_highs
 from models.second_stage.rules import describe
 
-_NODES_TIMES_LOTS = 200_000  # a limit in work, so that the same request gives the same orders
-
 
 def integer_orders(
-    window: Window, start: Floats, gap: float, should_stop: Callable[[], bool]
+    window: Window, start: Floats, gap: float, nodes: int, should_stop: Callable[[], bool]
 ) -> Floats | None:
     """[R, T], or None if it was stopped before it had any. Rules bend only if they must."""
     plant, scenario, steps = window.plant, window.scenarios, window.steps[:, None]
@@ -30,8 +28,8 @@ def integer_orders(
     columns, counts = stage.columns["steps"][counted], (start[counted] / steps[counted]).round()
 
     highs = new_highs()
-    highs.setOptionValue("mip_rel_gap", 0.1 * gap)
-    highs.setOptionValue("mip_max_nodes", _NODES_TIMES_LOTS // (window.lot_count + 1) + 1)
+    highs.setOptionValue("mip_rel_gap", gap)
+    highs.setOptionValue("mip_max_nodes", nodes)
 
     def stop_if_asked(event: Any) -> None:
         event.interrupt(should_stop())

@@ -31,22 +31,19 @@ _SCENARIOS_LIKE_A_JUDGEMENT = 300  # whose pricing takes as long as finding a sc
 class BatchScheduler(Scheduler):
     def __init__(self, request: Request, pricer: Pricer, should_stop: Callable[[], bool]) -> None:
         super().__init__(pricer, request.options.relative_gap, should_stop, request.previous_plan)
-        start = super().chosen().sequences
+        start, _, self._floor, *_ = super().chosen()
         problem = order_problem(request, pricer.plant, pricer.scenarios, start, pricer.threads)
         self._run, self._pricer = BatchRun(problem, pricer, should_stop), pricer
         self._methods: set[str] = set()
+        self._is_compiling = False
 
     def improve(self, method: Method, deadline: float) -> None:
         run, began = self._run, time.monotonic()
         run.deadline = deadline
         try:
             self._improve_paper(method, began + _PAPER_SHARE * (deadline - began))
-            avoidable = self.cost - super().chosen().unavoidable_cost
-            if (
-                run.cost - self.cost < _CLOSE * avoidable
-                and run.problem.is_certain
-                and not run.finished
-            ):
+            is_close = run.cost - self.cost < _CLOSE * (self.cost - self._floor)
+            if is_close and run.problem.is_certain and not run.finished:
                 self._improve_paper(method, began + _PAPER_SHARE_IF_CLOSE * (deadline - began))
         except PlanningError:  # the first valid schedule may need all the time
             self._improve_paper(method, deadline)
@@ -66,8 +63,10 @@ class BatchScheduler(Scheduler):
             self._solve_mip(lambda: False)
             return
         if not cache.is_usable(cache.BATCHES):
+            self._is_compiling = True
             with Child("models.solvers.compilation:compile_kernels"):
                 self._solve_mip(cache.is_compiled)
+            self._is_compiling = False
         if cache.is_usable(cache.BATCHES) and not run.finished:
             self._methods.add("batch_search")
             abandoned, should_stop = threading.Event(), run.should_stop
@@ -91,7 +90,7 @@ class BatchScheduler(Scheduler):
         from models.solvers.batches.search import BatchSearch
 
         run, plant, threads = self._run, self._run.problem.plant, self._run.problem.threads
-        search = BatchSearch(run, worker, super().chosen().unavoidable_cost)
+        search = BatchSearch(run, worker, self._floor)
         search.cycle(run.deadline - run.seconds)
         if worker == threads - 1 and run.problem.is_certain and not run.finished:
             changeovers = np.isfinite(plant.arrays.changeover_cost).sum() * plant.period_count
@@ -117,6 +116,10 @@ class BatchScheduler(Scheduler):
         best = tidy(run.problem.plant, run.best, judge, should_stop, _SCENARIOS_LIKE_A_JUDGEMENT)
         if best != run.best:
             run.best, (run.cost, run.orders) = best, judged[best]
+
+    @property
+    def compiling(self) -> bool:
+        return self._is_compiling or super().compiling
 
     @property
     def objective(self) -> float:

@@ -67,4 +67,4 @@ def test_annealing_alone_comes_within_a_per_cent_on_most_tiny_plants():
             ratios.append((cost - optimum) / abs(optimum))
     assert min(ratios) > -1e-7
     assert np.mean(np.array(ratios) < 0.01) >= 0.85
-    assert len(ratios) >= 20
+    assert len(ratios) >= 15

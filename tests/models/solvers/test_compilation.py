@@ -8,6 +8,7 @@ from filelock import FileLock
 import lotwise
 from app.cli.display.progress import show_chunks, show_progress
 from models.kernels import cache
+from models.schema import parse_request
 from tests.models import brute_force
 from tests.models.plants import case
 
@@ -37,7 +38,7 @@ def test_it_says_that_it_is_compiling_and_has_a_valid_plan_at_its_limit(work_clo
 
 
 def test_the_command_says_at_once_that_it_is_compiling(capsys):
-    with show_progress(60, quiet=False) as show:
+    with show_progress(parse_request(case("brake")), quiet=False) as (show, _):
         for seconds, compiling in ((0.1, False), (0.3, True), (0.5, True)):
             show(lotwise.Progress(best_cost=1, elapsed_seconds=seconds, compiling=compiling))
     assert ["compiling" in line for line in capsys.readouterr().err.splitlines()] == [False, True]
