@@ -1,5 +1,6 @@
 """Orders in whole multiples, against an integer MIP."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -77,9 +78,12 @@ def large_plant(cases: Path) -> None:
     header("60 s, three runs", "bound", "plain MIP, 300 s", "tight MIP, 300 s", "target")
     case = load_case(cases, "batches-large", time_limit_seconds=60)
     outlooks = [run_command(case, "solve").output["outlook"] for _ in range(3)]
-    costs, plain = [outlook["cost"] for outlook in outlooks], plain_mip(case, _MIP_SECONDS)[0]
-    case = load_case(cases, "batches-large", time_limit_seconds=_MIP_SECONDS, method="extensive")
-    tight = run_command(case, "solve").output["outlook"]["cost"]
+    costs = [outlook["cost"] for outlook in outlooks]
+    long = load_case(cases, "batches-large", time_limit_seconds=_MIP_SECONDS, method="extensive")
+    with ThreadPoolExecutor(1) as pool:  # each MIP works on one core
+        plain_run = pool.submit(plain_mip, case, _MIP_SECONDS)
+        tight = run_command(long, "solve").output["outlook"]["cost"]
+        plain = plain_run.result()[0]
     row(
         ", ".join(f"{cost:,.0f}" for cost in costs),
         f"{min(outlook['lower_bound'] for outlook in outlooks):,.0f}",

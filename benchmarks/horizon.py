@@ -158,24 +158,26 @@ def rolled(plant: Generated, horizon: int, end: str) -> Rolled:
 
 
 def doubling(_cases: Path) -> None:
-    """Three products on one line, re-planned in each of 12 periods. Change: by how much the first
-    period's orders differ when the horizon is doubled, as a share of their quantity. Cost: what
-    the shorter horizon's orders really cost a plant, without regular unit costs."""
+    """Each row has four plants of three products, two of them with cheap backorders, re-planned in
+    each of 12 periods. Change: by how much the first period's orders differ when the horizon is
+    doubled, as a share of their quantity. Cost: what the shorter horizon's orders really cost a
+    plant, without regular unit costs."""
     ends = ("paper", "continue")
     figures = [f"{figure}, {end}" for figure in ("change", "cost") for end in ends]
-    header("horizon", "demand", "backorders", "plants", *figures)
-    for horizon, uncertain, cheap in product((4, 6), (False, True), (True, False)):
-        for name, (unit_costs, tight) in _PLANTS.items():
-            plants = [generated(Kind(uncertain, cheap, unit_costs, tight), s) for s in _SEEDS]
-            means = [Rolled(*np.mean([rolled(p, horizon, e) for p in plants], 0)) for e in ends]
-            row(
-                f"{horizon} to {2 * horizon}",
-                "uncertain" if uncertain else "certain",
-                "cheap" if cheap else "dear",
-                name,
-                *(f"{mean.changed / mean.ordered:.0%}" for mean in means),
-                *(f"{mean.cost:,.0f}" for mean in means),
-            )
+    header("horizon", "demand", "plants", *figures)
+    for horizon, uncertain, (name, (unit_costs, tight)) in product(
+        (4, 6), (False, True), _PLANTS.items()
+    ):
+        kinds = [Kind(uncertain, cheap, unit_costs, tight) for cheap in (True, False)]
+        plants = [generated(kind, seed) for kind in kinds for seed in _SEEDS]
+        means = [Rolled(*np.mean([rolled(p, horizon, e) for p in plants], 0)) for e in ends]
+        row(
+            f"{horizon} to {2 * horizon}",
+            "uncertain" if uncertain else "certain",
+            name,
+            *(f"{mean.changed / mean.ordered:.0%}" for mean in means),
+            *(f"{mean.cost:,.0f}" for mean in means),
+        )
 
 
 TABLES = (doubling,)

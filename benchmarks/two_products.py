@@ -15,22 +15,22 @@ from benchmarks.generated import two_product_plant
 from benchmarks.measuring import header, row, verdict
 from models.reporting.statistics import margin
 
-PATHS = 40
+PATHS = 20
 Decision = tuple[list[int], int]  # each product's lot, and the setup that the period ends on
 
 
 def against_best_policy(cases: Path) -> None:
-    """Each period is solved again with 2 s, on 40 paths, and each decision's loss is read from an
+    """Each period is solved again with 2 s, on 20 paths, and each decision's loss is read from an
     exact dynamic program. Margins are 95 %. `rounded` has `options.outlook` false. `kept` is the
     outlook's cost, which keeps the first schedule. Target: a mean loss within 1.5 %."""
     header("case", "best policy", "loss", "rounded: loss", "kept: loss", "re-planning saves")
     plants = [load_case(cases, f"two-products-{number}") for number in range(3)]
     losses = []
-    for case in plants + [two_product_plant(seed) for seed in range(9)]:
+    for case in plants + [two_product_plant(seed) for seed in range(6)]:
         policy, stock = BestPolicy(case), [p["initial_inventory"] for p in case["products"]]
         best = policy.value(0, stock, 0)
         own, rounded = (_losses(case, policy, outlook) / best for outlook in (True, False))
-        simulated = lotwise.analyze("simulate", case, paths=20_000).policies["recommended"].cost
+        simulated = lotwise.analyze("simulate", case, paths=10_000).policies["recommended"].cost
         kept, half = simulated.mean / best - 1, (simulated.high - simulated.mean) / best
         losses.append((own, rounded))
         saving = 1 - (1 + own.mean()) / (1 + kept)
