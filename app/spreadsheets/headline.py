@@ -15,7 +15,7 @@ def assumption(outlook: Outlook) -> str:
         return "Demand and running times are taken as certain, so this is what the orders cost."
     return (
         "This assumes that the schedule is kept, and that each period's lots are set before its "
-        "demand is known; re-planning may save a little more."
+        "demand is known. Planning again each period usually costs less."
     )
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from models.arrays import Floats
 from models.orders.best import best_orders
 from models.orders.execution import audit_orders
@@ -69,6 +67,4 @@ def quick_orders(problem: OrderProblem, should_stop: Callable[[], bool]) -> Rele
     """For the first periods alone, by rounding."""
     tuned = tuned_to_targets(problem, USUAL, lambda policy: policy, should_stop)
     opening, demand = problem.plant.arrays.opening_stock[None], problem.mean_demand[:, 0]
-    return Released(
-        problem, tuned, np.round(decide(problem, tuned.policy, 0, opening, demand)[0], 9)
-    )
+    return Released(problem, tuned, decide(problem, tuned.policy, 0, opening, demand)[0])

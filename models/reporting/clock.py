@@ -48,10 +48,8 @@ class Clock:
         spare = _SPARE_SHARE * self._limit
         if not is_uncertain(request, pricer.scenarios):
             return first + min(spare, 20 * first), 0.0
-        decisions, path = (
-            _SECONDS_PER_DECISION * plant.period_count + first / 5,
-            path_seconds(request, plant),
-        )
+        decisions = _SECONDS_PER_DECISION * plant.period_count + first / 5
+        path = path_seconds(request, plant)
         tuning = comparing_path_count(request, plant)
         better = min(3 * (decisions + tuning * path), spare) if tuning else 0
         more = min(decisions + path_count(request, plant) * path, spare)

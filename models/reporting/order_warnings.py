@@ -4,12 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from models.arrays import Floats
 from models.orders.release import Released
+from models.plant.plant import Plant
 from models.plant.schedule import STARTED
 from models.pricing.audit import Priced
+from models.reporting.words import labels
 from models.schema import PlanWarning
 
 Warnings = Iterator[PlanWarning]
+_NOTABLE_CHANCE = 0.05
 
 
 def order_warnings(released: Released, audited: Priced | None) -> Warnings:
@@ -25,12 +29,21 @@ def order_warnings(released: Released, audited: Priced | None) -> Warnings:
             )
 
 
+def overflow_warnings(plant: Plant, net_stock: Floats) -> Warnings:
+    """The orders fit at the forecast, but `net_stock` [paths, N, T] may not."""
+    is_over = np.maximum(net_stock, 0).sum(axis=1) > plant.arrays.warehouse * (1 + 1e-6) + 1e-9
+    if len(is_over) > 1 and (chance := is_over.any(axis=1).mean()) >= _NOTABLE_CHANCE:
+        yield PlanWarning(
+            code="warehouse_overflows",
+            periods=labels(plant, np.asarray(is_over.any(axis=0))),
+            message=f"In {chance:.0%} of the simulated futures, demand falls so far short that "
+            "stock exceeds warehouse_capacity. They count at their ordinary holding cost.",
+        )
+
+
 def _below_min_lot(released: Released) -> Warnings:
-    plant, arrays, quantity = (
-        released.problem.plant,
-        released.problem.plant.arrays,
-        released.quantity,
-    )
+    plant, quantity = released.problem.plant, released.quantity
+    arrays = plant.arrays
     state = released.problem.setups.state[:, : quantity.shape[1]]
     short = quantity < arrays.min_lot[:, None] * (state == STARTED) * (1 - 1e-6)
     for route in np.flatnonzero(short.any(axis=1)).tolist():

@@ -64,9 +64,8 @@ def simulate_futures(released: Released, audited: Priced, deadline: float) -> Fu
         except Interrupted:
             break
         done, now = done + size, time.monotonic()
-        size = int(
-            min(wanted - done, 0.9 * size * max(deadline - now, 0) / max(now - started, 1e-6))
-        )
+        fitting = 0.9 * size * max(deadline - now, 0) / max(now - started, 1e-6)
+        size = int(min(wanted - done, fitting))
     return Futures(paths.take(slice(done)), Simulated.joined(batches))
 
 

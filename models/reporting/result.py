@@ -14,7 +14,7 @@ from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
 from models.reporting.grouping import grouped
-from models.reporting.order_warnings import order_warnings
+from models.reporting.order_warnings import order_warnings, overflow_warnings
 from models.reporting.outlook import Futures, build_outlook
 from models.reporting.statistics import percentiles
 from models.schema import Request, Result
@@ -78,6 +78,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
                 *warnings.forced_stock(plant, scenarios, priced),
                 *warnings.bent_rules(priced, fresh),
                 *order_warnings(released, audited),
+                *(overflow_warnings(plant, futures.outcome.net_stock) if futures else ()),
                 *chosen.warnings,
             ],
             plant.periods,

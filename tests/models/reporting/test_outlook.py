@@ -166,3 +166,16 @@ def test_orders_under_uncertainty_keep_the_rules_at_the_forecast_or_say_so(seed)
     assert (brute_force.cost_of_orders(request, result) == math.inf) == bool(is_bent)
     if is_bent:
         assert brute_force.scenario_cost(request, result.schedule, forecast, {}) == math.inf
+
+
+@pytest.mark.parametrize(("space", "codes"), [(20, ["warehouse_overflows"]), (200, [])])
+def test_a_warehouse_that_low_demand_would_overfill_is_reported(space, codes):
+    item = product("A", {"distribution": "uniform", "low": 0, "high": 100})
+    result = lotwise.solve(plant(2, [item], machine("A"), warehouse_capacity=space), threads=1)
+    assert [warning.code for warning in result.warnings] == codes
+
+
+@pytest.mark.parametrize("multiple", [3e-10, 1 / 3, 1e11])
+def test_any_multiple_passes_the_audit(multiple):
+    outlook = lotwise.solve(plant(2, [tank(1e-3, multiple)], machine("A")), threads=1).outlook
+    assert outlook.cost <= 0.3 + 1e-9

@@ -24,7 +24,7 @@ function assumption(plan) {
   }
   return note(isCertain(plan)
     ? "Demand and running times are taken as certain, so this is what the orders cost."
-    : "This assumes that the schedule is kept, and that each period's lots are set before its demand is known; re-planning may save a little more.");
+    : "This assumes that the schedule is kept, and that each period's lots are set before its demand is known. Planning again each period usually costs less.");
 }
 
 export function headline(plan) {
