@@ -16,6 +16,7 @@ from models.solvers.mip.batches import BatchModel
 from models.solvers.mip.model import BEFORE_START, PyomoModel
 from models.solvers.mip.tight import TightModel
 
+_NODES_FOR_THE_START = 50
 _MODELS = {"plain": PyomoModel, "tight": TightModel, "batches": BatchModel}
 
 
@@ -82,7 +83,18 @@ class HighsMip:
         binaries = [id(v) for v in (*pyomo.setup.values(), *pyomo.changeover.values())]
         columns = np.array([self._column[key] for key in binaries], dtype=np.int32)
         values = np.array([key in chosen for key in binaries], dtype=float)
-        self.highs.setSolution(len(columns), columns, values)
+        # HiGHS could complete the start itself, but would report that search's bounds as its own.
+        highs = self.highs
+        highs.changeColsBounds(len(columns), columns, values, values)
+        highs.setOptionValue("mip_max_nodes", _NODES_FOR_THE_START)
+        highs.run()
+        is_found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        whole = np.array(highs.getSolution().col_value)
+        highs.changeColsBounds(len(columns), columns, 0 * values, 0 * values + 1)
+        highs.setOptionValue("mip_max_nodes", highspy.kHighsIInf)
+        highs.clearSolver()
+        if is_found:
+            highs.setSolution(len(whole), np.arange(len(whole), dtype=np.int32), whole)
 
     def solve(self, send: Send) -> None:
         """Reports each better schedule and bound. The bound is infinite if no schedule is valid."""

@@ -4,7 +4,12 @@ from functools import cache
 import pytest
 
 import lotwise
+from benchmarks.generated import tank_plant
+from models.planning import pricer_for
+from models.schema import parse_request
+from models.solvers.start import first_schedules
 from tests.models import brute_force
+from tests.models.conftest import MipInThisProcess
 from tests.models.plants import SHAPES, machine, plant, product, random_batch_plant, with_options
 
 pytestmark = pytest.mark.usefixtures("quick_mip")
@@ -77,3 +82,16 @@ def test_a_canceled_solve_still_has_valid_orders():
     result = lotwise.solve(request := two_tanks(400), should_stop=lambda: True, threads=1)
     assert (result.status, result.stop_reason) == ("feasible", "canceled")
     assert brute_force.cost_of_orders(request, result) == pytest.approx(result.outlook.cost)
+
+
+@pytest.mark.parametrize("form", ["plain", "tight", "batches"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_poor_start_never_lends_its_cost_to_the_bound(seed, form):
+    pricer = pricer_for(parse_request(tank_plant(3, 5, seed)), 1)
+    start = first_schedules(pricer.plant, pricer.scenarios)[0]
+    cold, started = (
+        MipInThisProcess("", (pricer.plant, pricer.scenarios), 0, given, form).messages
+        for given in (None, start)
+    )
+    optimum, bound = (max(v for kind, v in told if kind == "bound") for told in (cold, started))
+    assert bound == pytest.approx(optimum, rel=1e-6)
