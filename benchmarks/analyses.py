@@ -17,7 +17,7 @@ from tests.support.servers import PostgresServer, RedisServer
 def value_against_one_solve(cases: Path) -> None:
     """brake-200. Target: `analyze value` takes at most 10 times as long as `solve`."""
     header("solve, s", "analyze value, s", "ratio", "target")
-    case = load_case(cases, "brake-200")
+    case = load_case(cases, "brake-200", outlook=False)
     one, value = run_command(case, "solve").seconds, run_command(case, "analyze", "value").seconds
     row(f"{one:.1f}", f"{value:.1f}", f"{value / one:.1f}", verdict(value <= 10 * one))
 

@@ -19,7 +19,7 @@ BASELINE_CAP = float(os.environ.get("BASELINE_CAP", "110"))
 
 
 def brake(cases: Path, count: int, seed: int) -> dict[str, Any]:
-    case = load_case(cases, "brake", time_limit_seconds=600)
+    case = load_case(cases, "brake", time_limit_seconds=600, outlook=False)
     return case | {"scenarios": {"count": count, "seed": seed}}
 
 
@@ -62,7 +62,8 @@ def first_solve(cases: Path) -> None:
     header("seed", "first, s", "next, s", "ratio", "target")
     for seed in SEEDS:
         with TemporaryDirectory() as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
-            first, *later = (run_command(brake(cases, 200, seed), "solve") for _ in range(4))
+            command = "solve", "--with-outlook"
+            first, *later = (run_command(brake(cases, 200, seed), *command) for _ in range(4))
         warm = float(np.median([run.seconds for run in later]))
         met = verdict(first.seconds <= 10 * warm and first.output["status"] == "optimal")
         row(seed, f"{first.seconds:.1f}", f"{warm:.1f}", f"{first.seconds / warm:.1f}", met)
@@ -86,7 +87,10 @@ def references(cases: Path) -> None:
     """Explicit draws with a known optimum."""
     header("case", "cost", "known optimum", "s", "target")
     for name in ("brake-50", "brake-200"):
-        ours, known = run_command(load_case(cases, name), "solve"), reference_values(cases)[name]
+        ours, known = (
+            run_command(load_case(cases, name, outlook=False), "solve"),
+            reference_values(cases)[name],
+        )
         cost, optimum = ours.output["expected_cost"], known["optimum"]
         met = verdict(abs(cost / optimum - 1) <= 1e-4)
         row(name, f"{cost:,.2f}", f"{optimum:,.2f}", f"{ours.seconds:.1f}", met)
@@ -106,7 +110,7 @@ def tight_plants(cases: Path) -> None:
     """small-* at 200 scenarios, 30 s each. Target: `auto` is never worse than `extensive`."""
     header("case", "auto: cost", "gap", "s", "extensive: cost", "gap", "s", "target")
     for name in (f"small-{number}" for number in range(4)):
-        case = with_200_draws(load_case(cases, name, time_limit_seconds=30))
+        case = with_200_draws(load_case(cases, name, time_limit_seconds=30, outlook=False))
         auto, mip = run_command(case, "solve"), run_command(case, "solve", "--method=extensive")
         cells = [
             cell

@@ -20,7 +20,9 @@ TIME_SHARE = float(os.environ.get("TIME_SHARE", "1"))
 
 def _load(cases: Path, pattern: str, seconds: float) -> dict[str, dict[str, Any]]:
     names = sorted(path.stem for path in cases.glob(f"{pattern}.json"))
-    return {name: load_case(cases, name, time_limit_seconds=seconds) for name in names}
+    return {
+        name: load_case(cases, name, time_limit_seconds=seconds, outlook=False) for name in names
+    }
 
 
 def real_plants(cases: Path) -> None:
@@ -86,7 +88,8 @@ def growth(cases: Path) -> None:
     seconds = 60 * TIME_SHARE
     sizes = [(12, 2, 13), (25, 3, 26), (50, 5, 26), (100, 10, 26)]
     plants = [
-        generated_plant(*size, 100) | {"options": {"time_limit_seconds": seconds}} for size in sizes
+        generated_plant(*size, 100) | {"options": {"time_limit_seconds": seconds, "outlook": False}}
+        for size in sizes
     ]
     mips = plain_mip_costs(plants, seconds)
     header(
