@@ -52,4 +52,4 @@ def best_orders(
         work = _WORK if problem.request.plans_batches or best_rank[0] else _WORK_FOR_WHOLE_UNITS
         consider(integer_orders(window, best, gap, work // lots + 1, should_stop))
     # What a solver leaves in a lot of any quantity may be mere rounding.
-    return np.where(window.steps[:, None] > 0, best, best.round(9))
+    return np.asarray(np.where(window.steps[:, None] > 0, best, best.round(9)))
