@@ -14,7 +14,7 @@ from models.orders.release import quick_orders
 from models.planning import pricer_for
 from models.schema import parse_request
 from models.solvers.decomposition.method import decomposition_steps
-from models.solvers.run import Run
+from models.solvers.run import Run, Terms
 from models.solvers.search.method import quick_search
 from models.solvers.start import first_schedules
 
@@ -109,7 +109,7 @@ def _first_period(data: dict[str, Any]) -> tuple[list[str], Floats]:
     """The sequence, and the orders [N]."""
     request = parse_request(data)
     pricer = pricer_for(request, threads=1)
-    run = Run(pricer, first_schedules(pricer.plant, pricer.scenarios)[0], 1e-6, lambda: False)
+    run = Run(pricer, first_schedules(pricer.plant, pricer.scenarios)[0], Terms(gap=1e-6))
     quick_search(run)
     for spent in accumulate(decomposition_steps(run)):
         if spent >= _EFFORT:

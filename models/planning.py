@@ -38,7 +38,9 @@ def solve(
 
     The callbacks run on other threads. Raises RuleConflict if no schedule keeps the plant's rules.
     """
-    options, clock = request.options, Clock(request, should_stop or (lambda: False))
+    if request.options.work_limit:
+        prepare()  # or the plan would depend on how far compiling has come
+    clock = Clock(request, should_stop or (lambda: False))
     pricer = pricer_for(request, threads)  # arrays
     scheduler = scheduler_for(request, pricer, clock.canceled)
     clock.mark_built()
@@ -48,7 +50,7 @@ def solve(
             on_plan(_complete(request, pricer, chosen, clock, is_unwanted))
 
     with LiveReport(scheduler, clock.began, on_progress, publish if on_plan else None):
-        scheduler.improve(options.method, clock.scheduling_deadline(pricer))  # schedule
+        scheduler.improve(clock.scheduling_deadline(pricer))  # schedule
         scheduler.break_ties(clock.ends_orders(pricer))
     clock.mark_scheduled()
     return _complete(request, pricer, scheduler.chosen(), clock)
@@ -119,7 +121,7 @@ def prepare() -> None:
 def scheduler_for(request: Request, pricer: Pricer, should_stop: Callable[[], bool]) -> Scheduler:
     if request.plans_batches:
         return BatchScheduler(request, pricer, should_stop)
-    return Scheduler(pricer, request.options.relative_gap, should_stop, request.previous_plan)
+    return Scheduler(pricer, request.options, should_stop, request.previous_plan)
 
 
 def pricer_for(request: Request, threads: int | None) -> Pricer:

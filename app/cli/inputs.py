@@ -21,6 +21,8 @@ _OVERRIDES = {
     "scenarios": ("scenarios", "count"),
     "seed": ("scenarios", "seed"),
     "time_limit": ("options", "time_limit_seconds"),
+    "work_limit": ("options", "work_limit"),
+    "solver_seed": ("options", "seed"),
     "gap": ("options", "relative_gap"),
     "method": ("options", "method"),
     "outlook": ("options", "outlook"),
@@ -57,6 +59,14 @@ def add_spreadsheet_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="wall-clock limit")
+    parser.add_argument(
+        "--work-limit",
+        type=float,
+        metavar="UNITS",
+        help="a budget of work in place of the clock, which always gives the same plan; "
+        "a unit is roughly a second",
+    )
+    parser.add_argument("--solver-seed", type=int, metavar="N", help="seed of the search")
     parser.add_argument("--gap", type=float, help="relative gap to stop at; 0.01 is 1 %%")
     parser.add_argument("--method", help="auto, extensive, decomposition or search")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
@@ -70,6 +80,8 @@ def read_request(arguments: argparse.Namespace) -> Request:
     for flag, (section, field) in _OVERRIDES.items():
         if (value := getattr(arguments, flag, None)) is not None:
             _override(document, section, field, value)
+    if getattr(arguments, "time_limit", None) and getattr(arguments, "work_limit", None) is None:
+        _override(document, "options", "work_limit", None)  # or it would silence the flag
     with reporting_planning_errors(describe_source(arguments.file)):
         return parse_request(document)
 

@@ -50,8 +50,8 @@ class Work:
     def chunk_seconds(self, index: int) -> float:
         """The solver time that a chunk may take."""
         own = getattr(self._module, "chunk_seconds", None)
-        limit = self.question.request.options.time_limit_seconds
-        return limit if own is None else float(own(self.question, index))
+        options = self.question.request.options
+        return options.most_seconds(None if own is None else float(own(self.question, index)))
 
     def run_chunk(self, index: int, threads: int | None = None) -> Any:
         """Returns JSON data. A PlanningError fails the whole analysis."""

@@ -72,10 +72,12 @@ class Context:
 
     def solve(self, scenarios: ScenarioSet, seconds: float | None = None) -> Solved:
         options, pricer = self.request.options, Pricer(self.plant, scenarios, self.threads)
+        if seconds and options.work_limit:
+            options = options.model_copy(update={"work_limit": seconds})
         pricer.load_solver()
         began = time.monotonic()
-        scheduler = Scheduler(pricer, options.relative_gap, lambda: False)
-        scheduler.improve(options.method, began + (seconds or options.time_limit_seconds))
+        scheduler = Scheduler(pricer, options, lambda: False)
+        scheduler.improve(began + (seconds or options.time_limit_seconds))
         cost, bound = scheduler.cost, scheduler.bound
         proven = is_within(cost, bound, options.relative_gap)
         return Solved(scheduler.chosen().sequences, cost, bound, proven, time.monotonic() - began)
@@ -84,7 +86,7 @@ class Context:
         """The schedule that a solve of the request itself gives."""
         pricer, options = Pricer(self.plant, self.scenarios, self.threads), self.request.options
         scheduler = scheduler_for(self.request, pricer, lambda: False)
-        scheduler.improve(options.method, time.monotonic() + options.time_limit_seconds)
+        scheduler.improve(time.monotonic() + options.time_limit_seconds)
         scheduler.break_ties(lambda: False)
         return scheduler.chosen()
 
@@ -114,7 +116,7 @@ class Context:
 
 
 def seconds_per_solve(question: ManySolves, solves: int) -> float:
-    limit = question.request.options.time_limit_seconds
+    limit = question.request.options.usual_seconds
     return question.seconds_per_solve or min(limit, max(1.0, 4 * limit / solves))
 
 

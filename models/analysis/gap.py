@@ -34,7 +34,7 @@ def chunk_count(question: GapAnalysis) -> int:
 
 
 def chunk_seconds(question: GapAnalysis, index: int) -> float:
-    limit = question.request.options.time_limit_seconds
+    limit = question.request.options.usual_seconds
     return seconds_per_solve(question, question.batches) if index else limit
 
 

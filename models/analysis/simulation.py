@@ -35,7 +35,7 @@ def chunk_seconds(question: Simulation, index: int) -> float:
     request = question.request
     cells = request.route_count * len(request.periods)
     simulating = _SECONDS_PER_CELL * cells * len(request.periods) * (question.paths + 1000)
-    return request.options.time_limit_seconds + simulating
+    return request.options.usual_seconds + simulating
 
 
 def run_chunk(question: Simulation, index: int, context: Context) -> Any:

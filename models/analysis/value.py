@@ -29,7 +29,7 @@ def chunk_count(question: ValueAnalysis) -> int:
 
 def chunk_seconds(question: ValueAnalysis, index: int) -> float:
     if index < _FIRST_BLOCK:
-        return question.request.options.time_limit_seconds
+        return question.request.options.usual_seconds
     return _BLOCK * seconds_per_solve(question, _scenario_count(question))
 
 

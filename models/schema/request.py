@@ -165,11 +165,19 @@ class Scenarios(Input):
     """The scenarios themselves, in place of draws."""
 
 
+_SLOWEST_WORK, _SECONDS_AFTER_WORK = 10, 300
+
+
 class Options(Input):
     """How hard to work."""
 
     time_limit_seconds: Annotated[float, Field(gt=0, le=limits.MAX_SECONDS)] = 60
     """Wall-clock seconds for the whole solve, model building included."""
+    work_limit: Annotated[float, Field(gt=0, le=limits.MAX_SECONDS)] | None = None
+    """A budget of work in place of `time_limit_seconds`, with which the same request always gives
+    the same plan. One unit is roughly a second of search on one core."""
+    seed: Annotated[int, Field(ge=0, le=2**63 - 1), Whole] = 0
+    """Of the search's random choices. The scenarios have a seed of their own."""
     relative_gap: Share = 1e-4
     """Stop once the cost is proven to be within this share (0 to 1) of the optimum."""
     method: Method = "auto"
@@ -182,6 +190,16 @@ class Options(Input):
     horizon_end: Literal["paper", "continue"] = "paper"
     """`paper` plans as if the plant closed after the last period. With `continue`, demand open at
     the end must still be made, and useful stock keeps its worth."""
+
+    @property
+    def usual_seconds(self) -> float:
+        """What a solve should take, unless it is proven sooner."""
+        return self.work_limit or self.time_limit_seconds
+
+    def most_seconds(self, usual: float | None = None) -> float:
+        """What a solve, or a step of this usual length, may take on a slow machine."""
+        usual = self.usual_seconds if usual is None else usual
+        return _SLOWEST_WORK * usual + _SECONDS_AFTER_WORK if self.work_limit else usual
 
 
 class PreviousPlan(Input):

@@ -326,8 +326,8 @@ class Result(Output):
     """The cost for which the schedule was chosen: the outlook's if a product gives
     `lot_multiple`."""
     stop_reason: str
-    """`gap_reached`, `time_limit`, `canceled`, `solver_stopped`, `evaluated`, or `running` for a
-    plan that is still being improved."""
+    """`gap_reached`, `time_limit`, `work_limit`, `canceled`, `solver_stopped`, `evaluated`, or
+    `running` for a plan that is still being improved."""
     method: str
     """The method that was used."""
     name: str | None = None

@@ -13,8 +13,11 @@ from models.plant.build import build_plant
 from models.plant.scenarios import build_scenarios
 from models.pricing.pricer import Pricer
 from models.schema import parse_request
+from models.solvers.bounds.lots import PricedLots
+from models.solvers.bounds.price import Pace
+from models.solvers.bounds.setups import PricedSetups
 from models.solvers.decomposition.method import decomposition_steps
-from models.solvers.run import Run
+from models.solvers.run import Run, Terms
 from models.solvers.search.chain import Chain
 from models.solvers.start import first_schedules
 
@@ -48,12 +51,15 @@ def compile_kernels(_send: object = None) -> None:
         request = parse_request(_TINY_PLANT)
         plant = build_plant(request)
         scenarios = build_scenarios(request, plant)
-        run = Run(Pricer(plant, scenarios), first_schedules(plant, scenarios)[1], 0, lambda: False)
+        run = Run(Pricer(plant, scenarios), first_schedules(plant, scenarios)[1], Terms())
         for _ in decomposition_steps(run):
             pass
         cache.mark_compiled(cache.DECOMPOSITION)
         chain = Chain(plant, scenarios, scenarios, seed=0)
         chain.start_from(run.best)
+        setups = PricedSetups(plant, 1)
+        lots = PricedLots(plant, scenarios, setups.families, 1)
+        lots.climb(setups.choose(lots.offer(), 1).blend, Pace(0, 1))
         cache.mark_compiled(cache.SEARCH)
         window = whole_horizon(order_problem(request, plant, scenarios, run.best, 1), Policy())
         batches = BatchChain(window, [window.curves], is_fixed=True, seed=0)

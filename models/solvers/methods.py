@@ -1,8 +1,7 @@
 """Chooses and runs a method."""
 
 import math
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from models.kernels import cache
 from models.schema import PlanWarning
@@ -10,13 +9,13 @@ from models.schema.request import Method
 from models.solvers.child import Child
 from models.solvers.decomposition.size import estimated_arcs, schedule_bits
 from models.solvers.mip.extensive import solve_extensive
-from models.solvers.run import Run
+from models.solvers.run import BaseRun, Run
 
 _MOST_ARCS = 300_000
 _MOST_ARCS_TO_CHOOSE = 40_000
 _MOST_ARCS_TO_CHOOSE_IF_CERTAIN = 5_000  # with one scenario, a MIP proves more
 _MOST_SCHEDULE_BITS = 72
-_FIRST_EFFORT = 2_000  # about a second
+_EFFORT_A_SECOND = 2_000
 
 
 def improve(run: Run, method: Method) -> None:
@@ -61,7 +60,8 @@ def _decompose(
     run.method = "decomposition"
     for spent in steps:
         effort -= spent
-        if run.interrupted or effort <= 0 or time.monotonic() >= end:
+        run.timer.count(spent / _EFFORT_A_SECOND)
+        if run.interrupted or effort <= 0 or run.timer.now() >= end:
             return
 
 
@@ -75,8 +75,8 @@ def _search(run: Run, end: float) -> None:
 
 def _decompose_or_search(run: Run) -> None:
     """Decomposition is either quick or out of reach, and only trying it tells which."""
-    steps, began, seconds = _decomposition_steps(run), time.monotonic(), run.seconds_left
-    _decompose(run, steps, began + 0.6 * seconds, _FIRST_EFFORT)
+    steps, began, seconds = _decomposition_steps(run), run.timer.now(), run.seconds_left
+    _decompose(run, steps, began + 0.6 * seconds, _EFFORT_A_SECOND)
     if run.scenarios.size == 1:
         _search(run, run.deadline)
     elif not run.finished:
@@ -92,17 +92,22 @@ def _decompose_or_search(run: Run) -> None:
 
 
 def _is_ready(run: Run, part: str) -> bool:
-    """Whether the run needs more work, and has the kernels for it.
-
-    On a new installation, the MIP works while they compile, so the time limit holds. Each entry
-    that was compiled by then is kept.
-    """
+    """Whether the run needs more work, and has the kernels for it."""
     if not run.finished and not cache.is_usable(part):
-        run.method, run.compiling = "extensive", True
-        with Child("models.solvers.compilation:compile_kernels"):
-            solve_extensive(run, until=lambda: cache.is_compiled(part))
-        run.compiling = False
+        run.method = "extensive"
+        compile_beside(run, lambda: solve_extensive(run, until=lambda: cache.is_compiled(part)))
         if not run.proven and not cache.is_compiled(part):
             message = "The fast methods were not compiled yet. Run `lotwise prepare` once."
             run.warnings.append(PlanWarning(code="not_compiled", message=message))
     return not run.finished and cache.is_usable(part)
+
+
+def compile_beside(run: BaseRun, work: Callable[[], None]) -> None:
+    """On a new installation, the MIP works while the kernels compile, so the time limit holds.
+
+    Each entry that was compiled by its end is kept.
+    """
+    run.compiling = True
+    with Child("models.solvers.compilation:compile_kernels"):
+        work()
+    run.compiling = False

@@ -1,7 +1,6 @@
 """Solves a plant's independent parts one after another, and keeps the sum of their results."""
 
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -13,11 +12,12 @@ from models.plant.schedule import Sequences
 from models.plant.split import join, split
 from models.pricing.pricer import Pricer
 from models.schema import PlanningError, PlanWarning, RuleConflict
-from models.schema.request import Method, PreviousPlan
+from models.schema.request import Options, PreviousPlan
 from models.solvers.methods import improve
-from models.solvers.run import Run
+from models.solvers.run import Run, Terms
 from models.solvers.start import first_schedules
 from models.solvers.tidying.tidy import Judged, tidy
+from models.solvers.timer import Timer, WorkTimer
 
 
 class Chosen(NamedTuple):
@@ -39,32 +39,41 @@ class Scheduler:
     def __init__(
         self,
         pricer: Pricer,
-        gap: float,
+        options: Options,
         should_stop: Callable[[], bool],
         previous: PreviousPlan | None = None,
     ) -> None:
+        timer = Timer() if options.work_limit is None else WorkTimer()
+        self._options = options
+        self._terms = Terms(options.relative_gap, should_stop, timer, options.seed)
         plant = pricer.plant
         self._parts = split(plant, pricer.scenarios)
         self._runs = []
         for part in self._parts:
             own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads)
             sensible, *earlier, plainest = first_schedules(part.plant, part.scenarios, previous)
-            run = Run(own, sensible, gap, should_stop)
+            run = Run(own, sensible, self._terms)
             for sequences in earlier:
                 run.consider(sequences)
             if not run.has_plan:
                 run.consider(plainest)
             self._runs.append(run)
 
-    def improve(self, method: Method, deadline: float) -> None:
-        """Raises a PlanningError if it ends without a valid schedule."""
+    def improve(self, deadline: float) -> None:
+        """Until this time, or for the options' `work_limit` if they have one.
+
+        Raises a PlanningError if it ends without a valid schedule.
+        """
+        self._improve(self._options.work_limit or deadline)
+
+    def _improve(self, deadline: float) -> None:
         # Small parts go first, and leave the time that they do not need to the large ones.
         waiting = sorted(self._runs, key=_size)
         while waiting:
             share = _size(waiting[0]) / sum(map(_size, waiting))
-            run, now = waiting.pop(0), time.monotonic()
+            run, now = waiting.pop(0), self._terms.timer.now()
             run.deadline = now + share * (deadline - now)
-            improve(run, method)
+            improve(run, self._options.method)
             if not run.has_plan:
                 raise _no_plan(run)
 
@@ -93,12 +102,19 @@ class Scheduler:
     def compiling(self) -> bool:
         return any(run.compiling for run in self._runs)
 
+    @property
+    def _ran_out(self) -> bool:
+        return any(run.seconds_left <= 0 and not run.proven for run in self._runs)
+
+    def _joined(self) -> Sequences:
+        return join(self._parts, [run.best for run in self._runs])
+
     def chosen(self, running: bool = False) -> Chosen:
         runs = self._runs
-        timed_out = any(run.seconds_left <= 0 and not run.proven for run in runs)
-        ended = "time_limit" if timed_out else "solver_stopped"
+        limit = "time_limit" if self._options.work_limit is None else "work_limit"
+        ended = limit if self._ran_out else "solver_stopped"
         return Chosen(
-            sequences=join(self._parts, [run.best for run in runs]),
+            sequences=self._joined(),
             bound=self.bound,
             unavoidable_cost=sum(run.floor for run in runs),
             method=", ".join(sorted({run.method for run in runs if run.method})) or "start",

@@ -26,7 +26,7 @@ def _add_route(kind: str) -> None:
         new = NewJob(
             kind=kind,
             document=work.document,
-            time_limit_seconds=request.options.time_limit_seconds,
+            time_limit_seconds=request.options.most_seconds(),
             name=request.name,
             external_ref=request.external_ref,
             chunk_seconds=[work.chunk_seconds(index) for index in range(work.chunk_count)],

@@ -48,7 +48,7 @@ class Submission:
         new = NewJob(
             kind=PLAN_KIND,
             document=plan.model_dump_json(exclude_unset=True),
-            time_limit_seconds=plan.options.time_limit_seconds,
+            time_limit_seconds=plan.options.most_seconds(),
             name=plan.name,
             external_ref=plan.external_ref,
             plant_id=plant_id,

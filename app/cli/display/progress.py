@@ -31,7 +31,7 @@ def show_progress(request: Request, *, quiet: bool) -> Iterator[Listeners]:
     elif sys.stderr.isatty():
         from app.cli.display.progress_bar import ProgressBar
 
-        with ProgressBar(request.options.time_limit_seconds) as bar:
+        with ProgressBar(request.options.usual_seconds) as bar:
             status = _Status(request, bar.set_status)
             # Pricing plans so far takes time from the search, so only where nothing else will do.
             yield Listeners(status.on_progress, status.on_plan if request.plans_batches else None)

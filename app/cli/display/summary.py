@@ -13,10 +13,13 @@ from models.schema.result import Outlook, Result
 _STOP_REASONS = {
     "gap_reached": "the gap was reached",
     "time_limit": "stopped at the time limit",
+    "work_limit": "stopped at the work limit",
     "canceled": "stopped on request",
     "solver_stopped": "the solver stopped early",
     "evaluated": "priced as given",
 }
+
+_WIDEST_GAP = 0.2  # a wider one says more about the bound than about the plan
 
 Row = tuple[str, str]
 
@@ -38,7 +41,9 @@ def _outlook_rows(result: Result, outlook: Outlook) -> Iterator[Row]:
     if outlook.paths > 1:
         interval = f"{money(outlook.low)} to {money(outlook.high)}"
         yield "95 % interval", f"{interval} ({outlook.paths:,} futures)"
-    if outlook.lower_bound is not None:
+    if outlook.lower_bound is not None and outlook.cost - outlook.lower_bound <= _WIDEST_GAP * abs(
+        outlook.cost
+    ):
         yield "No plan costs less than", money(outlook.lower_bound)
     yield "Demand met on time", percent(on_time_share(outlook))
 

@@ -1,5 +1,7 @@
 """Builds the arrays in which a schedule is edited, and reads schedules in and out of them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
@@ -7,17 +9,32 @@ from models.kernels.search import moves
 from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
 from models.kernels.search.changes import Changes
 from models.plant.plant import Plant
-from models.plant.schedule import Sequences
+from models.plant.schedule import MINUTE_TOLERANCE, Sequences
 
 
-def new_choices(plant: Plant, odds_by_kind: dict[int, int]) -> moves.Choices:
+def cumulative(odds_by_kind: Mapping[int, float]) -> Floats:
+    odds = np.cumsum([odds_by_kind.get(kind, 0) for kind in range(max(odds_by_kind) + 1)])
+    return np.asarray(odds / odds[-1])
+
+
+def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> moves.Choices:
     arrays = plant.arrays
     route_on = np.full((len(plant.machines), len(plant.products)), NOWHERE)
     route_on[arrays.machine, arrays.product] = np.arange(plant.route_count)
     routes = np.argsort(arrays.product, kind="stable")
     first = np.searchsorted(arrays.product[routes], range(len(plant.products) + 1))
-    odds = np.cumsum([odds_by_kind.get(kind, 0) for kind in range(max(odds_by_kind) + 1)])
-    return moves.Choices(arrays.machine, arrays.product, route_on, first, routes, odds / odds[-1])
+    ranges = np.column_stack([arrays.first_route, arrays.last_route])
+    return moves.Choices(
+        arrays.machine,
+        arrays.product,
+        route_on,
+        first,
+        routes,
+        ranges,
+        arrays.longest_sequence,
+        arrays.capacity.ravel(),
+        cumulative(odds_by_kind),
+    )
 
 
 def new_candidate(plant: Plant, seed: int) -> Candidate:
@@ -25,13 +42,14 @@ def new_candidate(plant: Plant, seed: int) -> Candidate:
     order = np.zeros((cells, np.bincount(arrays.machine).max() + 2), dtype=np.int64)
     free_first = np.zeros(arrays.capacity.shape, dtype=bool)
     free_first[:, 0] = arrays.initial_route < 0
+    longest = arrays.capacity.max(axis=1)[arrays.machine] * (1 + MINUTE_TOLERANCE)
     return Candidate(
         order=order,
         length=np.zeros(cells, dtype=np.int64),
         old_order=order.copy(),
         old_length=np.zeros(cells, dtype=np.int64),
         touched=np.zeros(cells + 1, dtype=np.int64),
-        cost=np.minimum(arrays.changeover_cost, FORBIDDEN),
+        cost=np.where(arrays.changeover_minutes <= longest, arrays.changeover_cost, FORBIDDEN),
         minutes=np.nan_to_num(arrays.changeover_minutes, posinf=0),
         minute_price=np.zeros(cells),
         free_first=free_first.ravel(),

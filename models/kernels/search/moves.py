@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from models.arrays import Floats, Ints
 from models.kernels.jit import kernel
+from models.kernels.search.bridges import add_bridges
+from models.kernels.search.campaigns import exchange_periods
 from models.kernels.search.candidate import (
     NOWHERE,
     Candidate,
@@ -20,7 +22,8 @@ from models.kernels.search.candidate import (
     touch,
 )
 
-ADD, REMOVE, SHIFT, REPLACE, SWAP, CARRY, PULL, PUSH, MERGE, SPLIT, REORDER, TRADE = range(12)
+ADD, REMOVE, SHIFT, REPLACE, SWAP, CARRY, PULL, PUSH = range(8)
+MERGE, SPLIT, REORDER, TRADE, SLIDE = range(8, 13)
 
 
 class Choices(NamedTuple):
@@ -29,6 +32,9 @@ class Choices(NamedTuple):
     route_on: Ints  # [M, N], or NOWHERE
     first_of_product: Ints  # [N + 1] into `routes_by_product`
     routes_by_product: Ints  # [R]
+    route_range: Ints  # [M, 2] each machine's first and last
+    longest_sequence: Ints  # [M]
+    capacity: Floats  # [cells]
     odds: Floats  # [kinds of move], cumulative
 
 
@@ -249,6 +255,8 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
         done = _reorder(candidate, cell)
     elif kind == TRADE:
         done = _trade(choices, candidate, route, t)
+    elif kind == SLIDE:
+        done = exchange_periods(candidate, cell)
     else:
         done = _move_boundary(candidate, cell, place, kind)
     if not done:
@@ -258,4 +266,5 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
         for cell in listed(candidate.touched):
             if candidate.length[cell] > 3:
                 polish(candidate, cell)
+    add_bridges(candidate, choices.route_range, choices.longest_sequence, choices.capacity)
     return True

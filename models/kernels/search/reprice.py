@@ -30,6 +30,7 @@ class Programs(NamedTuple):
     bases: Basis
     saved: Basis
     screened: Floats  # [S] lower bounds on the change in scaled cost that a move makes
+    solved: Ints  # [1] how many programs moves have led to, as a measure of work
 
 
 @kernel
@@ -116,6 +117,7 @@ def reprice(programs: Programs, changes: Changes, slack: float, offset: int) -> 
         s, seen = (seen + offset) % size, seen + 1
         basis, weight = basis_at(programs.bases, s), programs.weight[s]
         share += weight
+        programs.solved[0] += 1
         budget = slack * min(1.0, share + 2.5 * np.sqrt(seen) / size) - used
         floor = basis.objective[0] + programs.screened[s]
         basis.objective[0] += lots_change(programs, basis, changes, True)

@@ -1,7 +1,5 @@
 """Cycles of annealing over orders and sequences together."""
 
-import time
-
 import numpy as np
 
 from models.orders.batches import BatchChain
@@ -23,28 +21,27 @@ _LONGEST_GAP = 6  # periods since a product's last order, beyond which all count
 _HOT, _WARM, _COLD = 0.3, 0.15, 0.03  # of what a lot costs
 _PRICE_DRIFT = 15  # of a fault's price over a whole cycle, as a power of e
 _TICK_SECONDS, _REPORT_SECONDS = 0.02, 0.5
+_SECONDS_A_MOVE = 5e-7
 
 
-class BatchSearch:
+class BatchCycles:
     """One thread's chain. It works on mean demand, with stock at its expected cost."""
 
     def __init__(self, run: BatchRun, worker: int, floor: float) -> None:
         self._run, self._worker, self._floor, self._cycle = run, worker, floor, 0
         self._window = whole_horizon(run.problem, Policy())
-        self._moves_per_second = 0.0
+        self._moves_per_second, self._now = 0.0, run.timer.now
 
     def until(self, end: float) -> None:
         run = self._run
-        cycles = (
-            np.inf if run.problem.is_certain else _CYCLES_UNDER_UNCERTAINTY / run.problem.threads
-        )
-        while not run.finished and self._cycle < cycles and time.monotonic() < end - run.seconds:
+        cycles = np.inf if run.problem.is_certain else _CYCLES_UNDER_UNCERTAINTY / run.threads
+        while not run.finished and self._cycle < cycles and self._now() < end - run.seconds:
             self.cycle(end - run.seconds)
 
     def cycle(self, end: float) -> None:
         """The first is short. Later ones share the time that is left evenly."""
-        run, problem, began = self._run, self._run.problem, time.monotonic()
-        number, self._cycle = self._cycle * problem.threads + self._worker, self._cycle + 1
+        run, problem, began = self._run, self._run.problem, self._now()
+        number, self._cycle = self._cycle * run.threads + self._worker, self._cycle + 1
         moves = (
             _MOVES_IN_A_CYCLE * problem.plant.arrays.blocked.size / (1 if problem.is_certain else 4)
         )
@@ -57,14 +54,14 @@ class BatchSearch:
         curves = [self._window.curves]
         if not problem.is_certain:
             curves = _curves_by_gap(problem, _CAUTIONS[number % len(_CAUTIONS)])
-        chain = BatchChain(self._window, curves, is_fixed=False, seed=1 + number)
+        chain = BatchChain(self._window, curves, is_fixed=False, seed=run.seed_for(1 + number))
         self._cool(chain, _WARM if self._cycle % 3 == 0 else _HOT, moves, seconds)
         if found := chain.best:
             run.consider(*found)
 
     def _cool(self, chain: BatchChain, heat: float, moves: float, seconds: float) -> None:
         """Ends after this many moves or seconds."""
-        run, began = self._run, time.monotonic()
+        run, began = self._run, self._now()
         sequences, orders = run.plan
         problem = run.problem.with_schedule(sequences)
         if orders is None:
@@ -75,20 +72,21 @@ class BatchSearch:
         chain.start_from(problem.sequences, orders, price, max(price, 2 * chain.dearest_minute))
         made, batch, report = 0, 200, began + _REPORT_SECONDS
         while not run.finished:
-            now = time.monotonic()
+            now = self._now()
             if (done := max(made / moves, (now - began) / seconds)) >= 1:
                 break
             temperature = unit * heat * (_COLD / heat) ** done * min(1.0, 20 * (1 - done))
             expected = min(moves, self._moves_per_second * seconds or moves)
             chain.walks.fault_price[3] = min(_PRICE_DRIFT / expected, 0.01)
             chain.advance(temperature, temperature, batch)
-            made, later = made + batch, time.monotonic()
+            run.timer.count(_SECONDS_A_MOVE * batch)
+            made, later = made + batch, self._now()
             fitting = batch * _TICK_SECONDS / max(later - now, 1e-6)
             batch = int(max(50, min(2 * batch, fitting, moves / 100)))
             self._moves_per_second = made / (later - began)
             if later > report and problem.is_certain and chain.walks.best_cost[0] < run.cost:
                 self._report(chain)
-                report = time.monotonic() + max(_REPORT_SECONDS, 15 * (time.monotonic() - later))
+                report = self._now() + max(_REPORT_SECONDS, 15 * (self._now() - later))
 
     def _lot_cost(self, problem: OrderProblem, audited: Priced) -> float:
         """What a lot typically costs in changeovers and stock, for the scale of the heat."""

@@ -17,6 +17,9 @@ from models.solvers.mip.model import BEFORE_START, PyomoModel
 from models.solvers.mip.tight import TightModel
 
 _NODES_FOR_THE_START = 50
+_SECONDS_TO_LOAD, _SECONDS_AN_ENTRY = 1, 2e-5
+_SECONDS_AN_ENTRY_A_PAUSE, _PAUSES_A_REPORT = 6e-7, 8  # HiGHS does not tell its iterations
+_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 _MODELS = {"plain": PyomoModel, "tight": TightModel, "batches": BatchModel}
 
 
@@ -27,6 +30,8 @@ def solve(
     mip = HighsMip(_MODELS[form](*problem), gap)
     if start is not None:
         mip.start_from(start)
+        if form == "tight":
+            mip.leave_plans_to_the_search()
     mip.solve(send)
 
 
@@ -72,6 +77,12 @@ class HighsMip:
             np.array([variable.is_integer() for variable in form.columns], dtype=np.int32),
         )
 
+    def leave_plans_to_the_search(self) -> None:
+        """HiGHS's heuristics would take half of the time to a proof."""
+        self.highs.setOptionValue("mip_heuristic_effort", 0.0)
+        for name in _HEURISTICS:
+            self.highs.setOptionValue(f"mip_heuristic_run_{name}", False)
+
     def start_from(self, sequences: Sequences) -> None:
         pyomo = self._model.pyomo
         chosen = set()
@@ -97,8 +108,9 @@ class HighsMip:
             highs.setSolution(len(whole), np.arange(len(whole), dtype=np.int32), whole)
 
     def solve(self, send: Send) -> None:
-        """Reports each better schedule and bound. The bound is infinite if no schedule is valid."""
-        highs, proven = self.highs, -np.inf
+        """Reports its work, and each better schedule and bound: infinite if none is valid."""
+        highs, proven, pauses, entries = self.highs, -np.inf, 0, self.highs.getNumNz()
+        send("work", _SECONDS_TO_LOAD + _SECONDS_AN_ENTRY * entries)
 
         def report_bound(bound: float) -> None:
             nonlocal proven
@@ -109,8 +121,14 @@ class HighsMip:
         def report_schedule(event: Any) -> None:
             send("schedule", self._sequences(np.asarray(event.data_out.mip_solution)))
 
+        def report_progress(event: Any) -> None:
+            nonlocal pauses
+            report_bound(event.data_out.mip_dual_bound)
+            if (pauses := pauses + 1) % _PAUSES_A_REPORT == 0:
+                send("work", _PAUSES_A_REPORT * _SECONDS_AN_ENTRY_A_PAUSE * entries)
+
         highs.cbMipImprovingSolution.subscribe(report_schedule)
-        highs.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound))
+        highs.cbMipInterrupt.subscribe(report_progress)
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             send("bound", np.inf)

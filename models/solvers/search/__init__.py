@@ -1,1 +1,1 @@
-"""The method `search`: annealing for plans, and relaxations for a bound."""
+"""The method `search`: annealing, with a share of the time for the bounds."""

@@ -8,7 +8,9 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CARRIED, STARTED, Sequences, path_total, setups_of
 from models.second_stage.rules import describe
-from models.solvers.search.state import new_search
+from models.solvers.search.state import move_odds, new_search
+
+_SECONDS_A_CALL, _SECONDS_A_MOVE, _SECONDS_A_PROGRAM, _SECONDS_A_ROW = 1e-4, 8e-7, 6e-6, 5e-8
 
 
 class Chain:
@@ -23,12 +25,17 @@ class Chain:
 
     def start_from(self, sequences: Sequences) -> None:
         self._walk.costs[anneal.BEST] = np.inf
+        self._search.choices.odds[:] = move_odds(sequences)
         self._move_to(sequences)
 
-    def advance(self, temperature: float, move_count: int) -> None:
-        """Where the simplex method fails, the chain goes back to its best schedule."""
+    def advance(self, temperature: float, move_count: int) -> float:
+        """Returns the work done. If the simplex method fails, it goes back to its best schedule."""
+        solved = self._search.programs.solved
+        solved[0] = 0
         if not self.is_stuck and not anneal.anneal(self._search, float(temperature), move_count):
             self._move_to(self.best)
+        program = _SECONDS_A_PROGRAM + _SECONDS_A_ROW * len(self._stage.row_unit)
+        return _SECONDS_A_CALL + _SECONDS_A_MOVE * move_count + program * int(solved[0])
 
     def _move_to(self, sequences: Sequences) -> None:
         candidate, changes, lp = self._candidate, self._search.changes, self._search.programs.lp

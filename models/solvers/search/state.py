@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Floats, Ints
 from models.kernels.prices import new_prices, priced_rows
 from models.kernels.search import anneal, moves
-from models.kernels.search.arrays import new_candidate, new_changes, new_choices
+from models.kernels.search.arrays import cumulative, new_candidate, new_changes, new_choices
 from models.kernels.search.reprice import Programs
 from models.kernels.search.screen import Screen
 from models.kernels.state import new_basis, new_program
 from models.plant.fast_paths import PRODUCT_SCREEN
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
+from models.plant.schedule import Sequences
 from models.second_stage.description import ABSENT, SecondStage
 
-_MOVE_ODDS = {
+_MOVE_ODDS: dict[int, float] = {
     moves.ADD: 10,
     moves.REMOVE: 10,
     moves.SHIFT: 20,
@@ -27,7 +28,14 @@ _MOVE_ODDS = {
     moves.SPLIT: 4,
     moves.REORDER: 5,
     moves.TRADE: 8,
+    moves.SLIDE: 300,  # where no period has more than one changeover
 }
+
+
+def move_odds(sequences: Sequences) -> Floats:
+    """Sliding whole periods pays where lots are long."""
+    quiet = np.mean([len(sequence) <= 2 for by_period in sequences for sequence in by_period])
+    return cumulative(_MOVE_ODDS | {moves.SLIDE: _MOVE_ODDS[moves.SLIDE] * float(quiet) ** 8})
 
 
 def _by_lot(lot_of: Ints, lot_count: int) -> Ints:
@@ -54,6 +62,7 @@ def _new_programs(stage: SecondStage, sample: ScenarioSet) -> Programs:
         bases=bases,
         saved=new_basis(stage, sample.size),
         screened=np.zeros(sample.size),
+        solved=np.zeros(1, dtype=np.int64),
     )
 
 

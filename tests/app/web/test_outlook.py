@@ -85,6 +85,7 @@ def test_a_changeover_with_no_order_and_no_minutes_is_marked(planner, small_plan
     [
         ("optimal", 109.99, "Proven best plan"),
         ("feasible", 90, "Best plan found; a better one could save at most 20.00 EUR"),
+        ("feasible", 80, "Best plan found ·"),
         ("feasible", None, "Best plan found ·"),
     ],
 )

@@ -34,6 +34,8 @@ export const button = (label, onclick, attributes) => el("button", { type: "butt
 
 export function timeLimitSelect(plant) {
   const chosen = plant.options?.time_limit_seconds ?? 60;
+  const work = plant.options?.work_limit;
+  if (work) return select([[chosen, `None: the plant asks for ${work} units of work`]], chosen);
   const limits = [...new Set([...TIME_LIMITS, chosen])].sort((a, b) => a - b);
   const text = (seconds) => (seconds > 60 && seconds % 60 === 0 ? `${seconds / 60} minutes` : `${seconds} seconds`);
   return select(limits.map((seconds) => [seconds, text(seconds)]), chosen);

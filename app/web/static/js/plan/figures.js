@@ -2,6 +2,9 @@
 
 import { sum } from "../parts/format.js";
 
+// A wider one says more about the bound than about the plan.
+export const WIDEST_GAP = 0.2;
+
 export const paperFigures = ({ expected_cost: cost, costs, stock, kpis }) =>
   ({ cost, costs, stock, load: kpis.load, fill_rate: kpis.fill_rate });
 

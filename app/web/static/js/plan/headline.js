@@ -3,7 +3,7 @@
 import { figures, note } from "../parts/dom.js";
 import { count, money, percent, range } from "../parts/format.js";
 import { infoMessage } from "../parts/messages.js";
-import { capacityUsed, isCertain, onTimeShare, qualified, shownFigures } from "./figures.js";
+import { capacityUsed, isCertain, onTimeShare, qualified, shownFigures, WIDEST_GAP } from "./figures.js";
 
 const CENT = 0.005;
 
@@ -12,7 +12,7 @@ export function quality({ outlook, status, objective, stop_reason: reason, curre
   const toGain = outlook?.lower_bound == null ? null : outlook.cost - outlook.lower_bound;
   if (toGain !== null && (toGain < CENT || (status === "optimal" && objective === "outlook.cost"))) return "Proven best plan";
   const ending = reason === "canceled" ? "Stopped early" : "Best plan found";
-  return toGain === null ? ending : `${ending}; a better one could save at most ${money(toGain, currency)}`;
+  return toGain === null || toGain > WIDEST_GAP * Math.abs(outlook.cost) ? ending : `${ending}; a better one could save at most ${money(toGain, currency)}`;
 }
 
 const costRemark = ({ paths, low, high }) => (paths > 1 ? `on average; 95 % interval: ${range(low, high)}` : "exact");

@@ -2,12 +2,12 @@
 
 import { card, figures, note } from "../parts/dom.js";
 import { count, money, percent, range } from "../parts/format.js";
-import { isCertain, paperLabel } from "./figures.js";
+import { isCertain, paperLabel, WIDEST_GAP } from "./figures.js";
 
 export function paperCard(plan) {
   const { currency, gap, kpis: { fresh_cost: fresh } } = plan;
   // A schedule that was chosen for its batches need not be good without them.
-  const hasGap = plan.objective !== "outlook.cost";
+  const hasGap = plan.objective !== "outlook.cost" && gap <= WIDEST_GAP;
   return card(paperLabel(plan),
     note("What this schedule would cost if ", !isCertain(plan) && "all demand were known from the start and ",
       "any fraction of a unit or batch could be made. It is a yardstick, and not a cost to budget for."),

@@ -1,0 +1,1 @@
+"""True lower bounds for plants too large to prove."""
