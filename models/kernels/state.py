@@ -11,9 +11,20 @@ from models.plant.schedule import CLOSED
 from models.second_stage.description import SecondStage
 
 AT_LOWER, AT_UPPER, BASIC = 0, 1, 2
-ETA_COUNT, FACTORED_COUNT, FACTORINGS = 0, 1, 2  # places in `Etas.counts`
+ETA_COUNT, FACTORED_COUNT, FACTORINGS, UPDATE_WORK = 0, 1, 2, 3  # places in `Etas.counts`
+CANDIDATES, TOUCHED, FLIPPED = 0, 1, 3  # rows of `LinearProgram.listed` during a pivot
 MAX_UPDATES = 50
+PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-9, 1e-10
 BENDING_TOLERANCE = 1e-8  # of a column that lets a rule bend
+
+
+class EtaIndex(NamedTuple):
+    """For each row, the etas that concern it, as lists that are linked from the latest back."""
+
+    latest: NDArray[np.int32]  # [rows, 2] the last eta that pivots on it, and its last entry
+    same_pivot: NDArray[np.int32]  # [etas] the eta before
+    same_row: NDArray[np.int32]  # [entries, 2] the entry before, and this one's eta
+    due: Ints  # a bit for each eta that is yet to be applied, kept at zero
 
 
 class LinearProgram(NamedTuple):
@@ -35,6 +46,8 @@ class LinearProgram(NamedTuple):
     reduced: Floats  # [columns] scratch
     listed: Indices  # [4, columns] scratch
     tally: Ints  # [2, columns] scratch
+    eta_index: EtaIndex  # scratch
+    urgency: Floats  # scratch: a tournament among the rows that are out of bounds
 
 
 class Etas(NamedTuple):
@@ -66,6 +79,8 @@ def new_program(stage: SecondStage) -> LinearProgram:
     rows, columns = len(stage.row_unit), len(stage.cost)
     first_basis = np.arange(columns - rows, columns, dtype=np.uint32)
     first_basis[stage.rows["balance"]] = stage.columns["stock"][: len(stage.rows["balance"])]
+    most_etas, most_entries = _eta_room(stage)
+    links = (np.zeros(shape, np.int32) for shape in ((rows, 2), most_etas, (most_entries, 2)))
     return LinearProgram(
         **stage.matrix._asdict(),
         **{name: table[CLOSED].copy() for name, table in stage.by_state._asdict().items()},
@@ -77,13 +92,20 @@ def new_program(stage: SecondStage) -> LinearProgram:
         reduced=np.zeros(columns),
         listed=np.zeros((4, columns), dtype=np.uint32),
         tally=np.zeros((2, columns), dtype=np.int64),
+        eta_index=EtaIndex._make([*links, np.zeros(most_etas // 64 + 1, np.int64)]),
+        urgency=np.zeros(2 << rows.bit_length()),
     )
 
 
+def _eta_room(stage: SecondStage) -> tuple[int, int]:
+    """The most etas, and entries in them. Most is never touched, and so takes no memory."""
+    rows = len(stage.row_unit)
+    return 2 * rows + MAX_UPDATES + 2, len(stage.matrix.row) + 2 * MAX_UPDATES * rows
+
+
 def new_basis(stage: SecondStage, *pool_size: int) -> Basis:
-    """Most of the room for etas is never touched, and so takes no memory."""
     rows, entries = len(stage.row_unit), len(stage.matrix.row)
-    most_etas, most_entries = rows + MAX_UPDATES + 2, entries + 2 * MAX_UPDATES * rows
+    most_etas, most_entries = _eta_room(stage)
 
     def zeros(length: int, kind: type = float) -> NDArray[Any]:
         return np.zeros((*pool_size, length), dtype=kind)
@@ -102,7 +124,7 @@ def new_basis(stage: SecondStage, *pool_size: int) -> Basis:
             scale=zeros(most_etas),
             row=zeros(most_entries, np.uint32),
             value=zeros(most_entries),
-            counts=zeros(3, np.int64),
+            counts=zeros(4, np.int64),
         ),
     )
 
