@@ -11,7 +11,7 @@ from models.plant.plant import Plant, PlantArrays
 from models.plant.series import series
 from models.plant.units import lot_step
 from models.schema import Machine, Request
-from models.schema.changeovers import Changeovers, Kind
+from models.schema.changeovers import Kind, changeover_rows
 
 
 def _floats(values: Iterable[Any]) -> Floats:
@@ -38,6 +38,7 @@ def build_plant(request: Request) -> Plant:
     capacity = _floats(
         series(m.capacity_minutes, count) * (1 - series(m.downtime_share, count)) for m in machines
     )
+    blocked = np.array([list(map(set(p.blocked_periods).__contains__, periods)) for p in products])
     warehouse = request.warehouse_capacity
     minutes, cost = _changeovers(request)
 
@@ -66,7 +67,7 @@ def build_plant(request: Request) -> Plant:
         overtime_cost=_floats((p.overtime_cost or 0) + m.unit_cost.get(p.id, 0) for m, p in routes),
         min_lot=_floats(m.min_lot.get(p.id, 0) for m, p in routes),
         max_lot=_floats(m.max_lot.get(p.id, np.inf) for m, p in routes),
-        blocked=np.array([[t in p.blocked_periods for t in periods] for _, p in routes]),
+        blocked=blocked[[index[p.id] for _, p in routes]],
         pinned_place=_ints([_pinned_place(m, p.id, t) for t in periods] for m, p in routes),
         pinned=np.array([[t in m.pinned_sequences for t in periods] for m in machines]),
         changeover_minutes=minutes,
@@ -112,6 +113,6 @@ def _changeovers(request: Request) -> tuple[Floats, Floats]:
 
 def _table(machine: Machine, kind: Kind, families: dict[str, str | None]) -> Floats:
     """NaN marks a forbidden changeover."""
-    table = Changeovers(vars(machine), kind, families)
-    names = machine.minutes_per_unit
-    return _floats([0 if a == b else table.between(a, b) for b in names] for a in names)
+    names = list(machine.minutes_per_unit)
+    rows = changeover_rows(vars(machine), kind, families, names)
+    return _floats(list(map(row.get, names)) for row in rows)

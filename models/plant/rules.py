@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import MINUTE_TOLERANCE, Sequence, Sequences, path_total, started
@@ -31,13 +32,13 @@ def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence)
         yield f"{len(sequence)} lots exceed max_lots_per_period ({longest})"
     if arrays.pinned[machine, period] and sequence != (pin := plant.pin(machine, period)):
         yield f"differs from pinned_sequences ({plant.sequence_text(pin)})"
-    for pair in pairwise(sequence):
-        if np.isinf(arrays.changeover_minutes[pair]):
-            yield f"the changeover {plant.sequence_text(pair)} is forbidden"
-    for route in started(plant, machine, period, sequence):
-        if arrays.blocked[route, period] and (route != sequence[0] or arrays.min_lot[route] > 0):
-            yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
     minutes = path_total(arrays.changeover_minutes, sequence)
+    for pair in pairwise(sequence if minutes == np.inf else ()):
+        if arrays.changeover_minutes[pair] == np.inf:
+            yield f"the changeover {plant.sequence_text(pair)} is forbidden"
+    for route in _where(arrays.blocked[:, period], started(plant, machine, period, sequence)):
+        if route != sequence[0] or arrays.min_lot[route] > 0:
+            yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
     capacity = arrays.capacity[machine, period]
     if capacity * (1 + MINUTE_TOLERANCE) < minutes < np.inf:
         yield f"changeovers take {minutes:,.6g} minutes; capacity_minutes leaves {capacity:,.6g}"
@@ -54,7 +55,7 @@ def load_faults(
             name = plant.product_of(sequence[0])
             yield f"min_utilization cannot be met while blocked_periods stops '{name}'"
         return
-    owing = [r for r in started(plant, machine, period, sequence) if arrays.min_lot[r] > 0]
+    owing = _where(arrays.min_lot, started(plant, machine, period, sequence))
     if owing:
         work = (scenarios.minutes_per_unit[:, owing, period] @ arrays.min_lot[owing]).max()
         regular_work = max(
@@ -66,6 +67,11 @@ def load_faults(
                 f"changeovers and min_lot need up to {minutes:,.6g} minutes, "
                 f"but capacity_minutes leaves {capacity:,.6g}"
             )
+
+
+def _where(by_route: Flags | Floats, routes: Sequence) -> list[int]:
+    """Those whose figure is not zero. Most plants have none at all."""
+    return list(filter(by_route.item, routes)) if np.count_nonzero(by_route) else []
 
 
 def first_fault(

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from itertools import filterfalse
 
-from models.schema.changeovers import KINDS, Changeovers, Kind
+from models.schema.changeovers import KINDS, Kind, changeover_rows
 from models.schema.document import Node, shown, suggestion
 from models.schema.errors import FieldError
 
@@ -169,17 +170,13 @@ class Consistency:
                         yield from unknown(row[target], target, known, what)
 
     def _missing_pairs(self, machine: Node, kind: Kind) -> Errors:
-        table = Changeovers(machine.mapping, kind, self.families)
         made = [name for name in machine["minutes_per_unit"].mapping if name in self.products]
-        for source in made:
-            for target in made:
-                try:
-                    if source != target:
-                        table.between(source, target)
-                except KeyError:
-                    yield machine[kind][source][target].error(
-                        f"is missing; give a value, null to forbid it, or `default_{kind}`"
-                    )
+        rows = changeover_rows(machine.mapping, kind, self.families, made)
+        for source, row in zip(made, rows, strict=True):
+            for target in filterfalse(row.__contains__, made):
+                yield machine[kind][source][target].error(
+                    f"is missing; give a value, null to forbid it, or `default_{kind}`"
+                )
 
     def _history(self) -> Errors:
         lengths = Counter(past.length for _, past in self.history.entries() if past.length)

@@ -1,10 +1,12 @@
 """Keeps a machine on course for its pinned sequences, and says why where it cannot be."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
+from models.arrays import Floats
 from models.plant.plant import Plant
 from models.plant.rules import first_fault
 from models.plant.scenarios import ScenarioSet
@@ -41,29 +43,36 @@ class Paths:
 
     def _options(self, period: int, source: int) -> Iterator[Sequence]:
         if self._plant.arrays.pinned[self._machine, period]:
-            pin = self._plant.pin(self._machine, period)
-            return iter([pin] if pin[0] == source else [])
+            is_first = self._plant.arrays.pinned_place[source, period] == 0
+            return iter([self._plant.pin(self._machine, period)] if is_first else [])
         return chain([(source,)], self._quickest_paths(period, source))
 
     def _quickest_paths(self, period: int, source: int) -> Iterator[Sequence]:
         """To each target, by ever more changeovers, counting the minimum lots on the way."""
         arrays, routes = self._plant.arrays, self._routes
         block = slice(routes.start, routes.stop)
-        slowest = self._scenarios.minutes_per_unit[:, block, period].max(axis=0)
-        lot_minutes = np.where(
-            arrays.blocked[block, period], np.inf, arrays.min_lot[block] * slowest
-        )
-        step = arrays.changeover_minutes[block, block] + lot_minutes
-        minutes = np.where(np.array(routes) == source, 0.0, np.inf)
-        paths: dict[int, Sequence] = {source - routes.start: (source,)}
+        lot_minutes = self._lot_minutes[:, period]
+        first, targets = source - routes.start, self._targets(period)
+        minutes = np.full(len(routes), np.inf)
+        minutes[first], reached = 0, np.array([first])
+        paths: list[Sequence] = [(source,)]  # to those that the last changeover reached sooner
         for _ in range(arrays.longest_sequence[self._machine] - 1):
-            through = minutes[:, None] + step
-            better = np.flatnonzero(through.min(axis=0) < minutes).tolist()
-            if not better:
+            step = arrays.changeover_minutes[routes.start + reached, block] + lot_minutes
+            through = minutes[reached, None] + step
+            reached = np.flatnonzero(through.min(axis=0) < minutes)
+            if not reached.size:
                 return
-            paths |= {k: (*paths[int(through[:, k].argmin())], routes[k]) for k in better}
+            ways = zip(through.argmin(axis=0)[reached].tolist(), reached.tolist(), strict=True)
+            paths = [(*paths[before], routes[k]) for before, k in ways]
             minutes = np.minimum(minutes, through.min(axis=0))
-            yield from (paths[k] for k in better)
+            yield from (path for path in paths if path[-1] in targets)
+
+    @cached_property
+    def _lot_minutes(self) -> Floats:
+        """[routes, T] of a minimum lot at the slowest speed; infinite where it is blocked."""
+        arrays, block = self._plant.arrays, slice(self._routes.start, self._routes.stop)
+        slowest = self._scenarios.minutes_per_unit[:, block].max(axis=0)
+        return np.where(arrays.blocked[block], np.inf, arrays.min_lot[block, None] * slowest)
 
     def _why(self, period: int, sources: list[int]) -> str:
         plant = self._plant

@@ -1,6 +1,6 @@
 """A first schedule in one pass over the periods, at mean demand."""
 
-from itertools import pairwise
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -68,6 +68,7 @@ class _Greedy:
         self.demand, self.minutes = mean.demand[0], mean.minutes_per_unit[0]
         self.unit_cost = cheapest_unit_cost(plant)
         self.never_made = to_horizon(arrays.backorder_cost)
+        self.setup_cost = [_usual_setup_cost(plant, route) for route in range(plant.route_count)]
         self.room = production_room(plant)
         self.routes_of = [np.flatnonzero(arrays.product == i) for i in range(len(plant.products))]
         self.settled: set[int] = set()  # machines whose sequence for this period is given
@@ -145,10 +146,10 @@ class _Greedy:
     def _cheapest_insertion(self, sequence: Sequence, route: int) -> tuple[float, Sequence]:
         if not sequence:
             return 0.0, (route,)
-        cost = self.arrays.changeover_cost
-        added = [cost[a, route] + cost[route, b] - cost[a, b] for a, b in pairwise(sequence)]
-        added.append(cost[sequence[-1], route])
-        place = min(reversed(range(len(added))), key=added.__getitem__) + 1
+        cost, routes = self.arrays.changeover_cost, np.fromiter(sequence, np.intp)
+        added = cost[routes, route]
+        added[:-1] = added[:-1] + cost[route, routes[1:]] - cost[routes[:-1], routes[1:]]
+        place = len(added) - int(added[::-1].argmin())
         return float(added[place - 1]), (*sequence[:place], route, *sequence[place:])
 
     def _added_minutes(self, route: int, sequence: Sequence) -> float:
@@ -169,24 +170,32 @@ class _Greedy:
     def _stretch_lots(self, period: int) -> None:
         """Covers later periods whole, while holding their demand costs less than a setup."""
         arrays = self.arrays
-        setup_cost = {
-            route: float(np.median(finite)) if len(finite) else 0.0
-            for machine, sequence in enumerate(self.sequences)
-            for route in sequence
-            if not arrays.blocked[route, period]
-            for column in [arrays.changeover_cost[self.plant.routes(machine), route]]
-            for finite in [column[np.isfinite(column) & (column > 0)]]
-        }
-        for later in range(period + 1, self.plant.period_count):
-            for route in list(setup_cost):
-                machine, product = arrays.machine[route], arrays.product[route]
-                units = self.demand[product, period + 1 : later + 1].sum() - self.stock[product]
-                if units <= 0:
-                    continue
-                setup_cost[route] -= units * arrays.holding_cost[product, period:later].sum()
-                fits = units * self.minutes[route, period] <= self.room[machine, period]
-                stored = np.maximum(self.stock, 0).sum() + units <= arrays.warehouse[period]
-                if setup_cost[route] > 0 and fits and stored:
-                    self._make(period, route, units)
-                else:
-                    del setup_cost[route]
+        lots = [r for sequence in self.sequences for r in sequence if not arrays.blocked[r, period]]
+        # The next period to cover, the lot's place, and what is left of its setup's cost.
+        waiting = [(period + 1, place, self.setup_cost[route]) for place, route in enumerate(lots)]
+        while waiting and waiting[0][0] < self.plant.period_count:
+            later, place, worth = heappop(waiting)
+            route = lots[place]
+            machine, product = arrays.machine[route], arrays.product[route]
+            ahead = self.demand[product, period + 1 :]
+            units = ahead[: later - period].sum() - self.stock[product]
+            if units <= 0:
+                uncovered = period + 1 + int((ahead.cumsum() <= self.stock[product]).sum())
+                heappush(waiting, (max(uncovered, later + 1), place, worth))
+                continue
+            worth -= units * arrays.holding_cost[product, period:later].sum()
+            fits = units * self.minutes[route, period] <= self.room[machine, period]
+            if worth > 0 and fits and self._has_space(period, units):
+                self._make(period, route, units)
+                heappush(waiting, (later + 1, place, worth))
+
+    def _has_space(self, period: int, units: float) -> bool:
+        limit = self.arrays.warehouse[period]
+        return bool(limit == np.inf or np.maximum(self.stock, 0).sum() + units <= limit)
+
+
+def _usual_setup_cost(plant: Plant, route: int) -> float:
+    routes = plant.routes(plant.arrays.machine[route])
+    costs = plant.arrays.changeover_cost[routes.start : routes.stop, route]
+    paid = costs[np.isfinite(costs) & (costs > 0)]
+    return float(np.median(paid)) if len(paid) else 0.0
