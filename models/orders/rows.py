@@ -31,25 +31,29 @@ def _orders(
         changeovers = plant.arrays.changeover_minutes[sequence[:1] + sequence[:-1], sequence]
         # Overtime lengthens the working days, and adds none.
         busy = changeovers.sum() + quantity[sequence] @ minutes[sequence]
-        clock, working = 0.0, max(plant.arrays.capacity[machine, period], busy) or 1.0
-        for place, (route, changeover) in enumerate(zip(sequence, changeovers, strict=True)):
-            start = clock + changeover
-            clock = start + quantity[route] * minutes[route]
-            days = days_within(dates[period], start / working, clock / working) if dates else None
-            yield ProductionOrder(
-                machine=plant.machines[machine],
-                period=plant.periods[period],
-                position=place + 1,
-                product=plant.product_of(route),
-                quantity=round(quantity[route], 9),
-                regular_quantity=round(quantity[route] - overtime[route], 6),
-                overtime_quantity=round(overtime[route], 6),
-                changeover_minutes=changeover,
-                start_minute=round(start, 6),
-                end_minute=round(clock, 6),
-                overrun_chance=round(overrun_chance[route], 3),
-                period_start=dates[period][0] if dates else None,
-                period_end=dates[period][1] if dates else None,
-                start_date=days[0] if days else None,
-                end_date=days[1] if days else None,
-            )
+        working = max(plant.arrays.capacity[machine, period], busy) or 1.0
+        lots, extra = quantity[sequence], overtime[sequence]
+        clock = np.column_stack([changeovers, lots * minutes[sequence]]).cumsum().reshape(-1, 2)
+        figures = {
+            "quantity": lots.round(9),
+            "regular_quantity": (lots - extra).round(6),
+            "overtime_quantity": extra.round(6),
+            "changeover_minutes": changeovers,
+            "start_minute": clock[:, 0].round(6),
+            "end_minute": clock[:, 1].round(6),
+            "overrun_chance": overrun_chance[sequence].round(3),
+        }
+        first_day, last_day = dates[period] if dates else (None, None)
+        shares = (clock / working).tolist()
+        days = [days_within(dates[period], *own) if dates else (None, None) for own in shares]
+        yield from ProductionOrder.rows(
+            machine=[plant.machines[machine]] * len(lots),
+            period=[plant.periods[period]] * len(lots),
+            position=range(1, len(lots) + 1),
+            product=map(plant.product_of, sequence),
+            **{name: column.tolist() for name, column in figures.items()},
+            period_start=[first_day] * len(lots),
+            period_end=[last_day] * len(lots),
+            start_date=[start for start, _ in days],
+            end_date=[end for _, end in days],
+        )

@@ -4,26 +4,33 @@ import numpy as np
 import scipy
 
 from models.arrays import Floats
-from models.schema.result import Estimate, Spread
+from models.schema.result import Estimate
 
 CONFIDENCE = 0.95
 
 
 def percentiles(values: Floats, probability: Floats, levels: list[float]) -> Floats:
     """[levels, ...] the smallest values that each share of the probability stays within."""
+    if (probability == probability[0]).all():
+        # The ranks are then the same everywhere, and sorting is far quicker than ranking.
+        ranks = probability.cumsum().searchsorted(np.array(levels) - 1e-9)
+        return np.sort(values.T.copy()).T[ranks]
     order = np.argsort(values, axis=0)
     reached = probability[order].cumsum(axis=0)
     ranks = np.array([(reached < level - 1e-9).sum(axis=0) for level in levels])
     return np.take_along_axis(values, np.take_along_axis(order, ranks, axis=0), axis=0)
 
 
-def spreads(values: Floats, probability: Floats) -> list[Spread]:
-    """One for each cell of `values` [S, ...], in flat order."""
+def spreads(values: Floats, probability: Floats) -> list[dict[str, float]]:
+    """The fields of a Spread for each cell of `values` [S, ...], in flat order."""
     flat = values.reshape(len(values), -1)
     figures = np.vstack(
         [np.einsum("s,sk->k", probability, flat), *percentiles(flat, probability, [0.1, 0.9])]
     )
-    return [Spread(mean=mean, p10=low, p90=high) for mean, low, high in rounded(figures).T.tolist()]
+    return [
+        {"mean": mean, "p10": low, "p90": high}
+        for mean, low, high in zip(*rounded(figures).tolist(), strict=True)
+    ]
 
 
 def rounded(values: Floats) -> Floats:

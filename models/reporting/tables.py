@@ -19,40 +19,32 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
         for period, sequence in enumerate(by_period)
         for place, route in enumerate(sequence)
     ]
-    _, periods, _, routes, _ = np.array(places).T
+    machines, periods, positions, routes, previous = np.array(places).T
     regular, overtime = (lots[:, routes, periods] for lots in priced.lots)
-    quantities = spreads(regular + overtime, scenarios.probability)
-    minutes = rounded(scenarios.expected(regular * scenarios.minutes_per_unit[:, routes, periods]))
-    mean_overtime = rounded(scenarios.expected(overtime))
-    return [
-        Lot(
-            machine=plant.machines[machine],
-            period=plant.periods[period],
-            position=place + 1,
-            product=plant.product_of(route),
-            changeover_minutes=plant.arrays.changeover_minutes[previous, route],
-            run_minutes=minutes[number],
-            quantity=quantities[number],
-            overtime_quantity=mean_overtime[number],
-        )
-        for number, (machine, period, place, route, previous) in enumerate(places)
-    ]
+    minutes = scenarios.expected(regular * scenarios.minutes_per_unit[:, routes, periods])
+    return Lot.rows(
+        machine=[plant.machines[machine] for machine in machines],
+        period=[plant.periods[period] for period in periods],
+        position=(positions + 1).tolist(),
+        product=map(plant.product_of, routes),
+        changeover_minutes=plant.arrays.changeover_minutes[previous, routes].tolist(),
+        run_minutes=rounded(minutes).tolist(),
+        quantity=spreads(regular + overtime, scenarios.probability),
+        overtime_quantity=rounded(scenarios.expected(overtime)).tolist(),
+    )
 
 
 def stock_rows(
     plant: Plant, scenarios: ScenarioSet, made: Floats, net_stock: Floats
 ) -> list[Stock]:
-    figures = {
-        "demand": scenarios.demand,
-        "production": plant.sum_by_product(made),
-        "inventory": np.maximum(net_stock, 0),
-        "backorder": np.maximum(-net_stock, 0),
-    }
-    columns = {name: spreads(values, scenarios.probability) for name, values in figures.items()}
-    return [
-        Stock(product=product, period=period, **{name: cells[k] for name, cells in columns.items()})
-        for k, (product, period) in enumerate(pairs(plant.products, plant.periods))
-    ]
+    return Stock.rows(
+        product=[product for product in plant.products for _ in plant.periods],
+        period=plant.periods * len(plant.products),
+        demand=spreads(scenarios.demand, scenarios.probability),
+        production=spreads(plant.sum_by_product(made), scenarios.probability),
+        inventory=spreads(np.maximum(net_stock, 0), scenarios.probability),
+        backorder=spreads(np.maximum(-net_stock, 0), scenarios.probability),
+    )
 
 
 def mean_minutes(plant: Plant, scenarios: ScenarioSet, lots: Floats) -> Floats:

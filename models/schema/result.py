@@ -1,5 +1,6 @@
 """A plan and its figures. Costs are in the request's currency."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal, Self
 
@@ -13,6 +14,13 @@ Schedule = dict[str, list[list[str]]]
 
 class Output(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True)
+
+    @classmethod
+    def rows(cls, **columns: Iterable[object]) -> list[Self]:
+        """From a column for each field. Nested ones may be given as dicts, which is quicker."""
+        rows = zip(*columns.values(), strict=True)
+        validate = cls.__pydantic_validator__.validate_python
+        return [validate(dict(zip(columns, row, strict=False))) for row in rows]
 
 
 class Spread(Output):
