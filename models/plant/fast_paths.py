@@ -30,6 +30,9 @@ TWO_PRODUCTS = FastPath("blocked end_worth max_lot min_lot safety_cost")
 COST_FLOOR = FastPath(
     "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
 )
+PRODUCT_BOUND = FastPath(
+    "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
+)
 PRICED_BOUND = FastPath(
     "blocked end_worth max_lot min_lot min_utilization pinned safety_cost warehouse"
 )

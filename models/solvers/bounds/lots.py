@@ -85,6 +85,7 @@ class PricedLots:
         by_machine /= plant.sum_by_machine(minutes)
         cells, lots = (scenarios.size, *arrays.capacity.shape), self._minutes.shape
         self._demand = Price(self._need.shape, by_product, -np.inf)
+        self._demand.value += by_product / 2
         self._minute = Price(cells, by_machine, np.where(self._least_busy > 0, -np.inf, 0))
         self._overtime = Price(cells, by_machine, 0, np.where(self._overtime_limit > 0, np.inf, 0))
         self._visit_share = Price(self._need.shape, by_product)

@@ -23,6 +23,10 @@ class Chain:
         self._search = new_search(plant, self._stage, scenarios, sample, seed)
         self._candidate, self._walk = self._search.candidate, self._search.walk
 
+    def borrow_basis(self, other: "Chain") -> None:
+        """On a large plant, solving the lots from nothing takes seconds."""
+        self._search.programs.bases.status[0] = other._search.programs.bases.status[0]
+
     def start_from(self, sequences: Sequences) -> None:
         self._walk.costs[anneal.BEST] = np.inf
         self._search.choices.odds[:] = move_odds(sequences)

@@ -8,6 +8,7 @@ import numpy as np
 from models.plant.schedule import Sequences
 from models.solvers.bounds.lagrangian import prove_by_prices
 from models.solvers.bounds.mip import prove_by_mip, takes_all_scenarios
+from models.solvers.bounds.products import uncapacitated_bound
 from models.solvers.mip.extensive import mip_seconds
 from models.solvers.run import Run
 from models.solvers.search.chain import Chain
@@ -17,38 +18,59 @@ from models.solvers.search.samples import sample_of
 _MOVES_IN_A_CYCLE = 12_000  # for each possible lot; several such cycles beat one longer one
 _MOVES_FOR_AN_OUTLINE = 3_000  # for each possible lot, at mean values
 _OUTLINE_SHARES = (0.25, 0.75)  # the least and the most of the time
-_QUICK_SHARE = 0.1
+_QUICK_SHARE, _SHORTEST_STAGE = 0.1, 0.03  # of the time
+_COLD_START = 10  # warm starts that take as long
 _PRICES_SHARE = 0.1  # of the time of each thread, up to two
 _NEARLY_PROVEN = 0.05  # share of the avoidable cost
 
 
 class Outline(NamedTuple):
     sequences: Sequences
-    seconds: float  # that a thorough search at mean values would take
+    seconds: float = math.inf  # that a thorough search at mean values would take
+    chain: Chain | None = None
 
 
 def quick_search(run: Run, end: float = math.inf) -> Outline:
     """A short search at mean values, which is repeatable unless `end` cuts it off."""
+    if run.timer.now() + 2 * _starting_seconds(run, 1) > end:
+        return Outline(run.best)
     mean = sample_of(run.scenarios, 1, 0, None)
     chain = Chain(run.plant, run.scenarios, mean, run.seed_for(0))
     chain.start_from(run.best)
     cooling = Cooling(run, chain, lambda: run.finished or run.timer.now() >= end)
     cooling.quickly()
     moves = _MOVES_FOR_AN_OUTLINE * cooling.possible_lots
-    return Outline(chain.best, moves / max(cooling.moves_per_second, 1))
+    return Outline(chain.best, moves / max(cooling.moves_per_second, 1), chain)
+
+
+def _starting_seconds(run: Run, sample_size: int) -> float:
+    """A chain's start cannot be interrupted. It does a part of what pricing does."""
+    share = (sample_size + _COLD_START) / (run.scenarios.size + _COLD_START)
+    return run.pricing_seconds * min(share, 1)
 
 
 def solve_search(run: Run, end: float) -> None:
     """Works until the timer reaches `end`, or the run is finished."""
     began = run.timer.now()
+    run.prove(uncapacitated_bound(run.plant, run.scenarios))
     outline = quick_search(run, began + _QUICK_SHARE * (end - began))
-    # Each chain's last schedule is priced after its time is up.
-    run.on_every_thread(_Search(run, outline, end - run.threads * run.pricing_seconds).work)
+    # Under uncertainty, each chain's last schedule is priced after its time is up.
+    end -= run.threads * run.pricing_seconds * (run.scenarios.size > 1)
+    run.on_every_thread(_Search(run, outline, end).work)
 
 
 class _Search:
     def __init__(self, run: Run, outline: Outline, end: float) -> None:
         self._run, self._outline, self._end, self._now = run, outline, end, run.timer.now
+
+    def _new_chain(self, size: int, number: int, start: Sequences, earlier: Chain | None) -> Chain:
+        run, seed = self._run, self._run.seed_for(1 + number)
+        awkward = run.breach.scenarios if run.breach else None
+        chain = Chain(run.plant, run.scenarios, sample_of(run.scenarios, size, seed, awkward), seed)
+        if earlier:
+            chain.borrow_basis(earlier)
+        chain.start_from(start)
+        return chain
 
     def _at(self, share: float) -> float:
         """When this share of the time that is left has passed."""
@@ -80,11 +102,10 @@ class _Search:
 
     def _repeat_cycles(self, worker: int) -> None:
         """Hot cycles explore, and warm ones refine the best schedule that any chain has found."""
-        if self._over():
+        run, outline = self._run, self._outline
+        if self._over() or self._now() + _starting_seconds(run, 1) > self._end:
             return
-        run = self._run
-        chain = Chain(run.plant, run.scenarios, run.scenarios, run.seed_for(1 + worker))
-        chain.start_from(self._outline.sequences)
+        chain = self._new_chain(1, worker, outline.sequences, outline.chain)
         cooling, cycle = Cooling(run, chain, self._over), worker
         seconds = (self._end - self._now()) / 30
         while not (self._over() or chain.is_stuck):
@@ -96,7 +117,7 @@ class _Search:
 
     def _widen_sample(self, worker: int) -> None:
         """Mean values are quick and give the outline; more scenarios then adapt it."""
-        run, start, began = self._run, self._outline.sequences, self._now()
+        run, began, (start, _, chain) = self._run, self._now(), self._outline
         rows = len(run.pricer.stage.row_unit)
         few, many = min(24, max(4, 8000 // rows)), min(400, max(12, 100_000 // rows))
         # An unfinished outline loses more than its adapting gains.
@@ -106,15 +127,11 @@ class _Search:
         stages = ((1, 0.0, 0.7), (few, 0.47, 0.25), (many, 0.84, 0.1), (many, 1.0, 0.03))
         for number, (size, share, heat) in enumerate(stages):
             end = began + (first + (1 - first) * share) * seconds
-            setting_up = run.threads * run.pricing_seconds * min(1, size / run.scenarios.size)
-            if self._over() or end - self._now() < max(2 * setting_up, 0.07 * seconds):
+            least = max(2 * _starting_seconds(run, size), _SHORTEST_STAGE * seconds)
+            if self._over() or end - self._now() < least:
                 continue
-            seed = run.seed_for(1 + worker + number * run.threads)
-            awkward = run.breach.scenarios if run.breach else None
-            sample = sample_of(run.scenarios, size, seed, awkward)
-            chain = Chain(run.plant, run.scenarios, sample, seed)
-            chain.start_from(start)
+            chain = self._new_chain(size, worker + number * run.threads, start, chain)
             Cooling(run, chain, self._over).over(max(end - self._now(), 1e-3), heat)
             # A schedule that breaks a rule in some scenario is mended by the next stage.
-            if not self._over():
-                start = chain.best if run.pricer.price(chain.best).breaches else run.best
+            is_faulty = run.breach and not self._over() and run.pricer.price(chain.best).breaches
+            start = chain.best if is_faulty else run.best

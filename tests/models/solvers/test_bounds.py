@@ -11,6 +11,7 @@ from models.pricing.floor import unavoidable_cost
 from models.schema import parse_request
 from models.solvers.bounds import lagrangian, mip, setups
 from models.solvers.bounds.lagrangian import prove_by_prices
+from models.solvers.bounds.products import uncapacitated_bound
 from models.solvers.run import Run, Terms
 from tests.models import brute_force
 from tests.models.enumeration import solvable
@@ -31,7 +32,8 @@ def bounds(tiny):
     pricer, dearest = tiny.pricer(), max(tiny.valid, key=lambda priced: priced.cost).sequences
     run = Run(pricer, dearest, Terms())
     mip.prove_by_mip(run, lambda: False)
-    return [unavoidable_cost(pricer), priced_bound(pricer, dearest, 0.4), run.bound]
+    alone = uncapacitated_bound(pricer.plant, pricer.scenarios)
+    return [unavoidable_cost(pricer), alone, priced_bound(pricer, dearest, 0.4), run.bound]
 
 
 def at_most(optimum):

@@ -46,7 +46,5 @@ def test_another_seed_gives_another_search():
 
 def test_an_analysis_is_repeatable_too():
     request = with_options(generated_plant(10, 1, 4, 3), work_limit=0.2, method="search")
-    one, other = (
-        lotwise.analyze("value", {"request": request, "seconds_per_solve": 0.1}) for _ in range(2)
-    )
+    one, other = (lotwise.analyze("value", request) for _ in range(2))
     assert one == other
