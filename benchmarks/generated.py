@@ -9,9 +9,9 @@ _FAMILY_SIZE = 5
 
 
 def generated_plant(
-    products: int, machines: int, periods: int, scenarios: int, seed: int = 1
+    products: int, machines: int, periods: int, scenarios: int, seed: int = 1, routes: int = 3
 ) -> dict[str, Any]:
-    """Each product runs on up to three machines. Changeovers are short within a family."""
+    """Each product runs on up to `routes` machines. Changeovers are short within a family."""
     rng = random.Random(seed)
     weights = [rng.lognormvariate(0, 0.7) for _ in range(products)]
     volume = _LOAD * _WEEK_MINUTES * machines / sum(weights)
@@ -20,7 +20,7 @@ def generated_plant(
         "name": f"generated {products}x{machines}x{periods}",
         "periods": [f"week {number + 1}" for number in range(periods)],
         "products": items,
-        "machines": [_machine(rng, number, machines, items) for number in range(machines)],
+        "machines": [_machine(rng, number, machines, items, routes) for number in range(machines)],
         "scenarios": {"count": scenarios, "seed": seed},
     }
 
@@ -39,9 +39,9 @@ def _product(rng: random.Random, number: int, weekly: float, periods: int) -> di
 
 
 def _machine(
-    rng: random.Random, number: int, machines: int, items: list[dict[str, Any]]
+    rng: random.Random, number: int, machines: int, items: list[dict[str, Any]], routes: int
 ) -> dict[str, Any]:
-    made = [item for k, item in enumerate(items) if (k // _FAMILY_SIZE - number) % machines < 3]
+    made = [p for k, p in enumerate(items) if (k // _FAMILY_SIZE - number) % machines < routes]
     families = sorted({item["family"] for item in made})
     return {
         "id": f"M{number}",
@@ -55,6 +55,43 @@ def _machine(
         "changeover_cost_per_hour": 200,
         "time_factor": {"distribution": "triangular", "low": 0.8, "mode": 1, "high": 1.2},
     }
+
+
+def varied(plant: dict[str, Any], *variations: str) -> dict[str, Any]:
+    """A generated plant, changed in place. See `_vary_product` and `_vary_machine` for the rest of
+    the variations."""
+    weekly = [sum(item["demand"]["mean"]) / len(plant["periods"]) for item in plant["products"]]
+    for item, own in zip(plant["products"], weekly, strict=True):
+        _vary_product(item, own, variations)
+    for machine in plant["machines"]:
+        _vary_machine(machine, variations)
+    if "warehouse" in variations:
+        plant["warehouse_capacity"] = 3 * sum(weekly) + 150 * len(weekly)
+    if "continue" in variations:
+        plant["options"] = {"horizon_end": "continue"}
+    return plant
+
+
+def _vary_product(item: dict[str, Any], weekly: float, variations: tuple[str, ...]) -> None:
+    if "certain" in variations:
+        item["demand"] = item["demand"]["mean"]
+    if "batches" in variations:
+        item["lot_multiple"] = max(round(weekly / 2), 1)
+    if "safety stock" in variations:
+        item |= {"safety_stock": weekly / 2, "safety_stock_cost": 2 * item["holding_cost"]}
+    if "targets" in variations:
+        item["fill_rate_target"] = 0.9
+
+
+def _vary_machine(machine: dict[str, Any], variations: tuple[str, ...]) -> None:
+    """Unless it is tight, a line has time to make each of its products every few periods."""
+    if "certain" in variations:
+        del machine["time_factor"]
+    if "tight" not in variations:
+        share = min(1, 10 / len(machine["minutes_per_unit"]))
+        for row in machine["family_changeover_minutes"].values():
+            row.update({family: share * minutes for family, minutes in row.items()})
+        machine["min_lot"] = dict.fromkeys(machine["min_lot"], 100 * share)
 
 
 def tank_plant(products: int, periods: int, seed: int, machines: int = 1) -> dict[str, Any]:

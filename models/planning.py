@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 
 from models.kernels import cache
-from models.orders.execution import audit_orders
-from models.orders.problem import order_problem
+from models.orders.problem import OrderProblem
 from models.orders.release import quick_orders, release_orders
+from models.orders.tuning import USUAL
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import build_scenarios, mean_scenario
@@ -17,7 +17,7 @@ from models.reporting.clock import Clock
 from models.reporting.fresh import fresh_cost
 from models.reporting.grouping import grouped
 from models.reporting.live import LiveReport
-from models.reporting.outlook import simulate_futures
+from models.reporting.outlook import more_futures
 from models.reporting.result import Plan, build_result
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
 from models.solvers.batches.scheduler import BatchScheduler
@@ -33,54 +33,52 @@ def solve(
     on_plan: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     threads: int | None = None,
+    began: float | None = None,
 ) -> Result:
     """The best schedule found within the time limit of a validated request.
 
+    The limit counts from `began`, a reading of `time.monotonic`, or else from now.
     The callbacks run on other threads. Raises RuleConflict if no schedule keeps the plant's rules.
     """
     if request.options.work_limit:
         prepare()  # or the plan would depend on how far compiling has come
-    clock = Clock(request, should_stop or (lambda: False))
+    clock = Clock(request, should_stop or (lambda: False), began)
     pricer = pricer_for(request, threads)  # arrays
     scheduler = scheduler_for(request, pricer, clock.canceled)
-    clock.mark_built()
+    problem = clock.rehearse(pricer, scheduler.chosen(running=True).sequences)
 
     def publish(chosen: Chosen, is_unwanted: Callable[[], bool]) -> None:
-        if on_plan:
-            on_plan(_complete(request, pricer, chosen, clock, is_unwanted))
+        if on_plan and clock.has_time_to_publish():
+            on_plan(_complete(problem, pricer, chosen, clock, is_unwanted))
 
     with LiveReport(scheduler, clock.began, on_progress, publish if on_plan else None):
-        scheduler.improve(clock.scheduling_deadline(pricer))  # schedule
-        scheduler.break_ties(clock.ends_orders(pricer))
+        scheduler.improve(clock.scheduling_deadline)  # schedule
+        scheduler.break_ties(clock.ends_ties)
     clock.mark_scheduled()
-    return _complete(request, pricer, scheduler.chosen(), clock)
+    return _complete(problem, pricer, scheduler.chosen(), clock)
 
 
 def _complete(
-    request: Request,
+    problem: OrderProblem,
     pricer: Pricer,
     chosen: Chosen,
     clock: Clock,
     is_unwanted: Callable[[], bool] = lambda: False,
 ) -> Result:
-    """Orders, audit, outlook, result. A plan so far is spared the slow parts."""
-    sequences, so_far = chosen.sequences, chosen.stop_reason == "running"
-    problem = order_problem(request, pricer.plant, pricer.scenarios, sequences, pricer.threads)
-    ends_orders = (lambda: True) if so_far else clock.ends_orders(pricer)
-    audited = futures = None
+    """Audit, orders, outlook, result. A plan so far is spared the slow parts."""
+    request, sequences, so_far = problem.request, chosen.sequences, chosen.stop_reason == "running"
+    problem, priced = problem.with_schedule(sequences), pricer.price(sequences)
+    course = None if clock.plans_course else pricer.scenarios.expected(priced.net_stock)
+    rule = USUAL._replace(course=course, anneals=clock.anneals)
+    ends_orders = (lambda: True) if so_far else clock.ends_orders
     if request.options.outlook:
-        released = release_orders(problem, ends_orders, chosen.orders, is_unwanted)
-        audited = audit_orders(problem, released.quantity)
-        futures = simulate_futures(
-            released, audited, 0 if so_far else clock.outlook_deadline(pricer)
-        )
+        released = release_orders(problem, ends_orders, chosen.orders, is_unwanted, rule)
+        if not so_far:
+            released = released._replace(futures=more_futures(released, clock.for_paths()))
     else:
-        released = quick_orders(problem, ends_orders)
-    priced = pricer.price(sequences)  # the paper's figures
-    fresh = None if so_far else fresh_cost(request, pricer, sequences, clock.last_deadline)
-    return build_result(
-        request, pricer, Plan(chosen, released, priced, audited, futures, fresh), clock
-    )
+        released = quick_orders(problem, ends_orders, rule)
+    fresh = None if so_far else fresh_cost(request, pricer, sequences, clock.for_fresh_draws())
+    return build_result(request, pricer, Plan(chosen, released, priced, fresh), clock)
 
 
 def evaluate(request: Request, schedule: object, *, threads: int | None = None) -> Result:
@@ -90,13 +88,13 @@ def evaluate(request: Request, schedule: object, *, threads: int | None = None) 
     """
     clock, pricer = Clock(request, lambda: False), pricer_for(request, threads)
     sequences = read_schedule(pricer.plant, schedule)
-    clock.mark_built()
-    clock.mark_scheduled()
     priced, floor = pricer.price(sequences), unavoidable_cost(pricer)
     if priced.bent.all():
         raise RuleConflict(f"{priced.breaches[0].message}.")
+    problem = clock.rehearse(pricer, sequences)
+    clock.mark_scheduled()
     chosen = Chosen(sequences, floor, floor, "given", "evaluated", [])
-    return _complete(request, pricer, chosen, clock)
+    return _complete(problem, pricer, chosen, clock)
 
 
 def request_warnings(request: Request) -> list[PlanWarning]:

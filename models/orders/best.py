@@ -19,6 +19,11 @@ _WORK, _WORK_FOR_WHOLE_UNITS = 200_000, 2_000
 _MOST_LOTS_FOR_A_PROGRAM = 600  # beyond this, HiGHS seldom helps and cannot be stopped in time
 
 
+def annealing_moves(lot_count: int) -> int:
+    """For each lot."""
+    return min(_MOVES_A_LOT, _MOST_MOVES // max(lot_count, 1))
+
+
 def best_orders(
     problem: OrderProblem, window: Window, start: Floats | None, should_stop: Callable[[], bool]
 ) -> Floats:
@@ -43,9 +48,7 @@ def best_orders(
     with suppress(AuditFailure):  # they may be those of a similar schedule
         consider(start)
     if best_rank > enough and (problem.request.plans_batches or not should_stop()):
-        consider(
-            annealed_lots(window, planned, best[None], min(_MOVES_A_LOT, _MOST_MOVES // lots))[0]
-        )
+        consider(annealed_lots(window, planned, best[None], annealing_moves(lots))[0])
     if best_rank > enough and lots <= _MOST_LOTS_FOR_A_PROGRAM and not should_stop():
         from models.orders.integer import integer_orders
 

@@ -29,6 +29,7 @@ class Policy(NamedTuple):
     urgency: tuple[float, ...] = ()  # by product, a backorder cost to add for its fill rate
     first: Floats | None = None  # [R, periods] orders that are settled already
     course: Floats | None = None  # [N, T] stock to steer for, where a decision sees no further
+    anneals: bool = True  # batches in later decisions too, and not only in the first
 
 
 def window_of(
@@ -98,16 +99,17 @@ def decide(
     All that a path tells is `stock` [paths, N], net of backlog, and the `demand` [paths, N] to
     expect in this period.
     """
-    needs, path_need = np.unique(demand - stock, axis=0, return_inverse=True)
+    by_path = list(map(tuple, (demand - stock).tolist()))
+    place = {need: number for number, need in enumerate(sorted(set(by_path)))}
     end = problem.plant.period_count
     if policy.course is not None:
         end = min(end, period + problem.lookahead)
-    window = window_of(problem, policy, slice(period, end), needs)
+    window = window_of(problem, policy, slice(period, end), np.array(list(place)))
     planned = fractional_lots(window, problem.threads)
     firm = whole_lots(window, planned[..., : problem.commit_periods])
-    if problem.request.plans_batches:
+    if problem.request.plans_batches and (policy.anneals or period == 0):
         firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant))
-    return firm[path_need.ravel()]
+    return firm[[place[need] for need in by_path]]
 
 
 def moves_a_lot(plant: Plant) -> int:

@@ -53,6 +53,11 @@ class OrderProblem(NamedTuple):
     def lookahead(self) -> int:
         return lookahead(self.request, self.plant)
 
+    @property
+    def needs_course(self) -> bool:
+        """Whether decisions are made that see less than the whole horizon."""
+        return not self.is_certain and self.lookahead < self.plant.period_count
+
     def with_schedule(self, sequences: Sequences) -> "OrderProblem":
         setups = setups_of(self.plant, sequences)
         room = production_room(self.plant, setups.minutes)

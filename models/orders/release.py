@@ -3,24 +3,41 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from models.arrays import Floats
 from models.orders.best import best_orders
 from models.orders.execution import audit_orders
 from models.orders.pair import is_pair, pair_orders
 from models.orders.policy import Policy, decide, fractional_lots, whole_horizon, with_course
-from models.orders.problem import OrderProblem
-from models.orders.simulator import Simulated, simulate_policy
+from models.orders.problem import OrderProblem, path_cells
+from models.orders.simulator import Futures, Simulated, simulate_policy
 from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
-from models.plant.scenarios import Stream, draw
+from models.plant.plant import Plant
+from models.plant.scenarios import ScenarioSet, Stream, draw
+from models.pricing.audit import Priced
+from models.schema import Request
 
 FIRST_PATHS = 20
+_MOST_PATHS, _MOST_CELLS = 1000, 10_000_000
 
 
 class Released(NamedTuple):
     problem: OrderProblem
     tuned: Tuned  # its policy starts with the firm orders
     quantity: Floats  # [R, periods] if demand comes as forecast; the first ones are firm
-    first_futures: Simulated | None = None  # on the first paths of the stream SIMULATION
+    audited: Priced | None = None  # at mean values, if the orders cover the whole horizon
+    futures: Futures | None = None  # likewise
+
+
+def path_count(request: Request, plant: Plant) -> int:
+    """For the outlook, if there is time."""
+    return max(FIRST_PATHS, min(_MOST_PATHS, _MOST_CELLS // path_cells(request, plant)))
+
+
+def simulation_paths(problem: OrderProblem, count: int) -> ScenarioSet:
+    """A larger count begins with the same paths."""
+    return draw(problem.request, problem.plant, count, (Stream.SIMULATION,))
 
 
 def release_orders(
@@ -28,21 +45,25 @@ def release_orders(
     should_stop: Callable[[], bool],
     start: Floats | None = None,
     is_unwanted: Callable[[], bool] = lambda: False,
+    usual: Policy = USUAL,
 ) -> Released:
     """For the whole horizon. `should_stop` ends the work on better orders, and there are always
     some. `start` [R, T] is what the search for the schedule had in mind. Raises Interrupted once
-    `is_unwanted`."""
+    `is_unwanted`. `usual` is the rule before any tuning."""
 
     def with_best_orders(policy: Policy) -> Policy:
         window = whole_horizon(problem, policy)
         return policy._replace(first=best_orders(problem, window, start, should_stop))
 
     if problem.is_certain:
-        tuned = tuned_to_targets(problem, USUAL, with_best_orders, should_stop)
+        tuned = tuned_to_targets(problem, usual, with_best_orders, should_stop)
         assert tuned.policy.first is not None
-        return Released(problem, tuned, tuned.policy.first)
+        audited = audit_orders(problem, tuned.policy.first)
+        made = np.add(*audited.lots)
+        outcome = Simulated(made, made, audited.net_stock, audited.parts, audited.totals)
+        return Released(problem, tuned, tuned.policy.first, audited, Futures(problem.mean, outcome))
 
-    rule = cheapest_rule(problem, should_stop)
+    rule = cheapest_rule(problem, usual, should_stop)
     tuned = tuned_to_targets(problem, rule, lambda p: with_course(problem, p), should_stop)
     policy = tuned.policy
     if is_pair(problem) and not any(p.fill_rate_target for p in problem.request.products):
@@ -50,21 +71,27 @@ def release_orders(
         planned = fractional_lots(window, problem.threads)[0]
         policy = policy._replace(first=pair_orders(problem, window, planned, should_stop))
     # Setting up a period's program takes longer than solving it, so some futures go along.
-    paths = draw(problem.request, problem.plant, FIRST_PATHS, (Stream.SIMULATION,))
+    paths = simulation_paths(problem, FIRST_PATHS)
     together = problem.mean.joined(paths)
     simulated = simulate_policy(problem, policy, together, is_unwanted)
-    quantity, futures = simulated.ordered[0], simulated.take(slice(1, None))
-    is_bent = bool(audit_orders(problem, quantity).breaches)
-    if is_bent:
+    quantity, outcome = simulated.ordered[0], simulated.take(slice(1, None))
+    audited, firm = audit_orders(problem, quantity), quantity[:, : problem.commit_periods]
+    if audited.breaches:
         # Period by period, rounding can lead to where no orders keep the rules.
         quantity = best_orders(problem, whole_horizon(problem, policy), quantity, should_stop)
+        audited = audit_orders(problem, quantity)
     if not problem.own_demand_known:
         policy = policy._replace(first=quantity[:, : problem.commit_periods])
-    return Released(problem, tuned._replace(policy=policy), quantity, None if is_bent else futures)
+        if (policy.first != firm).any():
+            outcome = simulate_policy(problem, policy, paths, is_unwanted)
+    futures = Futures(paths, outcome)
+    return Released(problem, tuned._replace(policy=policy), quantity, audited, futures)
 
 
-def quick_orders(problem: OrderProblem, should_stop: Callable[[], bool]) -> Released:
+def quick_orders(
+    problem: OrderProblem, should_stop: Callable[[], bool], usual: Policy = USUAL
+) -> Released:
     """For the first periods alone, by rounding."""
-    tuned = tuned_to_targets(problem, USUAL, lambda policy: policy, should_stop)
+    tuned = tuned_to_targets(problem, usual, lambda policy: policy, should_stop)
     opening, demand = problem.plant.arrays.opening_stock[None], problem.mean_demand[:, 0]
     return Released(problem, tuned, decide(problem, tuned.policy, 0, opening, demand)[0])

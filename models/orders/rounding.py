@@ -68,9 +68,14 @@ class _Rounding:
         busy = arrays.min_utilization[machine] * arrays.capacity[machine, t] * (1 - 1e-9)
         may_spare = self._room[machine, t] + self._window.setups.minutes[machine, t] - busy
         pays = wanted - lots > step * self._up_from[routes, t]
+        more = step * pays
+        all_fit = (lots + more <= most).all() and (more @ minutes <= spare).all()
+        if all_fit and arrays.warehouse[t] == np.inf:  # so their order does not matter
+            lots, spare, pays = lots + more, spare - more @ minutes, pays & False
+            self._ahead[:, products] += more
         order = np.argsort(-arrays.backorder_cost[products, t] / minutes, kind="stable")
         for must_fill in (False, True):
-            for k in order if not must_fill or (spare > may_spare).any() else []:
+            for k in order if (spare > may_spare if must_fill else pays).any() else []:
                 filling = round_up(np.maximum(spare - may_spare, 0) / minutes[k], step[k])
                 more = filling if must_fill else step[k] * pays[:, k]
                 fits = np.minimum(spare / minutes[k], most[k] - lots[:, k])

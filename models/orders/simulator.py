@@ -39,6 +39,13 @@ class Simulated(NamedTuple):
         return Simulated(ordered, made, net_stock, parts, totals)
 
 
+class Futures(NamedTuple):
+    """Equally likely paths, and how the orders fare on them."""
+
+    paths: ScenarioSet
+    outcome: Simulated
+
+
 class Interrupted(Exception):
     """`should_stop` said so before the last period."""
 
@@ -49,13 +56,15 @@ def simulate_policy(
     paths: ScenarioSet,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Simulated:
-    plant, policy = problem.plant, with_course(problem, policy)
+    plant = problem.plant
     ordered, regular, overtime = np.zeros((3, *paths.minutes_per_unit.shape))
     stock = np.tile(plant.arrays.opening_stock, (paths.size, 1))
     settled = 0
     if policy.first is not None:
         settled = policy.first.shape[1]
         ordered[..., :settled] = policy.first
+    if settled < plant.period_count:
+        policy = with_course(problem, policy)
     for t in range(plant.period_count):
         if should_stop():
             raise Interrupted

@@ -71,15 +71,16 @@ def fill_rates(paths: ScenarioSet, simulated: Simulated) -> tuple[Floats, Floats
     return 1 - late_share, error
 
 
-def cheapest_rule(problem: OrderProblem, should_stop: Callable[[], bool]) -> Policy:
+def cheapest_rule(problem: OrderProblem, usual: Policy, should_stop: Callable[[], bool]) -> Policy:
     """Steps away from the usual caution for as long as that saves."""
     if not comparing_path_count(problem.request, problem.plant) or should_stop():
-        return USUAL
-    best, paths = USUAL, comparing_paths(problem)
+        return usual
+    best, paths = usual, comparing_paths(problem)
     with suppress(Interrupted):
         least = simulate_policy(problem, best, paths, should_stop).totals.mean()
         for cautions in (_BOLDER, _MORE_CAREFUL):
-            for policy in map(Policy, cautions if best is USUAL else ()):
+            for caution in cautions if best is usual else ():
+                policy = usual._replace(caution=caution)
                 cost = simulate_policy(problem, policy, paths, should_stop).totals.mean()
                 if cost >= least:
                     break
@@ -101,6 +102,8 @@ def tuned_to_targets(
     plain = completed(rule)
     if not targets.any():
         return Tuned(plain, {}, True)
+    if should_stop():
+        return Tuned(plain, {}, False)
     arrays, paths = problem.plant.arrays, tuning_paths(problem)
     unit = arrays.backorder_cost[:, 0] + arrays.holding_cost[:, 0]
     unit = np.where(unit > 0, unit, max(arrays.regular_cost.max(), 1.0))
@@ -109,6 +112,8 @@ def tuned_to_targets(
     low, high = np.zeros_like(targets), np.full_like(targets, _MOST_DOUBLINGS)
     doublings, best, best_rank = low.copy(), Tuned(plain, {}, False), (np.inf, np.inf)
     for attempt in range(_URGENCY_ROUNDS):
+        if should_stop():
+            return best
         urgent = rule._replace(urgency=tuple(unit * (2**doublings - 1)))
         policy = completed(urgent) if attempt else plain
         try:

@@ -17,6 +17,7 @@ class Pricer:
         self.stage = describe(plant, scenarios)
         self.seconds = 0.0  # that the latest pricing took
         self._latest: Priced | None = None
+        self._cheapest: Priced | None = None  # of the valid ones; it is likely to be the answer
 
     def load_solver(self) -> None:
         """The first use of a solver takes most of a second, which is not the cost of pricing."""
@@ -27,12 +28,16 @@ class Pricer:
 
     def price(self, sequences: Sequences) -> Priced:
         """The schedule with its best lots in every scenario, audited."""
-        latest = self._latest
-        if latest is None or latest.sequences != sequences:
-            self.load_solver()
-            began = time.monotonic()
-            setups = setups_of(self.plant, sequences)
-            lots, worth = best_lots(self.plant, self.stage, self.scenarios, setups, self.threads)
-            latest = audit(self.plant, self.scenarios, sequences, setups, lots, worth)
-            self._latest, self.seconds = latest, time.monotonic() - began
-        return latest
+        cheapest = self._cheapest
+        for known in (self._latest, cheapest):
+            if known is not None and known.sequences == sequences:
+                return known
+        self.load_solver()
+        began = time.monotonic()
+        setups = setups_of(self.plant, sequences)
+        lots, worth = best_lots(self.plant, self.stage, self.scenarios, setups, self.threads)
+        priced = audit(self.plant, self.scenarios, sequences, setups, lots, worth)
+        self._latest, self.seconds = priced, time.monotonic() - began
+        if not priced.breaches and (cheapest is None or priced.cost < cheapest.cost):
+            self._cheapest = priced
+        return priced

@@ -1,81 +1,151 @@
-"""Shares a solve's time limit among its steps, and reports what they took."""
+"""Shares a solve's time limit among its steps, and reports what they took.
 
+After scheduling, every choice that depends on time is made here. With an infinite `end`, each step
+does all its work.
+"""
+
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from models.orders.problem import is_uncertain
-from models.orders.release import FIRST_PATHS
+from models.orders.problem import OrderProblem, order_problem
+from models.orders.release import FIRST_PATHS, path_count
 from models.orders.tuning import comparing_path_count
-from models.plant.scenarios import is_drawn, scenario_cells
+from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
-from models.reporting.fresh import FIRST_DRAWS, fresh_draw_count
-from models.reporting.outlook import path_count, path_seconds
-from models.schema import Request
+from models.reporting.rehearsal import Needs, rehearse
+from models.reporting.warnings import too_short
+from models.schema import PlanWarning, Request
 from models.schema.result import Seconds
 
-_GRACE_SECONDS = 0.7  # past the limit, for fresh draws that would otherwise be too few
+_CAUTION = 1.25  # on every estimate, as a machine's speed varies
+_MARGIN_SHARE = 0.01  # of the limit, for whatever has no estimate
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
-_SPARE_SHARE = 0.05  # the most for better orders, and the most for more paths than the fewest
-_ORDER_SECONDS_PER_CELL = 1e-4
-_SECONDS_PER_DECISION = 4e-3
+_SPARE_SHARE = 0.04  # the most for each of better orders, more paths and more fresh draws
+_HORIZONS_FOR_BETTER_ORDERS, _RULES_COMPARED, _FRESH_BATCHES = 100, 4, 20
+_REFINING_SHARE = 0.6  # of the time to spare, the most for one refinement of the orders
+_ALWAYS_AFFORDED_SECONDS = 1.5
+_SECONDS_AFTER_CANCELING = 0.7
+
+
+class Allowance:
+    """The time for a step that works in batches."""
+
+    def __init__(self, end: float, seconds_each: float = 0) -> None:
+        self._end, self._seconds_each, self._asked = end, seconds_each, time.monotonic()
+
+    def is_over(self) -> bool:
+        return time.monotonic() > self._end
+
+    def affords(self, wanted: int, just_done: int = 0) -> int:
+        """How many more items fit, at the pace of those done since the last question."""
+        before, self._asked = self._asked, time.monotonic()
+        if just_done:
+            self._seconds_each = (self._asked - before) / just_done
+        left = max(self._end - self._asked, 0)
+        return int(min(wanted, 0.9 * left / max(self._seconds_each, 1e-9)))
 
 
 class Clock:
-    def __init__(self, request: Request, canceled: Callable[[], bool]) -> None:
+    def __init__(
+        self, request: Request, canceled: Callable[[], bool], began: float | None = None
+    ) -> None:
         self._request, self._limit = request, request.options.time_limit_seconds
-        self.began, self.canceled = time.monotonic(), canceled
+        self.began, self.canceled = began or time.monotonic(), canceled
+        self.end = self.began + (1 - _MARGIN_SHARE) * self._limit
         self._built, self._scheduled = self.began, 0.0
+        self._needs = Needs(*[0.0] * len(Needs._fields))
+        self._for_orders = self._for_paths = self._for_fresh = 0.0  # seconds beyond the least
+        self.plans_course = self.anneals = True  # the refinements that there is time for
 
-    def mark_built(self) -> None:
+    def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
+        """Learns what the later steps will take, from the orders' problem for a first schedule."""
+        began = time.monotonic()
+        problem = order_problem(
+            self._request, pricer.plant, pricer.scenarios, first, pricer.threads
+        )
+        seconds_a_draw = (time.monotonic() - began) / len(problem.deviations)
+        needs = rehearse(problem, pricer, seconds_a_draw)
+        self._needs = Needs(*(_CAUTION * seconds for seconds in needs))
         self._built = time.monotonic()
+        self._drop_dear_refinements(problem)
+        self._share_spare_time(problem)
+        return problem
+
+    def _drop_dear_refinements(self, problem: OrderProblem) -> None:
+        needs = self._needs
+        spare = self.end - self._built - needs.paths - needs.fresh - needs.tables - needs.writing
+        most = max(_REFINING_SHARE * spare, _ALWAYS_AFFORDED_SECONDS)
+        self.plans_course = needs.horizon <= most or not problem.needs_course
+        self.anneals = needs.annealing <= most - needs.horizon * self.plans_course
+        self.anneals |= needs.annealing <= _ALWAYS_AFFORDED_SECONDS
+        self._needs = needs._replace(
+            horizon=needs.horizon * self.plans_course,
+            paths=needs.paths + needs.annealing * self.anneals,
+        )
+
+    def _share_spare_time(self, problem: OrderProblem) -> None:
+        """Each step gets what it can use, up to a small share of the limit."""
+        request, needs, most = self._request, self._needs, _SPARE_SHARE * self._limit
+        path = needs.paths / FIRST_PATHS
+        better = _HORIZONS_FOR_BETTER_ORDERS * needs.horizon
+        if not problem.is_certain:
+            better = _RULES_COMPARED * comparing_path_count(request, problem.plant) * path
+        # Ties are broken in the same time, and it has to last for some of that.
+        self._for_orders = min(better + _HORIZONS_FOR_BETTER_ORDERS * needs.pricing, most)
+        tuning = _TUNING_SHARE * self._limit
+        if any(p.fill_rate_target for p in request.products) and needs.paths < tuning:
+            self._for_orders += tuning
+        # A batch that cannot end in time is not begun.
+        more_paths = path_count(request, problem.plant) * path
+        self._for_paths = min(more_paths, most) * (needs.paths < most)
+        self._for_fresh = min(_FRESH_BATCHES * needs.fresh, most) * (2 * needs.fresh < most)
 
     def mark_scheduled(self) -> None:
         self._scheduled = time.monotonic()
 
-    def scheduling_deadline(self, pricer: Pricer) -> float:
-        """Keeps time back for the later steps, judged by the first schedule's pricing."""
-        has_targets = any(product.fill_rate_target for product in self._request.products)
-        tuning = _TUNING_SHARE * self._limit * has_targets
-        later = sum(self._order_seconds(pricer)) + self._pricing_seconds(pricer)
-        return self.began + self._limit - tuning - later
+    @property
+    def scheduling_deadline(self) -> float:
+        return self._orders_deadline - self._for_orders - self._needs.pricing
 
-    def _order_seconds(self, pricer: Pricer) -> tuple[float, float]:
-        """For the orders, and for the outlook."""
-        request, plant = self._request, pricer.plant
-        first = _ORDER_SECONDS_PER_CELL * scenario_cells(plant)
-        if not request.options.outlook:
-            return first, 0.0
-        spare = _SPARE_SHARE * self._limit
-        if not is_uncertain(request, pricer.scenarios):
-            return first + min(spare, 20 * first), 0.0
-        decisions = _SECONDS_PER_DECISION * plant.period_count + first / 5
-        path = path_seconds(request, plant)
-        tuning = comparing_path_count(request, plant)
-        better = min(3 * (decisions + tuning * path), spare) if tuning else 0
-        more = min(decisions + path_count(request, plant) * path, spare)
-        return first + decisions + FIRST_PATHS * path + better, more
+    def has_time_to_publish(self) -> bool:
+        """Whether a plan so far would be complete before the last one has to be begun."""
+        needs = self._needs
+        seconds = needs.pricing + needs.horizon + needs.paths + needs.tables + needs.writing
+        return time.monotonic() + seconds < self._orders_deadline
 
-    def ends_orders(self, pricer: Pricer) -> Callable[[], bool]:
-        # The orders of the whole horizon and their rows are still to come.
-        orders, outlook = self._order_seconds(pricer)
-        rest = max(orders - _SPARE_SHARE * self._limit, 0) * self._request.options.outlook
-        end = self.outlook_deadline(pricer) - outlook - rest
-        return lambda: self.canceled() or time.monotonic() > end
+    def ends_ties(self) -> bool:
+        """Any step may be a pricing, and the schedule that comes of it may need one more."""
+        return self.canceled() or time.monotonic() > self._orders_deadline - 2 * self._needs.pricing
 
-    def outlook_deadline(self, pricer: Pricer) -> float:
-        return self.last_deadline - _GRACE_SECONDS / 2 - self._pricing_seconds(pricer)
+    def ends_orders(self) -> bool:
+        return self.canceled() or time.monotonic() > self._orders_deadline
+
+    def for_paths(self) -> Allowance:
+        return Allowance(self._paths_deadline(self._last), self._needs.paths / FIRST_PATHS)
+
+    def for_fresh_draws(self) -> Allowance:
+        return Allowance(self._last - self._needs.tables - self._needs.writing)
 
     @property
-    def last_deadline(self) -> float:
-        return (self._scheduled if self.canceled() else self.began + self._limit) + _GRACE_SECONDS
+    def _last(self) -> float:
+        return self._scheduled + _SECONDS_AFTER_CANCELING if self.canceled() else self.end
 
-    def _pricing_seconds(self, pricer: Pricer) -> float:
-        """For the request's own scenarios and for fresh ones."""
-        draws = fresh_draw_count(pricer.plant) if is_drawn(self._request) else 0
-        each = pricer.seconds / pricer.scenarios.size
-        return 2 * pricer.seconds + min(
-            draws * each, max(0.05 * self._limit, 2 * FIRST_DRAWS * each)
-        )
+    def _paths_deadline(self, last: float) -> float:
+        needs = self._needs
+        return last - needs.tables - needs.writing - needs.fresh - self._for_fresh
+
+    @property
+    def _orders_deadline(self) -> float:
+        needs = self._needs
+        return self._paths_deadline(self.end) - self._for_paths - needs.paths - needs.horizon
+
+    def warnings(self, scenario_count: int) -> Iterator[PlanWarning]:
+        """Once the result is built. Beyond the end, no step has done more than it had to."""
+        now = time.monotonic()
+        least = now - self.began - (self._scheduled - self._built) + self._needs.writing
+        if now + self._needs.writing > self.end and least > self._limit and not self.canceled():
+            yield too_short(self._request, scenario_count, math.ceil(10 * least) / 10)
 
     def seconds(self) -> Seconds:
         now = time.monotonic()

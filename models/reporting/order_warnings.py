@@ -8,7 +8,6 @@ from models.arrays import Floats
 from models.orders.release import Released
 from models.plant.plant import Plant
 from models.plant.schedule import STARTED
-from models.pricing.audit import Priced
 from models.reporting.words import labels
 from models.schema import PlanWarning
 
@@ -16,11 +15,11 @@ Warnings = Iterator[PlanWarning]
 _NOTABLE_CHANCE = 0.05
 
 
-def order_warnings(released: Released, audited: Priced | None) -> Warnings:
+def order_warnings(released: Released) -> Warnings:
     yield from _below_min_lot(released)
     yield from _changeovers_without_order(released)
     yield from _missed_targets(released)
-    for breach in audited.breaches if audited else []:
+    for breach in released.audited.breaches if released.audited else []:
         if "the min_lot of" not in breach.message:
             yield PlanWarning(
                 code="orders_bend_rule",

@@ -1,81 +1,41 @@
 """What the orders really cost, and the stock, load and shortages that go with them."""
 
-import time
-from typing import NamedTuple
-
-import numpy as np
-
-from models.orders.policy import moves_a_lot
-from models.orders.problem import path_cells
-from models.orders.release import FIRST_PATHS, Released
-from models.orders.simulator import Interrupted, Simulated, simulate_policy
-from models.plant.plant import Plant
-from models.plant.scenarios import ScenarioSet, Stream, draw
-from models.pricing.audit import Priced
+from models.orders.release import FIRST_PATHS, Released, path_count, simulation_paths
+from models.orders.simulator import Futures, Interrupted, Simulated, simulate_policy
 from models.reporting import tables
+from models.reporting.clock import Allowance
 from models.reporting.shortages import shortages
 from models.reporting.statistics import estimate
-from models.schema import Request
 from models.schema.result import Costs, Estimate, Outlook, ProductionOrder
 
-_MOST_PATHS, _MOST_CELLS = 1000, 10_000_000
-_SECONDS_PER_CELL = 5e-7
-_MOVES_LIKE_A_PROGRAM = 15  # for each lot, which take as long as a decision's linear program
 
-
-class Futures(NamedTuple):
-    """Equally likely paths, and how the orders fare on them."""
-
-    paths: ScenarioSet
-    outcome: Simulated
-
-
-def path_count(request: Request, plant: Plant) -> int:
-    return max(FIRST_PATHS, min(_MOST_PATHS, _MOST_CELLS // path_cells(request, plant)))
-
-
-def path_seconds(request: Request, plant: Plant) -> float:
-    """A guess, for sharing out the time."""
-    annealing = moves_a_lot(plant) / _MOVES_LIKE_A_PROGRAM if request.plans_batches else 0
-    return _SECONDS_PER_CELL * path_cells(request, plant) * (1 + annealing)
-
-
-def simulate_futures(released: Released, audited: Priced, deadline: float) -> Futures:
-    """On the first paths of the analysis `simulate`, and on fewer rather than pass the deadline."""
-    problem, began = released.problem, time.monotonic()
+def more_futures(released: Released, allowance: Allowance) -> Futures:
+    """On the first paths of the analysis `simulate`, and on fewer rather than be late."""
+    problem, futures = released.problem, released.futures
+    assert futures is not None
     if problem.is_certain:
-        made = np.add(*audited.lots)
-        outcome = Simulated(made, made, audited.net_stock, audited.parts, audited.totals)
-        return Futures(problem.mean, outcome)
-    wanted = path_count(problem.request, problem.plant) if began < deadline else FIRST_PATHS
-    paths = draw(problem.request, problem.plant, wanted, (Stream.SIMULATION,))
-    batches = [released.first_futures] if released.first_futures else []
-    done = FIRST_PATHS * len(batches)
-    affordable = int((deadline - began) / path_seconds(problem.request, problem.plant))
-    size = min(wanted - done, max(affordable // 3, FIRST_PATHS))
-
-    def is_late() -> bool:
-        return bool(batches) and time.monotonic() > deadline
-
+        return futures
+    wanted = path_count(problem.request, problem.plant)
+    size = allowance.affords(wanted - FIRST_PATHS)
     while size >= FIRST_PATHS:
-        batch, started = paths.take(slice(done, done + size)), time.monotonic()
+        done = futures.paths.size
+        paths = simulation_paths(problem, done + size)
+        batch, policy = paths.take(slice(done, None)), released.tuned.policy
         try:
-            batches.append(simulate_policy(problem, released.tuned.policy, batch, is_late))
+            outcome = simulate_policy(problem, policy, batch, allowance.is_over)
         except Interrupted:
             break
-        done, now = done + size, time.monotonic()
-        fitting = 0.9 * size * max(deadline - now, 0) / max(now - started, 1e-6)
-        size = int(min(wanted - done, fitting))
-    return Futures(paths.take(slice(done)), Simulated.joined(batches))
+        futures = Futures(paths, Simulated.joined([futures.outcome, outcome]))
+        size = allowance.affords(wanted - paths.size, size)
+    return futures
 
 
 def build_outlook(
-    released: Released,
-    orders: list[ProductionOrder],
-    audited: Priced,
-    futures: Futures,
-    lower_bound: float,
-) -> Outlook:
+    released: Released, orders: list[ProductionOrder], lower_bound: float
+) -> Outlook | None:
+    audited, futures = released.audited, released.futures
+    if audited is None or futures is None:
+        return None
     problem, plant, (paths, outcome) = released.problem, released.problem.plant, futures
     cost = Estimate(mean=audited.cost, low=audited.cost, high=audited.cost)
     if not problem.is_certain:

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.orders.release import Released
 from models.orders.rows import order_rows
-from models.plant.scenarios import ScenarioSet, mean_scenario
+from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import named
 from models.pricing.audit import Priced
 from models.pricing.pricer import Pricer
@@ -15,7 +15,7 @@ from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
 from models.reporting.grouping import grouped
 from models.reporting.order_warnings import order_warnings, overflow_warnings
-from models.reporting.outlook import Futures, build_outlook
+from models.reporting.outlook import build_outlook
 from models.reporting.statistics import percentiles
 from models.schema import Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Outlook
@@ -33,18 +33,15 @@ class Plan(NamedTuple):
     chosen: Chosen
     released: Released
     priced: Priced  # the lots with foresight
-    audited: Priced | None  # the orders at mean values, unless the outlook is turned off
-    futures: Futures | None
     fresh: FreshCost | None
 
 
 def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> Result:
     plant, scenarios = pricer.plant, pricer.scenarios
-    chosen, released, priced, audited, futures, fresh = plan
+    chosen, released, priced, fresh = plan
     bound, previous = min(chosen.bound, priced.cost), request.previous_plan
-    orders, outlook = order_rows(released.problem, released.quantity), None
-    if audited and futures:
-        outlook = build_outlook(released, orders, audited, futures, max(bound, chosen.orders_bound))
+    orders, futures = order_rows(released.problem, released.quantity), released.futures
+    outlook = build_outlook(released, orders, max(bound, chosen.orders_bound))
     firm_periods = set(plant.periods[: request.options.commit_periods])
     proven = _is_proven(request, plan, outlook)
     has_ended = chosen.stop_reason not in ("running", "evaluated")
@@ -74,12 +71,13 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
         kpis=_kpis(pricer, plan, bound),
         warnings=grouped(
             [
-                *warnings.input_warnings(request, plant, mean_scenario(request, plant)),
+                *warnings.input_warnings(request, plant, released.problem.mean),
                 *warnings.forced_stock(plant, scenarios, priced),
                 *warnings.bent_rules(priced, fresh),
-                *order_warnings(released, audited),
+                *order_warnings(released),
                 *(overflow_warnings(plant, futures.outcome.net_stock) if futures else ()),
                 *chosen.warnings,
+                *(clock.warnings(scenarios.size) if chosen.stop_reason != "running" else ()),
             ],
             plant.periods,
         ),
@@ -88,7 +86,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
 
 
 def _is_proven(request: Request, plan: Plan, outlook: Outlook | None) -> bool:
-    gap, priced, audited = request.options.relative_gap, plan.priced, plan.audited
+    gap, priced, audited = request.options.relative_gap, plan.priced, plan.released.audited
     if not (request.plans_batches and outlook and audited):
         return is_within(priced.cost, plan.chosen.bound, gap) and not priced.breaches
     bound = outlook.lower_bound

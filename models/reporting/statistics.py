@@ -14,7 +14,7 @@ def percentiles(values: Floats, probability: Floats, levels: list[float]) -> Flo
     if (probability == probability[0]).all():
         # The ranks are then the same everywhere, and sorting is far quicker than ranking.
         ranks = probability.cumsum().searchsorted(np.array(levels) - 1e-9)
-        return np.sort(values.T.copy()).T[ranks]
+        return np.asarray(np.sort(values.T.copy()).T[ranks])
     order = np.argsort(values, axis=0)
     reached = probability[order].cumsum(axis=0)
     ranks = np.array([(reached < level - 1e-9).sum(axis=0) for level in levels])

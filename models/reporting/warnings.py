@@ -154,3 +154,16 @@ def bent_rules(priced: Priced, fresh: FreshCost | None) -> Warnings:
             "minimum utilisation or the warehouse limit cannot be kept. Those draws are priced "
             "with the rule bent as little as possible.",
         )
+
+
+def too_short(request: Request, scenario_count: int, least_seconds: float) -> PlanWarning:
+    ways = ["use fewer periods or products"]
+    ways += ["use fewer scenarios"] * (scenario_count > 1)
+    ways += ["set options.outlook to false"] * request.options.outlook
+    return PlanWarning(
+        code="time_limit_too_short",
+        message=f"On this machine, this request needs at least {least_seconds:,g} seconds to make, "
+        f"check and report a first plan, but time_limit_seconds is "
+        f"{request.options.time_limit_seconds:,g}. Raise it, and by more to get a better plan. To "
+        f"shorten that time, {', or '.join(ways)}.",
+    )

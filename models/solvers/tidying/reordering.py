@@ -4,7 +4,7 @@ A dynamic program over the period, the lots done and the last product. Where it 
 its width, it keeps the most promising ones.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -72,14 +72,21 @@ class Line:
         self.has_ties = len(np.unique(pairs.real)) < len(pairs)
 
     def best(
-        self, by_period: tuple[Sequence, ...], first: int, terms: tuple[Terms, ...]
+        self,
+        by_period: tuple[Sequence, ...],
+        first: int,
+        terms: tuple[Terms, ...],
+        should_stop: Callable[[], bool] = lambda: False,
     ) -> list[Sequence] | None:
         """Sequences from period `first` on, one for each of the terms, that join up with the rest
-        of `by_period`. No worse than those, if they keep the terms."""
+        of `by_period`. No worse than those, if they keep the terms. None if there are none, or if
+        it was stopped."""
         is_free = first == 0 and self._plant.arrays.initial_route[self._machine] < 0
         starts = self._first_setups(terms[0]) if is_free else [by_period[first][0] - self._first]
         ends: dict[int, _Label] = {start: (0, 0, 0.0, 0, (start,), None) for start in starts}
         for period, own in enumerate(terms, first):
+            if should_stop():
+                return None
             present = tuple(route - self._first for route in by_period[period])
             if self._plant.arrays.pinned[self._machine, period]:
                 ends = self._follow(ends, [present], self._unlimited(own, present))

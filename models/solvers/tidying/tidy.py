@@ -100,6 +100,8 @@ class _Tidying:
         while isfinite(self._cost) and not self._is_over():
             before = self._sequences
             for step in steps:
+                if self._should_stop():
+                    break
                 step()
                 if self._sequences is not before and step is not steps[0]:
                     break
@@ -203,7 +205,8 @@ class _Tidying:
             first, terms = cells[0][1], tuple(attempt[cell] for cell in cells)
             key = first, terms, present[first : first + len(cells)]
             if key not in self._solved:
-                self._solved[key] = self._lines[machine].best(present, first, terms)
+                line = self._lines[machine]
+                self._solved[key] = line.best(present, first, terms, self._should_stop)
             if (found := self._solved[key]) is None:
                 return {}
             edit |= {c: new for c, new in zip(cells, found, strict=True) if new != present[c[1]]}
