@@ -50,9 +50,11 @@ class Clock:
     def __init__(
         self, request: Request, canceled: Callable[[], bool], began: float | None = None
     ) -> None:
-        self._request, self._limit = request, request.options.time_limit_seconds
+        self._request, self._limit = request, request.options.usual_seconds
         self.began, self.canceled = began or time.monotonic(), canceled
         self.end = self.began + (1 - _MARGIN_SHARE) * self._limit
+        if request.options.work_limit:
+            self.end = math.inf
         self._built, self._scheduled = self.began, 0.0
         self._needs = Needs(*[0.0] * len(Needs._fields))
         self._for_orders = self._for_paths = self._for_fresh = 0.0  # seconds beyond the least

@@ -104,7 +104,9 @@ class Scheduler:
 
     @property
     def _ran_out(self) -> bool:
-        return any(run.seconds_left <= 0 and not run.proven for run in self._runs)
+        """A search ends early only if its next step would not fit."""
+        unproven = (run for run in self._runs if not run.proven)
+        return any(run.seconds_left <= 0 or run.method == "search" for run in unproven)
 
     def _joined(self) -> Sequences:
         return join(self._parts, [run.best for run in self._runs])

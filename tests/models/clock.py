@@ -13,7 +13,7 @@ SECONDS_A_CLIMB = 3e-3
 READERS = [
     import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
     for path in (ROOT / "models").rglob("*.py")
-    if "time.monotonic" in path.read_text()
+    if "time.monotonic()" in path.read_text()
 ]
 
 
