@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.measuring import header, row, verdict
 from tests.drills import orders
 from tests.drills.batch import DELETED, Batch
-from tests.drills.stack import ServerStack, server_stack
+from tests.drills.stack import ServerStack, send, server_stack
 from tests.support.waiting import wait_for
 
 _WORKERS = 2
@@ -34,6 +34,7 @@ class _Faults:
         self.counts: Counter[str] = Counter()
         self.kinds: dict[str, Callable[[], None]] = {
             "kill -9 the solvers": stack.kill_solvers,
+            "kill -9 the templates": lambda: send(signal.SIGKILL, stack.templates()),
             "kill -9 a worker": lambda: self._replace_worker(signal.SIGKILL),
             "SIGTERM a worker": lambda: self._replace_worker(signal.SIGTERM),
             "freeze a worker past its lease": self._freeze_worker,

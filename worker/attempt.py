@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 
 from app.settings import Settings
@@ -17,9 +18,9 @@ from app.store.tables import JobStatus
 from app.threads import in_background
 from models.schema import Progress
 from worker.child.memory import outgrows
-from worker.child.pool import ChildPool
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment, Topic
+from worker.child.template import Template
 
 logger = logging.getLogger(__name__)
 
@@ -46,22 +47,22 @@ class Attempt:
         self._database_is_down = False
         self._outgrew_memory = False
 
-    def run(self, handler: str, children: ChildPool) -> None:
+    def run(self, handler: str, template: Template) -> None:
         assignment = Assignment(handler, self._lease.document, self._settings.threads)
         try:
-            exit_description = self._solve(assignment, children)
+            exit_description = self._solve(assignment, template)
             self._persist(lambda: self._conclude(exit_description))
         except LeaseLost:
             logger.info("%s was deleted, canceled or taken over", self._lease.label)
 
-    def _solve(self, assignment: Assignment, children: ChildPool) -> str:
+    def _solve(self, assignment: Assignment, template: Template) -> str:
         """Collect the child's reports, and say how it ended if it gave no result."""
         try:
-            with children.running(assignment, keep=self._lease.kind == CHUNK_KIND) as child:
+            with closing(ChildProcess(template, assignment)) as child:
                 # A thread of its own, because this one may be waiting for the database.
                 with in_background(partial(self._limit_memory, child)):
                     self._watch(child)
-                exit_description = "" if child.is_idle else child.kill()
+                exit_description = child.kill()
                 self._collect(child)
         except OSError as error:
             return f"the solver process could not be started ({error.strerror})"

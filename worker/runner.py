@@ -14,7 +14,7 @@ from app.store.endings import failure
 from app.store.jobs import PLAN_KIND
 from app.store.leases import Lease, LeaseStore
 from worker.attempt import Attempt
-from worker.child.pool import ChildPool
+from worker.child.template import Template
 from worker.slots import Slots
 
 logger = logging.getLogger(__name__)
@@ -34,6 +34,7 @@ class JobRunner:
         dispatcher: Dispatcher,
         settings: Settings,
         stopping: threading.Event,
+        template: Template,
         handlers: Mapping[str, str] = HANDLERS,
     ) -> None:
         self._leases = leases
@@ -41,11 +42,8 @@ class JobRunner:
         self._settings = settings
         self._stopping = stopping
         self._handlers = handlers
-        self._children = ChildPool()
+        self._template = template
         self._slots = Slots(settings.worker_concurrency, stopping)
-
-    def close(self) -> None:
-        self._children.close()
 
     def run(self, job_id: str) -> None:
         """Run the job if it is still queued. A repeated or stale message does nothing."""
@@ -91,8 +89,6 @@ class JobRunner:
                 return
             logger.info("%s started", lease.label)
             attempt = Attempt(lease, self._leases, self._settings, self._stopping)
-            attempt.run(self._handlers[lease.kind], self._children)
+            attempt.run(self._handlers[lease.kind], self._template)
         if lease.kind == CHUNK_KIND:
             self._dispatcher.send_chunks()
-        elif lease.kind == GATHER_KIND:
-            self._children.close()  # The analysis that they were kept for has ended.

@@ -14,10 +14,11 @@ from app.queue.dispatch import Dispatcher
 from app.settings import Settings
 from app.store.database import Database
 from app.store.leases import LeaseStore
+from worker.child.template import Template
 from worker.polling import poll_until
 from worker.runner import JobRunner
 from worker.sweep import sweep_until
-from worker.warmup import warm_up
+from worker.warmup import PRELOAD, warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -28,12 +29,16 @@ def run_worker(settings: Settings) -> int:
     """Work until SIGTERM or SIGINT, hand running jobs back, and return the exit code."""
     stopping = threading.Event()
     _stop_on_signals(stopping)
-    with closing(Database(settings.database_url)) as database, closing(JobQueue(settings)) as queue:
+    with (
+        closing(Database(settings.database_url)) as database,
+        closing(JobQueue(settings)) as queue,
+        closing(Template(PRELOAD)) as template,
+    ):
         leases = LeaseStore(database, settings)
         dispatcher = Dispatcher(database, queue, settings)
-        runner = JobRunner(leases, dispatcher, settings, stopping)
+        runner = JobRunner(leases, dispatcher, settings, stopping, template)
         consumer = _create_consumer(queue.celery, runner, settings)
-        threads = [threading.Thread(target=warm_up, args=(stopping,))] + [
+        threads = [threading.Thread(target=warm_up, args=(stopping, template))] + [
             threading.Thread(target=poll_until, args=(stopping, runner, settings.sweep_seconds))
             for _ in range(settings.worker_concurrency)
         ]
@@ -52,7 +57,6 @@ def run_worker(settings: Settings) -> int:
             stopping.set()
             for thread in threads:
                 thread.join()
-            runner.close()
 
 
 def _create_consumer(celery: Celery, runner: JobRunner, settings: Settings) -> Any:

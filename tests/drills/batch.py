@@ -25,7 +25,7 @@ class Batch:
     def hold(self, first: Order, second: Order) -> tuple[str, str]:
         """Submit two jobs, and return their ids once each has a solver at the closed gate."""
         stack = self._stack
-        wait_for(lambda: not stack.strays(), "the worker's warm-up")
+        wait_for(lambda: stack.templates() and not stack.strays(), "the worker's warm-up")
         stack.gate.close()
         job_ids = self.submit(first), self.submit(second)
         wait_for(lambda: len(stack.solvers()) == 2, "two solvers")

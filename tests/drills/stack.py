@@ -1,5 +1,6 @@
 """A whole service on real processes, with the means to break and mend each part."""
 
+import os
 import signal
 import subprocess
 from collections.abc import Iterator
@@ -68,7 +69,10 @@ class Stack:
         return self._running(WORKER_COMMAND[-1])
 
     def solvers(self) -> list[psutil.Process]:
-        return self._running("worker.child")
+        return [process for process in self._running("worker.child") if not _leads_group(process)]
+
+    def templates(self) -> list[psutil.Process]:
+        return [process for process in self._running("worker.child") if _leads_group(process)]
 
     def kill_solvers(self) -> None:
         send(signal.SIGKILL, self.solvers())
@@ -78,7 +82,16 @@ class Stack:
         wanted = {process.pid for process in self._started if process.poll() is None}
         if self.settings.embedded and self.api.poll() is None:
             wanted |= {child.pid for child in psutil.Process(self.api.pid).children()}
+        wanted |= self._templates_of(wanted)
         return [" ".join(command) for pid, command in self._commands() if pid not in wanted]
+
+    def _templates_of(self, workers: set[int]) -> set[int]:
+        found = set()
+        for process in self._running("worker.child"):
+            with suppress(psutil.NoSuchProcess):
+                if process.ppid() in workers:
+                    found.add(process.pid)
+        return found
 
     def _start(self, role: str, *command: str) -> subprocess.Popen[bytes]:
         self._started.append(self.sandbox.start(command, f"{role}-{len(self._started)}"))
@@ -137,6 +150,13 @@ class ServerStack(Stack):
             yield
         finally:
             worker.send_signal(signal.SIGCONT)
+
+
+def _leads_group(process: psutil.Process) -> bool:
+    """A template does, and the solvers that it forks do not."""
+    with suppress(ProcessLookupError):
+        return os.getpgid(process.pid) == process.pid
+    return True
 
 
 def send(number: signal.Signals, processes: list[psutil.Process]) -> None:

@@ -6,6 +6,7 @@ import pytest
 
 from tests.drills.stack import embedded_stack, send
 from tests.support.waiting import PATIENCE_SECONDS, wait_for
+from tests.worker.processes import are_dead
 
 
 @pytest.fixture
@@ -18,6 +19,15 @@ def test_killed_solvers(stack, batch):
     stack.kill_solvers()
     batch.verify()
     assert stack.job(victim).attempts == 2
+
+
+def test_a_killed_template_costs_no_attempt(stack, batch):
+    victim = batch.under_way()
+    (template,) = stack.templates()
+    template.kill()
+    wait_for(lambda: are_dead([template]), "the template's death")
+    batch.verify()
+    assert stack.job(victim).attempts == 1
 
 
 def test_a_killed_worker(stack, batch):

@@ -4,7 +4,6 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
 
 from tests.drills import orders
@@ -31,17 +30,8 @@ def wait_for_empty_broker(stack):
 
 def let_finish(stack):
     """Open the gate, and wait until the solvers of a frozen worker have written their results."""
-
-    def are_idle():
-        before = [solver.cpu_times() for solver in solvers]
-        time.sleep(0.3)
-        after = [solver.cpu_times() for solver in solvers]
-        # One that only lacks a free core does not sleep.
-        return before == after and {s.status() for s in solvers} == {psutil.STATUS_SLEEPING}
-
-    solvers = stack.solvers()
     stack.gate.open()
-    wait_for(are_idle, "the results")
+    wait_for(lambda: not stack.solvers(), "the results")
 
 
 def test_killed_solvers(stack, batch):

@@ -11,8 +11,10 @@ from app.store.database import Database
 from app.store.leases import LeaseStore
 from app.threads import in_background
 from tests.app.store.fixtures import changed
+from worker.child.template import Template
 from worker.polling import poll_until
 from worker.runner import JobRunner
+from worker.warmup import PRELOAD
 
 
 @contextmanager
@@ -22,8 +24,9 @@ def solving_jobs(settings: Settings) -> Iterator[None]:
         leases, dispatcher = LeaseStore(database, settings), Dispatcher(database, queue, settings)
 
         def work(stopping: threading.Event) -> None:
-            runner = JobRunner(leases, dispatcher, changed(settings, threads=1), stopping)
-            with closing(runner):
+            with closing(Template(PRELOAD)) as template:
+                one_thread = changed(settings, threads=1)
+                runner = JobRunner(leases, dispatcher, one_thread, stopping, template)
                 poll_until(stopping, runner, 0.05)
 
         with in_background(work):

@@ -4,10 +4,9 @@ import json
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing
 from unittest.mock import Mock
 
-import psutil
 import pytest
 
 from tests.app.store.fixtures import (
@@ -17,23 +16,30 @@ from tests.app.store.fixtures import (
     on_servers_only,
     plan_document,
 )
-from tests.support.commands import PROJECT_DIR, Sandbox
+from tests.support.commands import Sandbox
 from tests.support.waiting import wait_for
+from tests.worker.processes import are_dead, templates
 from worker.child import memory
+from worker.child.template import Template
 from worker.runner import JobRunner
+
+pytestmark = pytest.mark.usefixtures("importable_handlers")
 
 PARENT_OF_A_HUNG_CHILD = """
 import time
 from worker.child.process import ChildProcess
 from worker.child.protocol import Assignment
-child = ChildProcess(Assignment("tests.worker.misbehaving:hang"))
+from worker.child.template import Template
+template = Template()
+child = ChildProcess(template, Assignment("tests.worker.misbehaving:hang"))
 time.sleep(600)
 """
 
 
-@pytest.fixture(autouse=True)
-def importable_handlers(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(PROJECT_DIR))
+@pytest.fixture(scope="module")
+def template():
+    with closing(Template()) as template:
+        yield template
 
 
 @pytest.fixture(autouse=True)
@@ -49,15 +55,16 @@ def stopping():
 
 
 @pytest.fixture
-def start(jobs, leases, dispatcher, settings, stopping):
+def start(jobs, leases, dispatcher, settings, stopping, template):
     """Start one attempt with the named handler. Returns the job's id and the attempt's future."""
 
-    def start(handler, time_limit_seconds=3600, overrun_seconds=5):
+    def start(handler, time_limit_seconds=3600, overrun_seconds=5, template=template):
         runner = JobRunner(
             leases,
             dispatcher,
             changed(settings, overrun_seconds=overrun_seconds, memory_limit_mb=300),
             stopping,
+            template,
             {"plan": f"tests.worker.misbehaving:{handler}"},
         )
         job_id = add_job(jobs, document=plan_document(20), time_limit_seconds=time_limit_seconds)
@@ -70,16 +77,8 @@ def start(jobs, leases, dispatcher, settings, stopping):
 
 def solver_family():
     """The running child process and whatever it has started."""
-    (child,) = [p for p in psutil.Process().children() if "worker.child" in p.cmdline()]
-    return [child, *child.children(recursive=True)]
-
-
-def are_dead(processes):
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            if process.status() != psutil.STATUS_ZOMBIE:
-                return False
-    return True
+    (template,) = templates()
+    return template.children(recursive=True)
 
 
 def outcome(jobs, job_id):
@@ -155,11 +154,11 @@ class TestOneAttempt:
         assert outcome(jobs, job_id) == ("canceled", "asked")
 
     def test_the_memory_limit_spares_a_neighbour(
-        self, jobs, leases, dispatcher, settings, stopping
+        self, jobs, leases, dispatcher, settings, stopping, template
     ):
         handlers = {name: f"tests.worker.misbehaving:{name}" for name in ("obey", "hoard")}
         limited = changed(settings, memory_limit_mb=300)
-        runner = JobRunner(leases, dispatcher, limited, stopping, handlers)
+        runner = JobRunner(leases, dispatcher, limited, stopping, template, handlers)
         modest, greedy = (add_job(jobs, kind=kind, document=plan_document(20)) for kind in handlers)
         with ThreadPoolExecutor(1) as pool:
             pool.submit(runner.run, modest)
@@ -173,7 +172,7 @@ class TestOneAttempt:
 
     def test_a_solver_that_cannot_start_loses_an_attempt(self, start, jobs, monkeypatch):
         monkeypatch.setattr(sys, "executable", "/no/such/python")
-        job_id, attempt = start("chatter")
+        job_id, attempt = start("chatter", template=Template())
         attempt.result(60)
         assert (jobs.get(job_id).status, jobs.get(job_id).attempts) == ("queued", 1)
 
@@ -192,7 +191,7 @@ class TestOneAttempt:
 
     def test_an_unknown_kind_fails_clearly(self, jobs, leases, dispatcher, settings, stopping):
         job_id = add_job(jobs, kind="future")
-        JobRunner(leases, dispatcher, settings, stopping).run(job_id)
+        JobRunner(leases, dispatcher, settings, stopping, Template()).run(job_id)
         assert jobs.get(job_id).error_code == "unknown_kind"
 
 
@@ -213,7 +212,8 @@ def test_a_solve_outlasts_a_database_restart(start, jobs, postgres_server, caplo
 def test_a_hung_solver_dies_with_a_parent_that_is_killed(tmp_path):
     with closing(Sandbox(tmp_path)) as sandbox:
         parent = sandbox.start([sys.executable, "-c", PARENT_OF_A_HUNG_CHILD], "parent")
-        wait_for(lambda: len(sandbox.processes()) == 4, "parent, guard, child and grandchild")
+        everyone = "parent", "guard", "template", "child", "grandchild"
+        wait_for(lambda: len(sandbox.processes()) == len(everyone), ", ".join(everyone))
         family = sandbox.processes()
         parent.kill()
         assert wait_for(lambda: are_dead(family), "the whole family's death")

@@ -9,60 +9,52 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from typing import BinaryIO
 
-from app.resources import module_command
-from worker.child.protocol import Assignment, Topic, parse_report
+from worker.child.protocol import Assignment, Pipes, Topic, parse_report
+from worker.child.template import Template
 
 # Waits for the worker's end of a pipe to close, as it does on any death, then kills its own
 # process group. A thread in the child could not: compiled code may never let go of the GIL.
 _GUARD = ("/bin/sh", "-c", "read _; kill -KILL 0")
-_STANDARD_ERROR = 2
 
 
 class ChildProcess:
-    """Starts on an assignment at once. Closing it kills it and all that it has started."""
+    """Works on one assignment. Closing it kills it and all that it has started."""
 
-    def __init__(self, assignment: Assignment) -> None:
+    def __init__(self, template: Template, assignment: Assignment) -> None:
         self._latest: dict[Topic, str] = {}
         self._lock = threading.Lock()
+        self._is_at_work = False
         self._ended = threading.Event()
-        self._succeeded = False
-        with ExitStack() as cleanup:
+        self._exit_code: int | None = None
+        with ExitStack() as cleanup, ExitStack() as far_ends, ExitStack() as talkers_ends:
             self._guard = cleanup.enter_context(
                 subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
             )
-            with ExitStack() as child_ends:
-                reports, report_writer = _pipe(reader_in=cleanup, writer_in=child_ends)
-                stop_reader, self._stop = _pipe(reader_in=child_ends, writer_in=cleanup)
-                self._process = cleanup.enter_context(self._spawn(report_writer, stop_reader))
-            self._reader = threading.Thread(target=self._read, args=(reports,), daemon=True)
+            far_assignment, assignments = _pipe(reader_in=far_ends, writer_in=talkers_ends)
+            reports, far_reports = _pipe(reader_in=talkers_ends, writer_in=far_ends)
+            far_stop, self._stop = _pipe(reader_in=far_ends, writer_in=cleanup)
+            exit_code, far_exit_code = _pipe(reader_in=talkers_ends, writer_in=far_ends)
+            far = far_assignment, far_reports, far_stop, far_exit_code
+            template.fork(self.group_id, Pipes(*(end.fileno() for end in far)))
+            self._talker = threading.Thread(
+                target=self._talk, args=(assignment, assignments, reports, exit_code), daemon=True
+            )
+            self._talker.start()
+            talkers_ends.pop_all()
             cleanup.callback(self.kill)
-            self._reader.start()
-            self.assign(assignment)
             self._cleanup = cleanup.pop_all()
 
     def close(self) -> None:
         self._cleanup.close()
-
-    def assign(self, assignment: Assignment) -> None:
-        """Give work to a new or idle child."""
-        self._succeeded = False
-        self._ended.clear()
-        # On a thread, because writing a large request to a pipe waits for the child's imports.
-        threading.Thread(target=self._write, args=(assignment,), daemon=True).start()
 
     @property
     def group_id(self) -> int:
         """The process group of the child and of all that it starts."""
         return self._guard.pid
 
-    @property
-    def is_idle(self) -> bool:
-        """Whether it has delivered a result and can take more work."""
-        return self._succeeded and not self._stop.closed and self._process.poll() is None
-
     def wait(self, seconds: float) -> bool:
         """Return whether the child has given its last report or has died."""
-        return self._ended.wait(seconds) or self._process.poll() is not None
+        return self._ended.wait(seconds)
 
     def take_reports(self) -> dict[Topic, str]:
         """The newest report on each topic since the last call."""
@@ -75,46 +67,44 @@ class ChildProcess:
 
     def kill(self) -> str:
         """Kill the process group, read what was reported up to then, and say how it ended."""
+        self.ask_to_stop()
         # The guard is reaped only on exit, so the group's number cannot have been reused.
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._guard.pid, signal.SIGKILL)
-        code = self._process.wait()
-        self._reader.join()
-        if code == -signal.SIGKILL:
-            return "the solver process was killed by signal 9, as when the machine is out of memory"
-        if code < 0:
-            return f"the solver process was killed by signal {-code}"
-        return f"the solver process exited with code {code}"
+            os.killpg(self.group_id, signal.SIGKILL)
+        # Before its first report, the template may still be loading. After its last, waiting for
+        # its memory to be freed would only delay the result.
+        if self._is_at_work:
+            self._talker.join()
+        return _describe(self._exit_code)
 
-    def _spawn(self, report_writer: BinaryIO, stop_reader: BinaryIO) -> subprocess.Popen[bytes]:
-        descriptors = (report_writer.fileno(), stop_reader.fileno())
-        return subprocess.Popen(
-            [*module_command("worker.child"), *map(str, descriptors)],
-            stdin=subprocess.PIPE,
-            stdout=_STANDARD_ERROR,
-            bufsize=0,
-            pass_fds=descriptors,
-            process_group=self._guard.pid,
-        )
-
-    def _write(self, assignment: Assignment) -> None:
-        assert self._process.stdin is not None
-        left = memoryview(json.dumps(asdict(assignment)).encode() + b"\n")
-        with suppress(OSError, ValueError):  # The child has died, which `wait` reports.
-            while left:
-                left = left[self._process.stdin.write(left) :]
-
-    def _read(self, reports: BinaryIO) -> None:
-        # Always draining the pipe keeps a slow database from holding up the solver.
+    def _talk(
+        self, assignment: Assignment, assignments: BinaryIO, reports: BinaryIO, exit_code: BinaryIO
+    ) -> None:
+        """Always draining the reports keeps a slow database from holding up the solver."""
         try:
-            for topic, document in filter(None, map(parse_report, reports)):
-                with self._lock:
-                    self._latest[topic] = document
-                if topic in (Topic.RESULT, Topic.ERROR):
-                    self._succeeded = topic == Topic.RESULT
-                    self._ended.set()
+            with reports, exit_code:
+                with suppress(BrokenPipeError), assignments:
+                    assignments.write(json.dumps(asdict(assignment)).encode())
+                for topic, document in filter(None, map(parse_report, reports)):
+                    with self._lock:
+                        self._latest[topic] = document
+                    self._is_at_work = topic not in (Topic.RESULT, Topic.ERROR)
+                    if not self._is_at_work:
+                        self._ended.set()
+                if code := exit_code.read():
+                    self._exit_code = int(code)
         finally:
             self._ended.set()
+
+
+def _describe(exit_code: int | None) -> str:
+    if exit_code is None:
+        return "the solver process was lost with the process that it was forked from"
+    if exit_code == -signal.SIGKILL:
+        return "the solver process was killed by signal 9, as when the machine is out of memory"
+    if exit_code < 0:
+        return f"the solver process was killed by signal {-exit_code}"
+    return f"the solver process exited with code {exit_code}"
 
 
 def _pipe(*, reader_in: ExitStack, writer_in: ExitStack) -> tuple[BinaryIO, BinaryIO]:

@@ -1,15 +1,23 @@
-"""What a worker and its child process say to each other.
+"""What a worker, its template and its child processes say to each other."""
 
-Assignments arrive one a line on the child's standard input. Reports come back one a line, as
-`topic<TAB>JSON`, on a pipe of their own, which a solver's printing cannot reach. The worker asks
-the child to stop by closing a second pipe.
-"""
-
+import os
 import select
+import socket
 import threading
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
+
+_GROUP_ID_BYTES = 8
+
+
+class Pipes(NamedTuple):
+    """The far ends of a worker's pipes to one child, as file descriptors."""
+
+    assignment: int  # JSON
+    reports: int  # one a line, as `topic<TAB>JSON`; a solver's printing cannot reach them
+    stop: int  # the worker asks the child to stop by closing it
+    exit_code: int  # written by the template, which alone can learn it
 
 
 class Topic(StrEnum):
@@ -49,6 +57,18 @@ class ParentLink:
         poller = select.poll()
         poller.register(self._stop_descriptor, select.POLLIN)
         return bool(poller.poll(0))
+
+
+def send_fork_request(requests: socket.socket, group_id: int, pipes: Pipes) -> None:
+    socket.send_fds(requests, [group_id.to_bytes(_GROUP_ID_BYTES)], pipes)
+
+
+def receive_fork_request(requests: socket.socket) -> tuple[int, Pipes] | None:
+    """The child's process group and pipes, or None once the worker has gone."""
+    group_id, descriptors, _, _ = socket.recv_fds(requests, _GROUP_ID_BYTES, len(Pipes._fields))
+    for descriptor in descriptors:
+        os.set_inheritable(descriptor, False)
+    return (int.from_bytes(group_id), Pipes(*descriptors)) if group_id else None
 
 
 def parse_report(line: bytes) -> tuple[Topic, str] | None:

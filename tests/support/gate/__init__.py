@@ -8,7 +8,7 @@ from tests.support.commands import Sandbox
 
 
 class SolverGate:
-    """While it is closed, a new solver waits before it reads its job. It starts open.
+    """While it is closed, a newly forked solver waits before it reads its job. It starts open.
 
     It holds the solvers of the workers that the sandbox starts from now on.
     """
