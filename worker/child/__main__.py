@@ -31,11 +31,11 @@ def main() -> None:
     children: list[_Child] = []
     while True:
         preloads = [name for name in preloads if not _preload(name)]
-        ready, _, _ = select.select([requests, *(child.life for child in children)], [], [])
+        ready, _, _ = select.select([requests.fileno(), *(c.life for c in children)], [], [])
         for child in [child for child in children if child.life in ready]:
             children.remove(child)
             _reap(child)
-        if requests in ready:
+        if requests.fileno() in ready:
             if (request := receive_fork_request(requests)) is None:
                 return
             children.append(_fork(*request, siblings=children))
