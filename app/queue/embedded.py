@@ -13,7 +13,7 @@ from typing import Any
 from kombu.transport import filesystem
 from kombu.utils.json import dumps, loads
 
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.02
 
 
 class Channel(filesystem.Channel):
