@@ -1,15 +1,19 @@
 """The HTTP API, under load and with a large store."""
 
 import asyncio
+import json
+import os
 import random
 import statistics
 import tempfile
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
+from http.client import HTTPConnection
 from pathlib import Path
+from typing import Any
 
 import psutil
 from sqlalchemy import insert, text
@@ -17,13 +21,21 @@ from sqlalchemy import insert, text
 from app.settings import Settings
 from app.store.database import Database
 from app.store.tables import JobRow, JobStatus
+from benchmarks.cases import load_case
 from benchmarks.measuring import header, row, verdict
+from benchmarks.plain_mip import plain_mip
 from tests.end_to_end.client import Service
 from tests.support.commands import Sandbox
 from tests.support.plants import slow_plant
 from tests.support.servers import PostgresServer, RedisServer
 from tests.support.waiting import wait_for
 
+# The plain MIP is stopped after this long. It should end by itself well before.
+MIP_SECONDS = float(os.environ.get("MIP_SECONDS", "7200"))
+
+_STORES = ("SQLite", "Postgres")
+_TIMED_JOBS = 9
+_BETWEEN_POLLS_SECONDS = 0.02
 _CLIENTS = 50
 _POLL_SECONDS = 20
 _FEW_JOBS, _MANY_JOBS = 100, 100_000
@@ -44,6 +56,13 @@ class _Deployment:
         self.authorization = {"Authorization": f"Bearer {created.stdout.strip()}"}
         self.service = Service(sandbox)
 
+    def wait_for_worker(self) -> None:
+        def is_ready() -> bool:
+            logs = self.sandbox.directory.glob("*.err")
+            return any("The solvers are ready" in log.read_text() for log in logs)
+
+        wait_for(is_ready, "the worker to load the solvers")
+
     def start_solving(self) -> str:
         """Submit a long job, wait for its first plan and return its path."""
         send, key = self.service.request, self.authorization
@@ -58,6 +77,85 @@ def _deployed(**settings: str) -> Iterator[_Deployment]:
         yield _Deployment(sandbox, settings)
         for log in Path(folder).glob("*.err"):
             log.unlink()
+
+
+@contextmanager
+def _ready_to_solve(store: str) -> Iterator[_Deployment]:
+    """With a worker that has finished starting."""
+    with ExitStack() as running:
+        if store == "SQLite":
+            deployment = running.enter_context(_deployed())
+        else:
+            database = running.enter_context(PostgresServer()).create_database()
+            broker = running.enter_context(RedisServer()).url
+            deployment = running.enter_context(
+                _deployed(LOTWISE_DATABASE_URL=database, LOTWISE_BROKER_URL=broker)
+            )
+            deployment.sandbox.start(["lotwise", "worker"], "worker")
+        deployment.wait_for_worker()
+        yield deployment
+
+
+def _time_job(deployment: _Deployment, case: dict[str, Any]) -> tuple[float, dict[str, Any]]:
+    """Seconds from sending the POST to reading `succeeded`, and the result."""
+    headers = deployment.authorization | {"Content-Type": "application/json"}
+    with closing(HTTPConnection("127.0.0.1", deployment.service.port)) as connection:
+
+        def ask(method: str, path: str, body: str | None = None) -> Any:
+            connection.request(method, path, body, headers)
+            return json.load(connection.getresponse())
+
+        began = time.perf_counter()
+        job = ask("POST", "/v1/jobs", json.dumps(case))
+        while job["status"] in ("queued", "running"):
+            time.sleep(_BETWEEN_POLLS_SECONDS)
+            job = ask("GET", f"/v1/jobs/{job['id']}")
+        seconds = time.perf_counter() - began
+        if job["status"] != "succeeded":
+            raise RuntimeError(f"The job ended as {job}")
+        return seconds, ask("GET", f"/v1/jobs/{job['id']}/result")
+
+
+def against_one_mip(cases: Path) -> None:
+    """Brake case, 200 scenarios, gap 1e-4, no outlook: from POST until a client that polls every
+    20 ms reads `succeeded`. Nine jobs, each sent as the last ends, the first to a service that has
+    run none. Target: the median is 1,000 times faster than the plain MIP run to its end."""
+    case = load_case(cases, "brake", outlook=False)
+    runs = {}
+    for store in _STORES:
+        with _ready_to_solve(store) as deployment:
+            runs[store] = [_time_job(deployment, case) for _ in range(_TIMED_JOBS)]
+    cost, bound, mip_seconds = plain_mip(case, MIP_SECONDS)
+    gap = float("inf") if cost is None or bound is None else (cost - bound) / cost
+    more = "> " if gap > 1e-4 else ""
+    header(
+        "store",
+        "median, s",
+        "worst, s",
+        "solving, s",
+        "cost",
+        "one MIP, s",
+        "its cost",
+        "its gap",
+        "ratio",
+        "target",
+    )
+    for store, timed in runs.items():
+        seconds, results = zip(*timed, strict=True)
+        median = statistics.median(seconds)
+        ratio, proven = mip_seconds / median, all(r["status"] == "optimal" for r in results)
+        row(
+            store,
+            f"{median:.2f}",
+            f"{max(seconds):.2f}",
+            f"{statistics.median(result['seconds']['total'] for result in results):.2f}",
+            f"{results[0]['expected_cost']:,.0f}",
+            f"{more}{mip_seconds:.0f}",
+            "no plan" if cost is None else f"{cost:,.0f}",
+            f"{gap:.2%}",
+            f"{more}{ratio:,.0f}",
+            verdict(proven and ratio >= 1000),
+        )
 
 
 async def _time_requests(deployment: _Deployment, path: str, starts: list[float]) -> list[float]:
@@ -113,17 +211,9 @@ def polls_while_solving(_cases: Path) -> None:
     """Two jobs solve while 50 clients with an API key each poll a status once a second for 20 s.
     Target: the 95th percentile is under 50 ms."""
     header("store", "polls", "CPU busy, %", "p50, ms", "p95, ms", "p99, ms", "target")
-    with _deployed() as deployment:
-        _report_polls("SQLite", deployment)
-    with (
-        PostgresServer() as postgres,
-        RedisServer() as redis,
-        _deployed(
-            LOTWISE_DATABASE_URL=postgres.create_database(), LOTWISE_BROKER_URL=redis.url
-        ) as deployment,
-    ):
-        deployment.sandbox.start(["lotwise", "worker"], "worker")
-        _report_polls("Postgres", deployment)
+    for store in _STORES:
+        with _ready_to_solve(store) as deployment:
+            _report_polls(store, deployment)
 
 
 def _store_jobs(database: Database, numbers: range) -> None:
@@ -176,4 +266,4 @@ def list_of_many_jobs(_cases: Path) -> None:
                 _report_lists(store, deployment)
 
 
-TABLES = (polls_while_solving, list_of_many_jobs)
+TABLES = (against_one_mip, polls_while_solving, list_of_many_jobs)
