@@ -3,7 +3,6 @@
 VENV ?= .venv
 HOST ?= 127.0.0.1
 PORT ?= 8000
-CASES ?= ../shared/cases
 PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
@@ -43,6 +42,7 @@ lint: dev node_modules/.installed
 	node_modules/.bin/tsc
 
 bench: install dev
+	$(BIN)/python -c 'from tests.support.provision import provision_servers; provision_servers()'
 	$(BIN)/python -m benchmarks $(CASES) $(ARGS)
 
 paper: install dev

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from app.history.tables import Layout, read_history
+from benchmarks.cases import planner_files
 from benchmarks.measuring import header, row, verdict
 from models.history.periods import start_of
 from models.history.proposal import propose
@@ -55,9 +56,8 @@ def scores(past, series, cut, length):
         yield loss.mean(), (loss / scale[kept]).mean(), under[0.9] - under[0.1], under[0.95]
 
 
-def load(cases: Path, name: str, unit):
-    path = cases.resolve().parent / "planner-files" / name
-    past = read_history([(name, path.read_bytes())], Layout()).past
+def load(path: Path, unit):
+    past = read_history([(path.name, path.read_bytes())], Layout()).past
     return past, sum_into_periods(past, unit)
 
 
@@ -66,9 +66,12 @@ def holdout(cases: Path) -> None:
     mean quantile loss at 10, 25, 50, 75, 90, 95 and 99 %, in units; scaled, each product's is
     divided by its past mean. The method was chosen on the validation windows, which end where the
     holdouts start. Target: a lower loss on the holdout of carparts."""
+    paths = planner_files(cases, *(name for name, _, _ in FILES))
     header("file", "window", "loss", "scaled loss", "in 80 % range", "below 95 %", "target")
     for name, unit, length in FILES:
-        past, series = load(cases, name, unit)
+        if name not in paths:
+            continue
+        past, series = load(paths[name], unit)
         for window, back in (("validation", 2), ("holdout", 1)):
             cut = len(series.labels) - back * length
             ours, normal = scores(past, series, cut, length)

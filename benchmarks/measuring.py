@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+rows_printed = 0
+
 
 class Measured(NamedTuple):
     output: dict[str, Any]
@@ -34,11 +36,17 @@ def run_command(request: dict[str, Any], *command: str) -> Measured:
 
 
 def header(*columns: str) -> None:
-    row(*columns)
-    row(*["---"] * len(columns))
+    _print_line(*columns)
+    _print_line(*["---"] * len(columns))
 
 
 def row(*cells: object) -> None:
+    global rows_printed
+    rows_printed += 1
+    _print_line(*cells)
+
+
+def _print_line(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 

@@ -3,11 +3,10 @@
 from pathlib import Path
 
 import lotwise
-from benchmarks.cases import load_case
+from benchmarks.cases import case_names, load_case
 from benchmarks.measuring import header, row, run_command, verdict
 from benchmarks.plants import TIME_SHARE
 
-_EXAMPLES = Path(__file__).parents[1] / "examples"
 _CASES = ("brake", "paint", "uncertain-15x10", "uncertain-25x15", "uncertain-plant-P1")
 
 
@@ -16,10 +15,10 @@ def policies(cases: Path) -> None:
     policies are given against `recommended`. Savings are over mean demand and over the safety
     buffer. Targets on brake: 20 % below mean demand, below the buffer, and a solve within 5 s."""
     policy_names = "recommended", "mean demand", "safety buffer", "foresight"
+    names = case_names(cases, *_CASES)
     header("case", "solve, s", "outlook", *policy_names, "savings", "target")
-    for name in _CASES:
-        folder = _EXAMPLES if name == "paint" else cases
-        case = load_case(folder, name, time_limit_seconds=60 * TIME_SHARE)
+    for name in names:
+        case = load_case(cases, name, time_limit_seconds=60 * TIME_SHARE)
         solve = run_command(case, "solve")
         outlook, schedule = solve.output["outlook"], solve.output["schedule"]
         found = lotwise.analyze("simulate", case, schedule=schedule, paths=1000)
