@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from models.plant.build import build_plant
@@ -48,10 +47,3 @@ def plain_mip(case: dict[str, Any], seconds: float) -> tuple[float | None, float
                 cost, bound = (None, None) if kind == ENDED else value
                 return cost, bound, time.monotonic() - began
     return None, None, time.monotonic() - began
-
-
-def plain_mip_costs(cases: list[dict[str, Any]], seconds: float) -> list[str]:
-    """Two at a time, since HiGHS works on one core."""
-    with ThreadPoolExecutor(2) as pool:
-        costs = [cost for cost, _, _ in pool.map(lambda case: plain_mip(case, seconds), cases)]
-    return ["no plan" if cost is None else f"{cost:,.0f}" for cost in costs]

@@ -3,7 +3,7 @@
 Among any routes of one period, the changeovers number at most their lots, less any one of those.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +16,10 @@ _LEAST_FLOW, _LEAST_BREACH = 0.005, 0.02
 _LARGEST_LOOP = 32
 
 Group = tuple[int, ...]  # routes
+
+
+def sum_by(place: Ints, values: Floats, count: int) -> Floats:
+    return np.asarray(np.bincount(place, values, count), dtype=float)
 
 
 class Loops:
@@ -31,13 +35,13 @@ class Loops:
     def costs(self) -> tuple[Floats, Floats]:
         """Of each changeover [K, R, T] and each lot [R, T]."""
         entries = self._sign * self._price.value[self._rule]
-        costs = np.bincount(self._column, entries, self._usual.size).reshape(self._usual.shape)
+        costs = sum_by(self._column, entries, self._usual.size).reshape(self._usual.shape)
         return costs[:-1], costs[-1]
 
     def climb(self, arcs: Floats, opened: Floats, pace: Pace) -> None:
         chosen = np.concatenate([arcs, opened[None]])
         entries = self._sign * chosen.ravel()[self._column]
-        self._price.climb(np.bincount(self._rule, entries, len(self._known)), pace)
+        self._price.climb(sum_by(self._rule, entries, len(self._known)), pace)
         self._usual += (chosen - self._usual) / _MEMORY
 
     def add_broken_rules(self) -> None:
@@ -58,10 +62,10 @@ class Loops:
         used = np.nonzero((arcs > _LEAST_FLOW) & (self._source < routes))
         between: dict[Group, float] = defaultdict(float)
         ends = zip(self._source[used].tolist(), used[1].tolist(), strict=True)
-        for pair, flow in zip(ends, arcs[used].tolist(), strict=True):
-            between[min(pair), max(pair)] += flow
+        for (a, b), flow in zip(ends, arcs[used].tolist(), strict=True):
+            between[min(a, b), max(a, b)] += flow
         groups: dict[int, tuple[Group, float]] = {}
-        for pair, flow in Counter(between).most_common():
+        for pair, flow in sorted(between.items(), key=lambda item: -item[1]):
             yield pair, flow
             (one, in_one), (other, in_other) = (groups.get(r, ((r,), 0.0)) for r in pair)
             if one != other and len(one) + len(other) <= _LARGEST_LOOP:

@@ -184,10 +184,10 @@ class PricedLots:
         lots = np.array(blend.lots, order="C")
         if self._families.exist:
             visits = np.array(blend.visits, order="C")
-            add_flows(self._markets[1], *(lots - visits), flows)
+            add_flows(self._markets[1], lots[0] - visits[0], lots[1] - visits[1], flows)
             self._visit_share.climb(flows.served, pace)
             lots = visits
-        add_flows(self._markets[0], *lots, flows)
+        add_flows(self._markets[0], lots[0], lots[1], flows)
         most = self._most * np.add(*blend.lots)
         least = arrays.min_lot[:, None] * blend.lots.started
         unsold = np.maximum(np.where(self._fills, most, least) - flows.made, 0) * self._tops_up

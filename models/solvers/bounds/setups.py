@@ -8,7 +8,7 @@ from models.arrays import Floats, Ints
 from models.plant.plant import Plant
 from models.plant.schedule import MINUTE_TOLERANCE
 from models.solvers.bounds.families import Families
-from models.solvers.bounds.loops import Loops
+from models.solvers.bounds.loops import Loops, sum_by
 from models.solvers.bounds.lots import Blend, ByState, Offer
 from models.solvers.bounds.price import Pace, Price
 
@@ -123,7 +123,7 @@ class PricedSetups:
 
     def climb(self, choice: Choice, pace: Pace) -> None:
         plant, opened = self._plant, np.add(*choice.blend.lots)
-        leaving = np.bincount(self._source_lot, choice.arcs.ravel(), opened.size)
+        leaving = sum_by(self._source_lot, choice.arcs.ravel(), opened.size)
         successors = leaving[: opened.size].reshape(opened.shape)
         successors[:, :-1] += choice.blend.lots.carried[:, 1:]
         self._successor.climb(successors - opened, pace)
