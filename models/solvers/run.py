@@ -103,6 +103,7 @@ class Run(BaseRun):
         super().__init__(pricer, start, terms)
         self.scenarios, self.method = pricer.scenarios, ""
         self.bound = self.floor = unavoidable_cost(pricer)
+        self.has_settled_prices = False
         self.breach: Breach | None = None
         self.warnings: list[PlanWarning] = []
         cells = self.scenarios.size * scenario_cells(self.plant)

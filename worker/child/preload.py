@@ -17,6 +17,7 @@ _MODULES = (
     "worker.child.planning",
     "worker.child.analysis",
     "models.analysis.context",
+    "models.solvers.search.method",
     *(f"models.analysis.{kind.module}" for kind in KINDS.values()),
 )
 _REHEARSAL = {"scenarios": {"count": 2}, "options": {"method": "decomposition", "outlook": False}}

@@ -72,11 +72,22 @@ class BatchScheduler(Scheduler):
         run = self._run
         cycles = BatchCycles(run, worker, self._floor)
         cycles.cycle(run.deadline - run.seconds)
-        is_wanted = worker == run.threads - 1 and run.problem.is_certain and not run.finished
-        if is_wanted and (seconds := mip_seconds(run, run.seconds_left, may_prove=True)):
+        if worker == run.threads - 1:
+            self._raise_bounds()
+        cycles.until(run.deadline)
+
+    def _raise_bounds(self) -> None:
+        """The paper's methods had little time for theirs."""
+        from models.solvers.bounds.lagrangian import prove_by_prices
+
+        run, unproven = self._run, [part for part in self._runs if not part.proven]
+        for part in unproven:
+            prove_by_prices(part, run.seconds_left / len(unproven), lambda: run.finished)
+        run.prove(self.bound)
+        seconds = mip_seconds(run, run.seconds_left, may_prove=True)
+        if seconds and run.problem.is_certain and not run.finished:
             end = run.timer.now() + seconds
             self._solve_mip(lambda: run.timer.now() >= end)
-        cycles.until(run.deadline)
 
     def break_ties(self, should_stop: Callable[[], bool]) -> None:
         run, judged = self._run, {}

@@ -1,7 +1,8 @@
 """Groups of routes with cheap changeovers among them and dear ones to the rest."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 
 from models.arrays import Floats, Ints
 from models.plant.plant import Plant
@@ -28,22 +29,33 @@ class Families:
         return np.asarray(sums.take(self.number, axis=-2))
 
 
+class _Group(NamedTuple):
+    members: list[int]
+    spread: float  # how far apart its two halves are
+    clusters: list[list[int]]  # the best way to split it
+    worth: float  # by how much those stand out
+
+
 def _clusters(effort: Floats) -> list[list[int]]:
-    """Of the nested groups that average linkage forms, those that stand out the most."""
-    count = len(effort)
-    if count < 3:
-        return []
-    there_and_back = (effort + effort.T)[np.triu_indices(count, 1)]
-    forbidden = 2 * there_and_back[np.isfinite(there_and_back)].max(initial=0) + 1
-    # For each group: its members, its spread, and the best clusters in it with their worth.
-    groups: list[tuple[list[int], float, list[list[int]], float]]
-    groups = [([route], 0, [], 0) for route in range(count)]
-    for one, other, spread, _ in linkage(np.minimum(there_and_back, forbidden), "average"):
+    """Of the nested groups that average linkage forms, those that stand out the most.
+
+    Loading scipy's clustering would take longer than a small plant's whole bound.
+    """
+    apart = effort + effort.T
+    apart = np.minimum(apart, 2 * apart[np.isfinite(apart)].max(initial=0) + 1)
+    np.fill_diagonal(apart, np.inf)
+    groups = {route: _Group([route], 0, [], 0) for route in range(len(apart))}
+    while len(groups) > 1:
+        one, other = divmod(int(apart.argmin()), len(apart))
+        halves, spread = (groups[one], groups.pop(other)), float(apart[one, other])
+        sizes = [len(half.members) for half in halves]
+        apart[one] = apart[:, one] = np.average(apart[[one, other]], 0, sizes)
+        apart[other] = apart[:, other] = np.inf
         members, clusters, worth = [], [], 0.0
-        for part, own_spread, inner, inner_worth in (groups[int(one)], groups[int(other)]):
-            whole = (len(part) - 1) * (spread - own_spread)
-            members += part
-            clusters += [part] if whole > inner_worth else inner
-            worth += max(whole, inner_worth)
-        groups.append((members, spread, clusters, worth))
-    return groups[-1][2]
+        for half in halves:
+            whole = (len(half.members) - 1) * (spread - half.spread)
+            members += half.members
+            clusters += [half.members] if whole > half.worth + 1e-9 * spread else half.clusters
+            worth += max(whole, half.worth)
+        groups[one] = _Group(members, spread, clusters, worth)
+    return groups.popitem()[1].clusters

@@ -13,6 +13,8 @@ from models.solvers.bounds.price import Pace
 from models.solvers.bounds.setups import PricedSetups
 from models.solvers.run import Run
 
+_SHARE = 0.1  # of the time of each thread, up to two
+_WANTED_SECONDS = 1.5  # for which the share may be tripled
 _STEPS_A_LOT, _FEWEST_STEPS, _MOST_STEPS = 8, 300, 2500
 _STEP_SIZES = (0.2, 0.003)  # first and last
 _HEATS = (0.1, 0.003)  # in what a changeover costs
@@ -25,26 +27,29 @@ _MOST_CELLS = 1_500_000  # over all scenarios; each takes about 150 bytes
 _SECONDS_A_STEP, _SECONDS_A_CELL, _SECONDS_AN_ARC = 5e-4, 1e-7, 4e-8
 
 
-def prove_by_prices(run: Run, end: float, should_stop: Callable[[], bool]) -> None:
-    """Ends by `end`, and sooner once the prices have settled."""
-    if not PRICED_BOUND.suits(run.plant):
+def prove_by_prices(run: Run, seconds_left: float, should_stop: Callable[[], bool]) -> None:
+    """Takes a share of one thread's time, and less if the prices settle."""
+    if run.has_settled_prices or not PRICED_BOUND.suits(run.plant):
         return
     plant, scenarios, began = run.plant, run.scenarios, run.timer.now()
+    seconds = _SHARE * min(run.threads, 2) * seconds_left
+    end = began + max(seconds, min(_WANTED_SECONDS, 3 * seconds))
     cells = scenarios.size * scenario_cells(plant)
     affordable = min(_MOST_CELLS, (end - began) / _FEWEST_USEFUL_STEPS / _SECONDS_A_CELL)
-    if scenarios.size > 1 and cells > affordable:
+    is_whole = scenarios.size == 1 or cells <= affordable
+    if not is_whole:
         plant, scenarios = relaxation(plant, scenarios)
     climb = _Climb(run, should_stop)
     lots = PricedLots(plant, scenarios, climb.setups.families, climb.setup_cost)
     if scenarios.size == 1:
-        climb.climb(lots, scenarios, end, run.prove)
+        run.has_settled_prices = climb.climb(lots, scenarios, end, run.prove) and is_whole
         return
     # Mean speed gives no true bound, but a good start.
     mean = scenarios.mean()
     for_mean = PricedLots(plant, mean, climb.setups.families, climb.setup_cost)
     climb.climb(for_mean, mean, began + _MEAN_SHARE * (end - began), lambda _: None, _MEAN_ENDS)
     lots.start_from(for_mean)
-    climb.climb(lots, scenarios, end, run.prove, first=_ALL_BEGIN)
+    run.has_settled_prices = climb.climb(lots, scenarios, end, run.prove, first=_ALL_BEGIN)
 
 
 class _Climb:
@@ -61,8 +66,8 @@ class _Climb:
         prove: Callable[[float], None],
         last: float = 1.0,
         first: float = 0.0,
-    ) -> None:
-        """Over this part of the whole climb, along which steps and heat shrink."""
+    ) -> bool:
+        """Over this part of the climb, along which steps and heat shrink. False if it hurried."""
         plant, setups, timer, began = self._plant, self.setups, self._timer, self._timer.now()
         most = np.clip(_STEPS_A_LOT * plant.arrays.blocked.size, _FEWEST_STEPS, _MOST_STEPS)
         most *= last - first
@@ -85,6 +90,7 @@ class _Climb:
                 searched = steps
             timer.count(work)
             done = max(steps / most, (timer.now() - began) / (end - began))
+        return bool(steps >= most)
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

@@ -15,7 +15,7 @@ _POLL_SECONDS = 0.05
 _START_SECONDS = 1  # that the solver process needs to load
 _BINARIES_PER_SECOND = 3000  # beyond this, HiGHS does not finish the first linear program in time
 _FEW_BINARIES = 1000  # up to which the MIP may well end
-_USUAL_SHARE, _MOST_OF_ONE_CORE = 0.2, 0.7
+_USUAL_SHARE, _MOST_OF_ONE_CORE = 0.2, 0.85
 
 
 def solve_extensive(run: Run, until: Callable[[], bool] = lambda: False) -> None:

@@ -20,7 +20,6 @@ _MOVES_FOR_AN_OUTLINE = 3_000  # for each possible lot, at mean values
 _OUTLINE_SHARES = (0.25, 0.75)  # the least and the most of the time
 _QUICK_SHARE, _SHORTEST_STAGE = 0.1, 0.03  # of the time
 _COLD_START = 10  # warm starts that take as long
-_PRICES_SHARE = 0.1  # of the time of each thread, up to two
 _NEARLY_PROVEN = 0.05  # share of the avoidable cost
 
 
@@ -72,10 +71,6 @@ class _Search:
         chain.start_from(start)
         return chain
 
-    def _at(self, share: float) -> float:
-        """When this share of the time that is left has passed."""
-        return self._end - (1 - share) * (self._end - self._now())
-
     def _over(self) -> bool:
         return self._run.finished or self._now() >= self._end
 
@@ -89,7 +84,7 @@ class _Search:
 
     def _raise_bound(self) -> None:
         run = self._run
-        prove_by_prices(run, self._at(_PRICES_SHARE * min(run.threads, 2)), self._over)
+        prove_by_prices(run, self._end - self._now(), self._over)
         began, may_prove = self._now(), takes_all_scenarios(run)
 
         def enough() -> bool:

@@ -1,4 +1,3 @@
-import math
 import random
 
 import numpy as np
@@ -20,10 +19,10 @@ from tests.models.plants import machine, plant, product, random_plant, with_opti
 pytestmark = pytest.mark.usefixtures("quick_mip")
 
 
-def priced_bound(pricer, start, seconds=math.inf):
+def priced_bound(pricer, start, seconds=1e6):
     """The climb seeks out any error in the bound's favour."""
     run = Run(pricer, start, Terms())
-    prove_by_prices(run, run.timer.now() + min(seconds, 1e6), lambda: False)
+    prove_by_prices(run, seconds, lambda: False)
     return run.bound
 
 
@@ -33,7 +32,7 @@ def bounds(tiny):
     run = Run(pricer, dearest, Terms())
     mip.prove_by_mip(run, lambda: False)
     alone = uncapacitated_bound(pricer.plant, pricer.scenarios)
-    return [unavoidable_cost(pricer), alone, priced_bound(pricer, dearest, 0.4), run.bound]
+    return [unavoidable_cost(pricer), alone, priced_bound(pricer, dearest, 1.4), run.bound]
 
 
 def at_most(optimum):
