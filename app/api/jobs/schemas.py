@@ -37,7 +37,9 @@ class Job(BaseModel):
     created_at: datetime = Field(description="When the job was accepted (UTC).")
     started_at: datetime | None = Field(description="When its latest attempt began (UTC).")
     finished_at: datetime | None = Field(description="When it reached a final status (UTC).")
-    time_limit_seconds: float = Field(description="The time limit of each attempt, in seconds. With a work limit, a generous cap.")
+    time_limit_seconds: float = Field(
+        description="The time limit of each attempt, in seconds. With a work limit, a generous cap."
+    )
     attempts: int = Field(description="Attempts so far. Above 1, a solver or a worker was lost.")
     progress: Progress | None = Field(description="The solver's latest figures, if it has any.")
     outlook_cost: float | None = Field(

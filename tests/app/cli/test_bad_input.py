@@ -21,6 +21,7 @@ def test_every_faulty_field_is_named(lotwise, save, plant):
         (["absent.json"], "cannot read absent.json"),
         ([CASES_DIR], "Is a directory"),
         ([BRAKE_MEAN, "--time-limit", "-1"], "time_limit_seconds"),
+        ([BRAKE_MEAN, "--work-limit", "0"], "work_limit"),
         ([BRAKE_MEAN, "--gap", "nan"], "relative_gap"),
         ([BRAKE_MEAN, "--method", "magic"], "method"),
         ([BRAKE_MEAN, "--threads", "0"], "--threads"),

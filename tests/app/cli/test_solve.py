@@ -56,6 +56,18 @@ def test_flags_override_the_request():
     assert (request.scenarios.count, request.scenarios.seed) == (3, 0)
 
 
+def test_the_limit_given_as_a_flag_is_the_one_that_counts(tmp_path):
+    path = tmp_path / "plant.json"
+    path.write_text(json.dumps(json.loads(BRAKE_MEAN.read_text()) | {"options": {"work_limit": 9}}))
+
+    def options(*flags):
+        return read_request(build_parser().parse_args(["solve", str(path), *flags])).options
+
+    assert options("--time-limit=7").work_limit is None
+    both = options("--time-limit=7", "--work-limit=3", "--solver-seed=4")
+    assert (both.work_limit, both.seed, both.usual_seconds) == (3, 4, 3)
+
+
 @pytest.mark.parametrize("command", [["solve"], ["evaluate", "--schedule=-"]])
 @pytest.mark.parametrize(
     ("stated", "flags", "expected"),
