@@ -22,7 +22,7 @@ _OVERRIDES = {
     "seed": ("scenarios", "seed"),
     "time_limit": ("options", "time_limit_seconds"),
     "work_limit": ("options", "work_limit"),
-    "solver_seed": ("options", "seed"),
+    "solver_seed": ("options", "solver_seed"),
     "gap": ("options", "relative_gap"),
     "method": ("options", "method"),
     "outlook": ("options", "outlook"),

@@ -176,7 +176,7 @@ class Options(Input):
     work_limit: Annotated[float, Field(gt=0, le=limits.MAX_SECONDS)] | None = None
     """A budget of work in place of `time_limit_seconds`, with which the same request always gives
     the same plan. One unit is roughly a second of search on one core."""
-    seed: Annotated[int, Field(ge=0, le=2**63 - 1), Whole] = 0
+    solver_seed: Annotated[int, Field(ge=0, le=2**63 - 1), Whole] = 0
     """Of the search's random choices. The scenarios have a seed of their own."""
     relative_gap: Share = 1e-4
     """Stop once the cost is proven to be within this share (0 to 1) of the optimum."""

@@ -45,7 +45,7 @@ class Scheduler:
     ) -> None:
         timer = Timer() if options.work_limit is None else WorkTimer()
         self._options = options
-        self._terms = Terms(options.relative_gap, should_stop, timer, options.seed)
+        self._terms = Terms(options.relative_gap, should_stop, timer, options.solver_seed)
         plant = pricer.plant
         self._parts = split(plant, pricer.scenarios)
         self._runs = []

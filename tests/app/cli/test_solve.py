@@ -65,7 +65,7 @@ def test_the_limit_given_as_a_flag_is_the_one_that_counts(tmp_path):
 
     assert options("--time-limit=7").work_limit is None
     both = options("--time-limit=7", "--work-limit=3", "--solver-seed=4")
-    assert (both.work_limit, both.seed, both.usual_seconds) == (3, 4, 3)
+    assert (both.work_limit, both.solver_seed, both.usual_seconds) == (3, 4, 3)
 
 
 @pytest.mark.parametrize("command", [["solve"], ["evaluate", "--schedule=-"]])

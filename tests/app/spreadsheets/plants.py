@@ -114,6 +114,8 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
         "warehouse_capacity": [50, 60],
         "options": {
             "time_limit_seconds": 5,
+            "work_limit": 2.5,
+            "solver_seed": 7,
             "relative_gap": 0,
             "method": "search",
             "commit_periods": 2,

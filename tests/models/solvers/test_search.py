@@ -23,7 +23,7 @@ def test_search_brackets_the_optimum_of_an_uncertain_plant(threads, monkeypatch)
 
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
 def test_a_plant_with_too_many_sequences_is_searched(method):
-    request = with_options(generated_plant(24, 2, 8, 30), method=method, time_limit_seconds=2)
+    request = with_options(generated_plant(24, 2, 4, 8), method=method, time_limit_seconds=1)
     result = lotwise.solve(request, threads=1)
     assert result.method == "search"
     assert ("method_changed" in [w.code for w in result.warnings]) == (method != "auto")

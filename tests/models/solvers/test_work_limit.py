@@ -39,7 +39,7 @@ def test_the_same_request_gives_the_same_result(name, work_clock, monkeypatch):
 
 def test_another_seed_gives_another_search():
     request = with_options(generated_plant(20, 2, 10, 1), work_limit=0.1, outlook=False)
-    one, other = (lotwise.solve(with_options(request, seed=seed)) for seed in (1, 2**63 - 1))
+    one, other = (lotwise.solve(with_options(request, solver_seed=seed)) for seed in (1, 2**63 - 1))
     assert one.schedule != other.schedule
     assert one.stop_reason == other.stop_reason == "work_limit"
 
