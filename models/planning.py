@@ -37,7 +37,7 @@ def solve(
 ) -> Result:
     """The best schedule found within the time limit of a validated request.
 
-    The limit counts from `began`, a reading of `time.monotonic`, or else from now.
+    The limit counts from `began`, a reading of the monotonic clock, or else from now.
     The callbacks run on other threads. Raises RuleConflict if no schedule keeps the plant's rules.
     """
     if request.options.work_limit:

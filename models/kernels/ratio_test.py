@@ -11,7 +11,7 @@ from models.kernels.state import (
     LinearProgram,
 )
 
-_FEW_FLIPS, _FEW_CANDIDATES = 3, 48
+_FEW_FLIPS, _FEW_CANDIDATES, _MANY_CANDIDATES = 3, 48, 400
 _MOST_SPLITS = 40
 
 
@@ -42,7 +42,7 @@ def ratio_test(lp: LinearProgram, count: int, remaining: float) -> tuple[int, fl
         lp.listed[FLIPPED, flips], alpha[j] = j, 0
         flips, count = flips + 1, count - 1
         candidates[best] = candidates[count]
-        if flips == _FEW_FLIPS and count > _FEW_CANDIDATES:
+        if flips == _FEW_FLIPS and count > _MANY_CANDIDATES:
             count, remaining, flips, gain = _narrow(lp, count, remaining, flips, gain)
     return -1, 1.0, flips, gain
 

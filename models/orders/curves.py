@@ -12,6 +12,7 @@ _QUANTILES = [0.02, 0.1, 0.2, 0.32, 0.45, 0.55, 0.64, 0.72, 0.79, 0.85, 0.9, 0.9
 _FEW_QUANTILES = [0.03, 0.15, 0.3, 0.58, 0.68, 0.78, 0.87, 0.94, 0.98, 1]
 _MANY_DRAWS = 100  # fewer cannot tell the finer quantiles apart
 _QUANTILES_AT_A_KINK = [0.1, 0.5, 0.9, 1]
+_CELLS_AT_ONCE = 15_000  # that stay in the processor's cache
 
 
 class Curves(NamedTuple):
@@ -73,6 +74,8 @@ def expected_curves(
         goal[:, -1], urgency[:, -1] = last_goal
         points.append(goal[None])
     levels = np.sort(np.concatenate(points), axis=0)
-    costs = np.array([cost.of(level - errors) for level in levels])
+    together = max(_CELLS_AT_ONCE // errors.size, 1)
+    groups = (levels[k : k + together] for k in range(0, len(levels), together))
+    costs = np.concatenate([cost.of(group - errors[:, None]) for group in groups])
     costs += urgency * np.maximum(goal - levels, 0)
     return Curves(levels, costs, cost.holding, cost.backlog + urgency)

@@ -9,4 +9,4 @@ _LETTERS = 12  # 60 bits
 
 def order_id(machine: str, period: str, product: str) -> str:
     digest = hashlib.sha256(json.dumps([machine, period, product]).encode()).digest()
-    return f"LW-{base64.b32encode(digest).decode()[:_LETTERS]}"
+    return f"LW-{base64.b32encode(digest[:10]).decode()[:_LETTERS]}"

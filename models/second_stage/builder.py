@@ -16,15 +16,15 @@ class Block:
 
     def __init__(self, first: int, unit: Floats, where: ArrayLike, periods: int) -> None:
         self.where = np.full(len(unit), where, dtype=bool)
-        self.count = int(self.where.sum()) * periods
+        self.count = int(np.count_nonzero(self.where)) * periods
         self.index = np.full((len(unit), periods), ABSENT)
         self.index[self.where] = np.arange(first, first + self.count).reshape(-1, periods)
         self.unit, self.cost = unit[:, None].repeat(periods, axis=1), np.zeros(self.index.shape)
-        self.lower, self.upper, self.rhs = np.zeros((3, 3, *self.index.shape))
+        self.lower, self.upper, self.rhs = self._limits = np.zeros((3, 3, *self.index.shape))
 
     @property
     def lot(self) -> Ints:
-        varies = any((table != table[0]).any() for table in (self.lower, self.upper, self.rhs))
+        varies = np.count_nonzero(self._limits != self._limits[:, :1])
         return np.where(varies, np.arange(self.index.size), ABSENT).reshape(self.index.shape)
 
 
@@ -55,7 +55,7 @@ class Builder:
     def enter(self, column: Ints, row: Ints, value: Floats | float, timed: bool = False) -> None:
         """All three are broadcast. A `timed` value [R, T] is multiplied by minutes per unit."""
         kept = (column != ABSENT) & (row != ABSENT) & (value != 0)
-        if kept.any():
+        if np.count_nonzero(kept):
             entries = (kept * column)[kept], (kept * row)[kept], (1.0 * kept * value)[kept]
             self._entries.append((*entries, np.where(timed, np.flatnonzero(kept), ABSENT)))
 
@@ -66,7 +66,7 @@ class Builder:
         row_unit, unit = _joined(rows, "unit"), _joined(columns, "unit")
         self.enter(np.arange(self.column_count, len(unit)), np.arange(len(row_unit)), 1)
         column, row, value, speed = map(np.concatenate, zip(*self._entries, strict=True))
-        order = np.lexsort((row, column))
+        order = np.argsort(column * len(row_unit) + row, kind="stable")
         column, row, value, speed = column[order], row[order], value[order], speed[order]
         by_row = np.argsort(row, kind="stable")
         start = np.searchsorted(column, np.arange(len(unit) + 1))

@@ -26,7 +26,7 @@ class StockCost(NamedTuple):
     backlog: Floats
 
     def of(self, net_stock: Floats) -> Floats:
-        """[N, T] by how much the mean cost of some draws [draws, N, T] exceeds that at zero."""
+        """[..., N, T] by how much the mean cost of draws [draws, ..., N, T] exceeds that at 0."""
         stock, mean = np.maximum(net_stock, 0), net_stock.mean(axis=0)
         cost = (self.holding + self.backlog) * stock.mean(axis=0) - self.backlog * mean
         reached = {1: np.zeros_like(mean), -1: np.zeros_like(mean)}

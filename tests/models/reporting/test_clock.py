@@ -1,0 +1,81 @@
+"""The shares of the time limit, on a machine whose steps take a given time."""
+
+import math
+
+import pytest
+
+import lotwise
+from benchmarks.generated import generated_plant, varied
+from models import planning
+from models.orders import policy
+from models.pricing import pricer
+from models.reporting import clock
+from models.solvers.scheduler import Scheduler
+from tests.models.plants import with_options
+
+PLANT = generated_plant(3, 1, 30, 4)
+
+
+@pytest.fixture
+def solve(monkeypatch, work_clock):
+    """Each linear program takes `seconds`, and the search takes all that it is given."""
+    real_lots = pricer.best_lots
+
+    def improve(_scheduler, _method, deadline):
+        work_clock.now = max(work_clock.now, deadline)
+
+    def solved(request, limit, seconds):
+        def best_lots(*arguments):
+            work_clock.now += seconds
+            return real_lots(*arguments)
+
+        for module in (pricer, policy):
+            monkeypatch.setattr(module, "best_lots", best_lots)
+        return lotwise.solve(with_options(request, time_limit_seconds=limit), threads=1)
+
+    for module in (planning.Scheduler, planning.BatchScheduler):
+        monkeypatch.setattr(module, "improve", improve)
+    monkeypatch.setattr(Scheduler, "break_ties", lambda *_: None)
+    return solved
+
+
+def too_short(result):
+    return [w.message for w in result.warnings if w.code == "time_limit_too_short"]
+
+
+def test_a_slower_machine_keeps_more_time_back(solve):
+    quick, slow = (solve(PLANT, 20, seconds) for seconds in (0.03, 0.3))
+    assert quick.seconds.solve > 15 > 10 > slow.seconds.solve > 2
+    for result in (quick, slow):
+        assert result.seconds.total <= 20
+        assert not too_short(result)
+
+
+def test_the_least_time_is_named_and_holds(solve):
+    rushed = solve(PLANT, 2, 0.3)
+    least = float(too_short(rushed)[0].split("at least ")[1].split()[0])
+    assert least == pytest.approx(rushed.seconds.total, abs=0.2)
+    assert (rushed.outlook.paths, rushed.kpis.fresh_cost.draws) == (20, 20)
+    assert not too_short(solve(PLANT, least, 0.3))
+
+
+def test_refinements_that_do_not_fit_are_left_out(solve, monkeypatch):
+    needs = clock.Needs(0, horizon=50, paths=1, annealing=50, fresh=0, tables=0, writing=0)
+    monkeypatch.setattr(clock, "rehearse", lambda *_: needs)
+    annealed, real_annealing = [], policy.annealed_lots
+    monkeypatch.setattr(policy, "whole_horizon", None)
+
+    def annealed_lots(window, *arguments):
+        annealed.append(window.first)
+        return real_annealing(window, *arguments)
+
+    monkeypatch.setattr(policy, "annealed_lots", annealed_lots)
+    result = solve(varied(generated_plant(3, 1, 30, 4), "batches"), 2, 0.1)
+    assert annealed == [0]
+    assert min(result.outlook.fill_rate.values()) > 0.8
+
+
+def test_an_endless_allowance_affords_everything():
+    allowance = clock.Allowance(math.inf, seconds_each=1e9)
+    assert (allowance.affords(980), allowance.affords(500, just_done=20)) == (980, 500)
+    assert not allowance.is_over()
