@@ -81,6 +81,13 @@ def is_uncertain(request: Request, scenarios: ScenarioSet) -> bool:
     return scenarios.size > 1 or (is_drawn(request) and request.scenarios.count == 1)
 
 
+def forecast_draws(request: Request, plant: Plant, scenarios: ScenarioSet) -> ScenarioSet:
+    if not is_uncertain(request, scenarios):
+        return scenarios
+    count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
+    return draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
+
+
 def order_problem(
     request: Request,
     plant: Plant,
@@ -88,12 +95,11 @@ def order_problem(
     sequences: Sequences,
     threads: int,
     own_demand_known: bool = False,
+    forecast: ScenarioSet | None = None,
 ) -> OrderProblem:
-    mean = forecast = scenarios
-    if is_uncertain(request, scenarios):
-        count = max(_FEWEST_DRAWS, min(_MOST_DRAWS, _DRAWN_CELLS // scenario_cells(plant)))
-        forecast = draw(request, plant, count, (Stream.FORECAST,), "latin_hypercube")
-        mean = mean_scenario(request, plant)
+    """`forecast` is that of `forecast_draws`, if the caller has it already."""
+    mean = mean_scenario(request, plant) if is_uncertain(request, scenarios) else scenarios
+    forecast = forecast or forecast_draws(request, plant, scenarios)
     deviations = forecast.demand - forecast.demand.mean(axis=0)
     deviations[:, (forecast.demand == forecast.demand[0]).all(axis=0)] = 0
     setups, minutes = setups_of(plant, sequences), forecast.minutes_per_unit

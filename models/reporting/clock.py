@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 
-from models.orders.problem import OrderProblem, order_problem
+from models.orders.problem import OrderProblem
 from models.orders.release import FIRST_PATHS, path_count
 from models.orders.tuning import comparing_path_count
 from models.plant.schedule import Sequences
@@ -34,6 +34,10 @@ class Allowance:
     def __init__(self, end: float, seconds_each: float = 0) -> None:
         self._end, self._seconds_each, self._asked = end, seconds_each, time.monotonic()
 
+    def start(self) -> None:
+        """What was done until now says nothing of the pace."""
+        self._asked = time.monotonic()
+
     def is_over(self) -> bool:
         return time.monotonic() > self._end
 
@@ -44,6 +48,12 @@ class Allowance:
             self._seconds_each = (self._asked - before) / just_done
         left = max(self._end - self._asked, 0)
         return int(min(wanted, 0.9 * left / max(self._seconds_each, 1e-9)))
+
+    def bears(self, wanted: int, just_done: int) -> bool:
+        """Whether items that matter more than a short delay may be done."""
+        self.affords(wanted, just_done)
+        left = max(self._end - self._asked, 0)
+        return wanted * self._seconds_each <= left + _ALWAYS_AFFORDED_SECONDS
 
 
 class Clock:
@@ -62,12 +72,7 @@ class Clock:
 
     def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
         """Learns what the later steps will take, from the orders' problem for a first schedule."""
-        began = time.monotonic()
-        problem = order_problem(
-            self._request, pricer.plant, pricer.scenarios, first, pricer.threads
-        )
-        seconds_a_draw = (time.monotonic() - began) / len(problem.deviations)
-        needs = rehearse(problem, pricer, seconds_a_draw)
+        problem, needs = rehearse(self._request, pricer, first)
         self._needs = Needs(*(_CAUTION * seconds for seconds in needs))
         self._built = time.monotonic()
         self._drop_dear_refinements(problem)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.plant.scenarios import Stream, draw, is_drawn, scenario_cells
+from models.plant.scenarios import ScenarioSet, Stream, draw, is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
 from models.reporting.clock import Allowance
@@ -13,6 +13,7 @@ from models.schema.result import FreshCost
 
 _MOST_DRAWS = 1000
 _MOST_CELLS = 1_000_000
+_TRIAL_DRAWS, _CELLS_FOR_A_TRIAL = 4, 10_000  # on an overloaded line, a draw can take seconds
 
 
 def fresh_cost(
@@ -21,14 +22,25 @@ def fresh_cost(
     """Works in growing batches, and settles for fewer draws rather than be late."""
     if not is_drawn(request):
         return None
-    plant = pricer.plant
-    wanted = max(FIRST_DRAWS, min(_MOST_DRAWS, _MOST_CELLS // scenario_cells(plant)))
-    totals, bent, size = np.empty(0), 0, FIRST_DRAWS
-    for batch in range(wanted):
-        scenarios = draw(request, plant, size, (Stream.FRESH, batch))
+    plant, cells = pricer.plant, scenario_cells(pricer.plant)
+    totals, bent = list[float](), list[bool]()
+
+    def price(scenarios: ScenarioSet) -> int:
         priced = Pricer(plant, scenarios, pricer.threads).price(sequences)
-        totals, bent = np.append(totals, priced.totals), bent + int(priced.bent.sum())
+        totals.extend(priced.totals)
+        bent.extend(priced.bent)
+        return scenarios.size
+
+    first = draw(request, plant, FIRST_DRAWS, (Stream.FRESH, 0))
+    allowance.start()
+    done = price(first.take(slice(_TRIAL_DRAWS)) if cells >= _CELLS_FOR_A_TRIAL else first)
+    if done < FIRST_DRAWS and allowance.bears(FIRST_DRAWS - done, done):
+        done = price(first.take(slice(done, None)))
+    wanted = min(_MOST_DRAWS, _MOST_CELLS // cells) if len(totals) == FIRST_DRAWS else 0
+    for batch in range(1, wanted):
         size = min(2 * len(totals), wanted - len(totals))
-        if size == 0 or allowance.affords(size, scenarios.size) < size:
+        if size <= 0 or allowance.affords(size, done) < size:
             break
-    return FreshCost(**dict(estimate(totals)), draws=len(totals), draws_with_bent_rules=bent)
+        done = price(draw(request, plant, size, (Stream.FRESH, batch)))
+    cost = estimate(np.array(totals))
+    return FreshCost(**dict(cost), draws=len(totals), draws_with_bent_rules=sum(map(int, bent)))

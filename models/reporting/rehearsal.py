@@ -8,13 +8,15 @@ import numpy as np
 
 from models.orders.best import annealing_moves
 from models.orders.policy import Policy, decide, moves_a_lot
-from models.orders.problem import OrderProblem
+from models.orders.problem import OrderProblem, forecast_draws, order_problem
 from models.orders.release import FIRST_PATHS
 from models.orders.tuning import USUAL
 from models.plant.scenarios import is_drawn, scenario_cells
+from models.plant.schedule import Sequences
 from models.pricing.audit import Priced
 from models.pricing.pricer import Pricer
 from models.reporting.statistics import spreads
+from models.schema import Request
 from models.schema.result import Stock
 
 FIRST_DRAWS = 20
@@ -41,7 +43,19 @@ class Needs(NamedTuple):
     writing: float  # which the caller does
 
 
-def rehearse(problem: OrderProblem, pricer: Pricer, seconds_a_draw: float) -> Needs:
+def rehearse(request: Request, pricer: Pricer, first: Sequences) -> tuple[OrderProblem, Needs]:
+    """The orders' problem for a first schedule serves later ones too."""
+    plant, began = pricer.plant, time.monotonic()
+    forecast = forecast_draws(request, plant, pricer.scenarios)
+    # For the first paths or fresh draws. A part of the work does not grow with their number.
+    drawing = (time.monotonic() - began) * (FIRST_DRAWS / forecast.size) ** 0.5
+    problem = order_problem(
+        request, plant, pricer.scenarios, first, pricer.threads, forecast=forecast
+    )
+    return problem, _needs(problem, pricer, drawing * (not problem.is_certain))
+
+
+def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
     request, plant, priced = problem.request, problem.plant, pricer.price(problem.sequences)
     cells, lots = scenario_cells(plant), int(np.count_nonzero(problem.setups.state))
     warm = pricer.seconds / (pricer.scenarios.size + _COLD_SCENARIOS - 1)
@@ -53,7 +67,7 @@ def rehearse(problem: OrderProblem, pricer: Pricer, seconds_a_draw: float) -> Ne
     if request.options.outlook and not problem.is_certain:
         rule = USUAL._replace(course=priced.net_stock[0])
         deciding = _deciding_seconds(problem, priced, rule._replace(anneals=False), _PATHS)
-        paths = deciding + FIRST_PATHS * seconds_a_draw
+        paths = deciding + drawing
         if request.plans_batches:
             moves = moves_a_lot(plant) * lots * problem.lookahead // plant.period_count + 1
             tried = min(_TRIAL_MOVES // moves + 1, _PATHS)
@@ -61,7 +75,7 @@ def rehearse(problem: OrderProblem, pricer: Pricer, seconds_a_draw: float) -> Ne
     elif request.options.outlook and request.plans_batches:
         horizon += _ROWS_A_MOVE * annealing_moves(lots) * lots * row
 
-    fresh = FIRST_DRAWS * (seconds_a_draw + warm) + _COLD_SCENARIOS * warm
+    fresh = drawing + (FIRST_DRAWS + 2 * _COLD_SCENARIOS) * warm
     rows = (1 + request.options.outlook) * plant.arrays.holding_cost.size + _ROWS_A_LOT * lots
     result = row * (rows + cells * (_ROWS_A_CELL + _ROWS_A_DRAWN_CELL * pricer.scenarios.size))
     tables, writing = (1 - _WRITING_SHARE) * result, _WRITING_SHARE * result

@@ -9,8 +9,7 @@ from benchmarks.generated import generated_plant, varied
 from models import planning
 from models.orders import policy
 from models.pricing import pricer
-from models.reporting import clock
-from models.solvers.scheduler import Scheduler
+from models.reporting import clock, fresh, rehearsal
 from tests.models.plants import with_options
 
 PLANT = generated_plant(3, 1, 30, 4)
@@ -33,9 +32,9 @@ def solve(monkeypatch, work_clock):
             monkeypatch.setattr(module, "best_lots", best_lots)
         return lotwise.solve(with_options(request, time_limit_seconds=limit), threads=1)
 
-    for module in (planning.Scheduler, planning.BatchScheduler):
-        monkeypatch.setattr(module, "improve", improve)
-    monkeypatch.setattr(Scheduler, "break_ties", lambda *_: None)
+    for scheduler in (planning.Scheduler, planning.BatchScheduler):
+        monkeypatch.setattr(scheduler, "improve", improve)
+        monkeypatch.setattr(scheduler, "break_ties", lambda *_: None)
     return solved
 
 
@@ -61,7 +60,7 @@ def test_the_least_time_is_named_and_holds(solve):
 
 def test_refinements_that_do_not_fit_are_left_out(solve, monkeypatch):
     needs = clock.Needs(0, horizon=50, paths=1, annealing=50, fresh=0, tables=0, writing=0)
-    monkeypatch.setattr(clock, "rehearse", lambda *_: needs)
+    monkeypatch.setattr(rehearsal, "_needs", lambda *_: needs)
     annealed, real_annealing = [], policy.annealed_lots
     monkeypatch.setattr(policy, "whole_horizon", None)
 
@@ -71,8 +70,15 @@ def test_refinements_that_do_not_fit_are_left_out(solve, monkeypatch):
 
     monkeypatch.setattr(policy, "annealed_lots", annealed_lots)
     result = solve(varied(generated_plant(3, 1, 30, 4), "batches"), 2, 0.1)
-    assert annealed == [0]
+    assert set(annealed) == {0}
     assert min(result.outlook.fill_rate.values()) > 0.8
+
+
+def test_a_large_plant_settles_for_a_few_slow_fresh_draws(solve, monkeypatch):
+    monkeypatch.setattr(fresh, "_CELLS_FOR_A_TRIAL", 0)
+    request = with_options(PLANT, outlook=False)
+    draws = [solve(request, 0.01, seconds).kpis.fresh_cost.draws for seconds in (0.1, 1)]
+    assert draws == [20, 4]
 
 
 def test_an_endless_allowance_affords_everything():
