@@ -41,14 +41,16 @@ def _name(shape: Shape) -> str:
 def corners(_cases: Path) -> None:
     """The whole command at a limit of 20 s. Every plant has minimum lots, and unless it is certain,
     uncertain demand and speed. Target: within 10 % of the limit."""
-    header("products x machines x periods x scenarios", "with", "s", "to the limit", "MB", "target")
+    sizes = "products x machines x periods x scenarios"
+    header(sizes, "with", "s", "of them scheduling", "to the limit", "MB", "target")
     for shape, variations in _CORNERS:
         run = run_command(_plant(shape, *variations), "solve", f"--time-limit={_LIMIT_SECONDS}")
         ratio, name = (
             run.seconds / _LIMIT_SECONDS,
             _name((*shape[:3], run.output["scenario_count"])),
         )
-        figures = f"{run.seconds:.1f}", f"{ratio:.2f}", f"{run.megabytes:.0f}"
+        scheduling = run.output["seconds"]["solve"]
+        figures = f"{run.seconds:.1f}", f"{scheduling:.1f}", f"{ratio:.2f}", f"{run.megabytes:.0f}"
         row(name, ", ".join(variations), *figures, verdict(ratio <= _TOLERANCE))
 
 

@@ -67,7 +67,8 @@ class Clock:
             self.end = math.inf
         self._built, self._scheduled = self.began, 0.0
         self._needs = Needs(*[0.0] * len(Needs._fields))
-        self._for_orders = self._for_paths = self._for_fresh = 0.0  # seconds beyond the least
+        # Seconds beyond the least.
+        self._for_orders = self._for_tuning = self._for_paths = self._for_fresh = 0.0
         self.plans_course = self.anneals = True  # the refinements that there is time for
 
     def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
@@ -100,9 +101,9 @@ class Clock:
             better = _RULES_COMPARED * comparing_path_count(request, problem.plant) * path
         # Ties are broken in the same time, and it has to last for some of that.
         self._for_orders = min(better + _HORIZONS_FOR_BETTER_ORDERS * needs.pricing, most)
-        tuning = _TUNING_SHARE * self._limit
-        if any(p.fill_rate_target for p in request.products) and needs.paths < tuning:
-            self._for_orders += tuning
+        tuning, two_rounds = _TUNING_SHARE * self._limit, 2 * needs.paths + needs.horizon
+        if any(p.fill_rate_target for p in request.products) and two_rounds < tuning:
+            self._for_tuning = tuning
         # A batch that cannot end in time is not begun.
         more_paths = path_count(request, problem.plant) * path
         self._for_paths = min(more_paths, most) * (needs.paths < most)
@@ -113,7 +114,7 @@ class Clock:
 
     @property
     def scheduling_deadline(self) -> float:
-        return self._orders_deadline - self._for_orders - self._needs.pricing
+        return self._orders_deadline - self._for_tuning - self._for_orders - self._needs.pricing
 
     def has_time_to_publish(self) -> bool:
         """Whether a plan so far would be complete before the last one has to be begun."""
@@ -123,7 +124,8 @@ class Clock:
 
     def ends_ties(self) -> bool:
         """Any step may be a pricing, and the schedule that comes of it may need one more."""
-        return self.canceled() or time.monotonic() > self._orders_deadline - 2 * self._needs.pricing
+        end = self._orders_deadline - self._for_tuning - 2 * self._needs.pricing
+        return self.canceled() or time.monotonic() > end
 
     def ends_orders(self) -> bool:
         return self.canceled() or time.monotonic() > self._orders_deadline
