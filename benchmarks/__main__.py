@@ -14,6 +14,7 @@ from models.planning import prepare
 SUITES = (
     "decomposition",
     "plants",
+    "limits",
     "analyses",
     "rolling",
     "batches",

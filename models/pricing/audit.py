@@ -28,6 +28,7 @@ class AuditFailure(PlanningError):
 class Breach(NamedTuple):
     """A rule that no lots can keep under this schedule, in some scenarios."""
 
+    rule: str  # its field
     message: str  # names the first place where it happens
     scenarios: Flags  # [S]
 
@@ -152,18 +153,19 @@ def _breaches(
         route, period = np.argwhere(short.any(axis=0))[0]
         where = plant.where(arrays.machine[route], period)
         message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
-        found.append(Breach(message, np.asarray(short.any(axis=(1, 2)))))
+        found.append(Breach("min_lot", message, np.asarray(short.any(axis=(1, 2)))))
     idle = busy < arrays.min_utilization[:, None] * arrays.capacity - _minute_tolerance(plant)
     if idle.any():
         where = plant.where(*np.argwhere(idle.any(axis=0))[0])
         message = (
             f"{where}: warehouse_capacity, blocked_periods or max_lot keep it below min_utilization"
         )
-        found.append(Breach(message, np.asarray(idle.any(axis=(1, 2)))))
+        found.append(Breach("min_utilization", message, np.asarray(idle.any(axis=(1, 2)))))
     stored = np.maximum(net_stock, 0).sum(axis=1)
     full = stored > arrays.warehouse + TOLERANCE * (arrays.warehouse + made.max() + 1e-3)
     if full.any():
-        found.append(Breach(_overflow_message(plant, setups, stored, full), full.any(axis=1)))
+        message = _overflow_message(plant, setups, stored, full)
+        found.append(Breach("warehouse_capacity", message, full.any(axis=1)))
     return found
 
 

@@ -20,7 +20,7 @@ def order_warnings(released: Released) -> Warnings:
     yield from _changeovers_without_order(released)
     yield from _missed_targets(released)
     for breach in released.audited.breaches if released.audited else []:
-        if "the min_lot of" not in breach.message:
+        if breach.rule != "min_lot":
             yield PlanWarning(
                 code="orders_bend_rule",
                 message=f"No orders in whole units or multiples were found that keep every rule. "

@@ -1,10 +1,16 @@
 """Move a finished plan's horizon on with actual stock and new forecasts, and solve again."""
 
+from __future__ import annotations
+
 import argparse
+from typing import TYPE_CHECKING
 
 from app.cli import inputs, outputs
 from app.cli.commands.solve import solve_and_deliver
 from app.cli.errors import ExitCode, reporting_planning_errors
+
+if TYPE_CHECKING:
+    from models.schema import Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
+    return solve_and_deliver(_next_request, arguments)
+
+
+def _next_request(arguments: argparse.Namespace) -> Request:
     from models.replanning import next_request, read_result
 
     request = inputs.read_request(arguments)
@@ -32,4 +42,4 @@ def run(arguments: argparse.Namespace) -> ExitCode:
     if arguments.save_request is not None:
         content = request.model_dump_json(exclude_unset=True, indent=2).encode()
         outputs.save(content, arguments.save_request)
-    return solve_and_deliver(request, arguments)
+    return request

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -24,10 +25,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    return solve_and_deliver(inputs.read_request(arguments), arguments)
+    return solve_and_deliver(inputs.read_request, arguments)
 
 
-def solve_and_deliver(request: Request, arguments: argparse.Namespace) -> ExitCode:
+def solve_and_deliver(
+    read_request: Callable[[argparse.Namespace], Request], arguments: argparse.Namespace
+) -> ExitCode:
+    # Reading the request counts towards the time limit, but waiting for a pipe does not.
+    worked = time.process_time()
+    request = read_request(arguments)
+    began = time.monotonic() - (time.process_time() - worked)
     with (
         _catch_first_interrupt() as interrupted,
         reporting_planning_errors(inputs.describe_source(arguments.file)),
@@ -41,6 +48,7 @@ def solve_and_deliver(request: Request, arguments: argparse.Namespace) -> ExitCo
             on_plan=listeners.on_plan,
             should_stop=interrupted.is_set,
             threads=arguments.threads,
+            began=began,
         )
     outputs.deliver_result(result, arguments)
     return ExitCode.INTERRUPTED if interrupted.is_set() else ExitCode.SUCCESS
