@@ -40,7 +40,8 @@ def _name(shape: Shape) -> str:
 
 def corners(_cases: Path) -> None:
     """The whole command at a limit of 20 s. Every plant has minimum lots, and unless it is certain,
-    uncertain demand and speed. Target: within 10 % of the limit."""
+    uncertain demand and speed. Target: within 10 % of the limit. A single tight line with many
+    scenarios misses it at these sizes, and is left out because it would take minutes."""
     sizes = "products x machines x periods x scenarios"
     header(sizes, "with", "s", "of them scheduling", "to the limit", "MB", "target")
     for shape, variations in _CORNERS:
