@@ -151,9 +151,9 @@ class Clock:
 
     def warnings(self, scenario_count: int) -> Iterator[PlanWarning]:
         """Once the result is built. Beyond the end, no step has done more than it had to."""
-        now = time.monotonic()
-        least = now - self.began - (self._scheduled - self._built) + self._needs.writing
-        if now + self._needs.writing > self.end and least > self._limit and not self.canceled():
+        written = time.monotonic() + self._needs.writing / _CAUTION
+        least = written - self.began - (self._scheduled - self._built)
+        if written > self.end and least > self._limit and not self.canceled():
             yield too_short(self._request, scenario_count, math.ceil(10 * least) / 10)
 
     def seconds(self) -> Seconds:

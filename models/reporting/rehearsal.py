@@ -15,6 +15,7 @@ from models.plant.scenarios import is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.audit import Priced
 from models.pricing.pricer import Pricer
+from models.reporting.garbage import collection_paused
 from models.reporting.statistics import spreads
 from models.schema import Request
 from models.schema.result import Stock
@@ -84,6 +85,7 @@ def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
     )
 
 
+@collection_paused()  # one collection would take longer than the work
 def _seconds_each(work: Callable[[int], object], count: int) -> float:
     """A first call on a single item loads whatever the work needs."""
     work(1)

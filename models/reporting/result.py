@@ -13,6 +13,7 @@ from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
+from models.reporting.garbage import collection_paused
 from models.reporting.grouping import grouped
 from models.reporting.order_warnings import order_warnings, overflow_warnings
 from models.reporting.outlook import build_outlook
@@ -36,6 +37,7 @@ class Plan(NamedTuple):
     fresh: FreshCost | None
 
 
+@collection_paused()
 def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> Result:
     plant, scenarios = pricer.plant, pricer.scenarios
     chosen, released, priced, fresh = plan
