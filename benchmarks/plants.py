@@ -17,7 +17,8 @@ from models.plant.scenarios import Stream, mean_scenario
 from models.reporting.statistics import estimate
 from models.schema import parse_request
 
-_SECONDS = 60 * float(os.environ.get("TIME_SHARE", "1"))
+TIME_SHARE = float(os.environ.get("TIME_SHARE", "1"))  # of every time limit, for a quicker run
+_SECONDS = 60 * TIME_SHARE
 _WIDEST_GAP = 0.15
 
 Case = dict[str, Any]

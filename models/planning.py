@@ -72,7 +72,9 @@ def _complete(
     rule = USUAL._replace(course=course, anneals=clock.anneals)
     ends_orders = (lambda: True) if so_far else clock.ends_orders
     if request.options.outlook:
-        released = release_orders(problem, ends_orders, chosen.orders, is_unwanted, rule)
+        released = release_orders(
+            problem, ends_orders, chosen.orders, is_unwanted, rule, priced.lots
+        )
         if not so_far:
             released = released._replace(futures=more_futures(released, clock.for_paths()))
     else:

@@ -25,16 +25,25 @@ def annealing_moves(lot_count: int) -> int:
 
 
 def best_orders(
-    problem: OrderProblem, window: Window, start: Floats | None, should_stop: Callable[[], bool]
+    problem: OrderProblem,
+    window: Window,
+    start: Floats | None,
+    should_stop: Callable[[], bool],
+    planned: Floats | None = None,
 ) -> Floats:
-    """[R, T] by rounding, annealing and an integer program, each if the one before leaves a gap."""
+    """[R, T] by rounding, annealing and an integer program, each if the one before leaves a gap.
+
+    `planned` [1, R, T] are the window's fractional lots, if the caller has them.
+    """
 
     def rank(quantity: Floats, in_steps: bool = True) -> tuple[bool, float]:
         audited = audit_orders(problem, quantity, in_steps)
         making = sum(audited.parts[kind][0] for kind in ("changeover", "regular", "overtime"))
         return bool(audited.breaches), making + window.curves.at(audited.net_stock[0]).sum()
 
-    planned, lots = fractional_lots(window, problem.threads), max(window.lot_count, 1)
+    if planned is None:
+        planned = fractional_lots(window, problem.threads)
+    lots = max(window.lot_count, 1)
     best = whole_lots(window, planned)[0]
     best_rank, bound = rank(best), rank(planned[0], in_steps=False)[1]
     gap = 0.5 * problem.request.options.relative_gap

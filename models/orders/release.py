@@ -15,6 +15,7 @@ from models.orders.simulator import Futures, Simulated, simulate_policy
 from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw
+from models.plant.schedule import Lots
 from models.pricing.audit import Priced
 from models.schema import Request
 
@@ -46,14 +47,17 @@ def release_orders(
     start: Floats | None = None,
     is_unwanted: Callable[[], bool] = lambda: False,
     usual: Policy = USUAL,
+    foresight: Lots | None = None,
 ) -> Released:
     """For the whole horizon. `should_stop` ends the work on better orders, and there are always
     some. `start` [R, T] is what the search for the schedule had in mind. Raises Interrupted once
-    `is_unwanted`. `usual` is the rule before any tuning."""
+    `is_unwanted`. `usual` is the rule before any tuning. If all is certain, the lots with
+    `foresight` spare planning them again."""
 
     def with_best_orders(policy: Policy) -> Policy:
         window = whole_horizon(problem, policy)
-        return policy._replace(first=best_orders(problem, window, start, should_stop))
+        planned = np.add(*foresight) if foresight and not any(policy.urgency) else None
+        return policy._replace(first=best_orders(problem, window, start, should_stop, planned))
 
     if problem.is_certain:
         tuned = tuned_to_targets(problem, usual, with_best_orders, should_stop)
@@ -76,7 +80,7 @@ def release_orders(
     simulated = simulate_policy(problem, policy, together, is_unwanted)
     quantity, outcome = simulated.ordered[0], simulated.take(slice(1, None))
     audited, firm = audit_orders(problem, quantity), quantity[:, : problem.commit_periods]
-    if audited.breaches:
+    if audited.breaches and usual.course is None:  # with one, the horizon is too long to plan
         # Period by period, rounding can lead to where no orders keep the rules.
         quantity = best_orders(problem, whole_horizon(problem, policy), quantity, should_stop)
         audited = audit_orders(problem, quantity)

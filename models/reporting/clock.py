@@ -52,8 +52,10 @@ class Allowance:
     def bears(self, wanted: int, just_done: int) -> bool:
         """Whether items that matter more than a short delay may be done."""
         self.affords(wanted, just_done)
-        left = max(self._end - self._asked, 0)
-        return wanted * self._seconds_each <= left + _ALWAYS_AFFORDED_SECONDS
+        return self.bears_seconds(wanted * self._seconds_each)
+
+    def bears_seconds(self, seconds: float) -> bool:
+        return seconds <= max(self._end - time.monotonic(), 0) + _ALWAYS_AFFORDED_SECONDS
 
 
 class Clock:

@@ -23,6 +23,9 @@ def fresh_cost(
     if not is_drawn(request):
         return None
     plant, cells = pricer.plant, scenario_cells(pricer.plant)
+    is_large, each = cells >= _CELLS_FOR_A_TRIAL, pricer.seconds / pricer.scenarios.size
+    if is_large and not allowance.bears_seconds(_TRIAL_DRAWS * each):
+        return None
     totals, bent = list[float](), list[bool]()
 
     def price(scenarios: ScenarioSet) -> int:
@@ -33,7 +36,7 @@ def fresh_cost(
 
     first = draw(request, plant, FIRST_DRAWS, (Stream.FRESH, 0))
     allowance.start()
-    done = price(first.take(slice(_TRIAL_DRAWS)) if cells >= _CELLS_FOR_A_TRIAL else first)
+    done = price(first.take(slice(_TRIAL_DRAWS)) if is_large else first)
     if done < FIRST_DRAWS and allowance.bears(FIRST_DRAWS - done, done):
         done = price(first.take(slice(done, None)))
     wanted = min(_MOST_DRAWS, _MOST_CELLS // cells) if len(totals) == FIRST_DRAWS else 0

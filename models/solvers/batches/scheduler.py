@@ -45,7 +45,7 @@ class BatchScheduler(Scheduler):
     def _improve_paper(self, deadline: float) -> None:
         super()._improve(deadline)
         self._run.prove(self.bound)
-        if not self._run.should_stop():
+        if not self._run.interrupted:
             self._run.consider(self._joined())
 
     def _improve_orders(self) -> None:

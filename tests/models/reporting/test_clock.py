@@ -79,6 +79,7 @@ def test_a_large_plant_settles_for_a_few_slow_fresh_draws(solve, monkeypatch):
     request = with_options(PLANT, outlook=False)
     draws = [solve(request, 0.01, seconds).kpis.fresh_cost.draws for seconds in (0.1, 1)]
     assert draws == [20, 4]
+    assert solve(request, 0.01, 10).kpis.fresh_cost is None
 
 
 def test_an_endless_allowance_affords_everything():
