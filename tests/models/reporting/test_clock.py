@@ -20,7 +20,7 @@ def solve(monkeypatch, work_clock):
     """Each linear program takes `seconds`, and the search takes all that it is given."""
     real_lots = pricer.best_lots
 
-    def improve(_scheduler, _method, deadline):
+    def improve(_scheduler, deadline):
         work_clock.now = max(work_clock.now, deadline)
 
     def solved(request, limit, seconds):
