@@ -1,15 +1,23 @@
 """Times whole commands, and prints tables."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
 rows_printed = 0
+
+# A process's peak memory starts at that of its parent, so the parent must be small.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+output = subprocess.check_output(sys.argv[1:])
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - began, peak, flush=True)
+sys.stdout.buffer.write(output)
+"""
 
 
 class Measured(NamedTuple):
@@ -24,15 +32,10 @@ def run_command(request: dict[str, Any], *command: str) -> Measured:
         path = Path(folder, "request.json")
         path.write_text(json.dumps(request))
         arguments = [sys.executable, "-m", "lotwise", *command, str(path), "--quiet"]
-        began = time.perf_counter()
-        with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
-            assert process.stdout is not None
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - began
-    if status:
-        raise RuntimeError(f"lotwise {' '.join(command)} failed")
-    return Measured(json.loads(output), seconds, usage.ru_maxrss / 1024)
+        launch = [sys.executable, "-c", _LAUNCHER, *arguments]
+        measures, output = subprocess.check_output(launch).split(b"\n", 1)
+    seconds, kilobytes = map(float, measures.split())
+    return Measured(json.loads(output), seconds, kilobytes / 1024)
 
 
 def header(*columns: str) -> None:
