@@ -20,7 +20,7 @@ _WORKERS = 2
 _LEASE_SECONDS = 3
 _DEADLINE_SECONDS = 90
 _JOBS_IN_FLIGHT = 8
-_SECONDS_BETWEEN_FAULTS = (1, 4)
+_JOBS_BETWEEN_FAULTS = (2, 6)  # not seconds, or a quicker service would meet fewer faults
 _ANALYSIS_SHARE = 0.1
 
 
@@ -91,7 +91,7 @@ class _Faults:
 
 
 def _run(batch: Batch, faults: _Faults, waiting: list[orders.Order], draw: random.Random) -> None:
-    next_fault = time.monotonic() + draw.uniform(*_SECONDS_BETWEEN_FAULTS)
+    next_fault = draw.randint(*_JOBS_BETWEEN_FAULTS)
     last_submission = time.monotonic()
     while time.monotonic() < last_submission + _DEADLINE_SECONDS:
         in_flight = len(batch.unfinished())
@@ -100,9 +100,9 @@ def _run(batch: Batch, faults: _Faults, waiting: list[orders.Order], draw: rando
         for _ in range(min(len(waiting), _JOBS_IN_FLIGHT - in_flight)):
             batch.submit(waiting.pop())
             last_submission = time.monotonic()
-        if time.monotonic() > next_fault:
+        if len(batch.orders) >= next_fault:
             faults.strike()
-            next_fault = time.monotonic() + draw.uniform(*_SECONDS_BETWEEN_FAULTS)
+            next_fault = len(batch.orders) + draw.randint(*_JOBS_BETWEEN_FAULTS)
         time.sleep(0.2)
 
 
@@ -127,6 +127,7 @@ def _report(stack: ServerStack, batch: Batch, faults: _Faults, planned: int) -> 
     }
     spans = stack.rows("SELECT finished_at - created_at FROM jobs WHERE finished_at IS NOT NULL")
     longest = max((span.total_seconds() for (span,) in spans), default=0)
+    defects["kinds of fault never tried"] = len(faults.kinds) - len(faults.counts)
     header("measure", "count", "target")
     for kind in faults.kinds:
         row(f"fault: {kind}", faults.counts[kind], "")
@@ -140,9 +141,9 @@ def _report(stack: ServerStack, batch: Batch, faults: _Faults, planned: int) -> 
 
 def random_faults(_cases: Path) -> None:
     """Small plans and analyses on Postgres, Redis and two workers with leases of 3 s, and a fault
-    every 1 to 4 s. Target: each job ends once and within 90 s, rightly or with a clear failure."""
+    every few jobs. Target: each job ends once and within 90 s, rightly or with a clear failure."""
     draw = random.Random(int(os.environ.get("SEED", 1)))
-    count = int(os.environ.get("JOBS", 200))
+    count = int(os.environ.get("JOBS", 400))
     waiting = [
         orders.analysis() if draw.random() < _ANALYSIS_SHARE else orders.small_plan(number % 4)
         for number in range(count)

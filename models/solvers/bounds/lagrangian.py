@@ -23,7 +23,7 @@ _MEAN_SHARE = 0.2  # of the time, before all scenarios are priced
 _MEAN_ENDS, _ALL_BEGIN = 0.6, 0.25  # along the whole climb
 _LOOP_SEARCHES, _STEPS_BETWEEN = 16, 20
 _FEWEST_USEFUL_STEPS = 40
-_MOST_CELLS = 1_500_000  # over all scenarios; each takes about 150 bytes
+_MOST_CELLS = 1_500_000  # over all scenarios, for the memory that their prices take
 _SECONDS_A_STEP, _SECONDS_A_CELL, _SECONDS_AN_ARC = 5e-4, 1e-7, 4e-8
 
 
