@@ -53,9 +53,10 @@ class JobRunner:
                 return
             try:
                 # The broker keeps no priorities, so a chunk gives its turn to a more urgent job.
-                if urgent := self._leases.more_urgent_than(job_id):
-                    self._dispatcher.send_new(job_id)
-                self._claim_and_run(urgent or job_id)
+                if chosen := self._leases.turn_of(job_id):
+                    if chosen != job_id:
+                        self._dispatcher.send_new(job_id)
+                    self._claim_and_run(chosen)
             except DatabaseUnavailable as error:
                 logger.warning("Job %s is left to the sweep: %s", job_id, error)
 

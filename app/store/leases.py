@@ -61,13 +61,14 @@ class LeaseStore:
         with self._database.transaction() as session:
             return session.scalar(query) is not None
 
-    def more_urgent_than(self, job_id: str) -> str | None:
-        """A waiting job that should run before this waiting one."""
+    def turn_of(self, job_id: str) -> str | None:
+        """Who gets this job's turn: itself or a more urgent job, and nobody unless it waits."""
         with self._database.transaction() as session:
             own = session.scalar(select(JobRow.priority).where(JobRow.id == job_id, AWAITS_WORKER))
-            return (
-                session.scalar(NEXT_TO_RUN.where(JobRow.priority < own).limit(1)) if own else None
-            )
+            if own is None:
+                return None
+            urgent = own and session.scalar(NEXT_TO_RUN.where(JobRow.priority < own).limit(1))
+            return urgent or job_id
 
     def claim(self, job_id: str, *, shared: bool = False) -> Lease | None:
         """Start an attempt. Return None if the job is not queued, or cannot share its worker."""

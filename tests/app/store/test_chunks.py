@@ -69,10 +69,13 @@ def test_a_plan_and_a_new_analysis_go_before_a_long_one(jobs, leases, database):
     first, second, third = waiting(database)
     leases.claim(first)
     later = add_analysis(jobs, chunks=1)
-    assert jobs.get(leases.more_urgent_than(second)).parent_id == later
+    assert jobs.get(leases.turn_of(second)).parent_id == later
     plan = add_job(jobs)
-    assert leases.more_urgent_than(third) == plan
-    assert leases.more_urgent_than(plan) is None
+    assert leases.turn_of(third) == plan
+    assert leases.turn_of(plan) == plan
+    # Its lease may lapse a moment later, and it must not then go before the plan.
+    assert leases.claim(third)
+    assert leases.turn_of(third) is None
 
 
 def test_a_long_analysis_does_not_flood_the_broker(jobs, queue, dispatcher):
