@@ -1,25 +1,24 @@
 """Orders as a planner reads them, with their minutes and dates."""
 
 from collections.abc import Iterator
-from datetime import date
 
 import numpy as np
 
 from models.arrays import Floats
 from models.orders.execution import execute
 from models.orders.problem import OrderProblem
-from models.plant.dates import days_within, period_dates
+from models.orders.times import Timetable
 from models.schema.result import ProductionOrder
 
 
 def order_rows(problem: OrderProblem, quantity: Floats) -> list[ProductionOrder]:
     """`quantity` is [R, first periods]."""
-    dates = period_dates(problem.plant.periods)
-    return [row for t, lots in enumerate(quantity.T) for row in _orders(problem, t, lots, dates)]
+    times = Timetable(problem.request, problem.plant)
+    return [row for t, lots in enumerate(quantity.T) for row in _orders(problem, t, lots, times)]
 
 
 def _orders(
-    problem: OrderProblem, period: int, quantity: Floats, dates: list[tuple[date, date]] | None
+    problem: OrderProblem, period: int, quantity: Floats, times: Timetable
 ) -> Iterator[ProductionOrder]:
     plant, minutes = problem.plant, problem.mean_minutes[:, period]
     overtime = execute(problem, period, quantity[None], minutes[None]).overtime[0]
@@ -29,9 +28,6 @@ def _orders(
     for machine, by_period in enumerate(problem.sequences):
         sequence = list(by_period[period])
         changeovers = plant.arrays.changeover_minutes[sequence[:1] + sequence[:-1], sequence]
-        # Overtime lengthens the working days, and adds none.
-        busy = changeovers.sum() + quantity[sequence] @ minutes[sequence]
-        working = max(plant.arrays.capacity[machine, period], busy) or 1.0
         lots, extra = quantity[sequence], overtime[sequence]
         clock = np.column_stack([changeovers, lots * minutes[sequence]]).cumsum().reshape(-1, 2)
         figures = {
@@ -43,17 +39,11 @@ def _orders(
             "end_minute": clock[:, 1].round(6),
             "overrun_chance": overrun_chance[sequence].round(3),
         }
-        first_day, last_day = dates[period] if dates else (None, None)
-        shares = (clock / working).tolist()
-        days = [days_within(dates[period], *own) if dates else (None, None) for own in shares]
         yield from ProductionOrder.rows(
             machine=[plant.machines[machine]] * len(lots),
             period=[plant.periods[period]] * len(lots),
             position=range(1, len(lots) + 1),
             product=map(plant.product_of, sequence),
             **{name: column.tolist() for name, column in figures.items()},
-            period_start=[first_day] * len(lots),
-            period_end=[last_day] * len(lots),
-            start_date=[start for start, _ in days],
-            end_date=[end for _, end in days],
+            **times.columns(machine, period, clock),
         )

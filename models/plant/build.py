@@ -10,6 +10,7 @@ from models.plant.horizon_end import continued
 from models.plant.plant import Plant, PlantArrays
 from models.plant.series import series
 from models.plant.units import lot_step
+from models.plant.working_time import overtime_minutes, regular_minutes
 from models.schema import Machine, Request
 from models.schema.changeovers import Kind, changeover_rows
 
@@ -35,9 +36,7 @@ def build_plant(request: Request) -> Plant:
     backorder = _floats(series(p.backorder_cost, count) for p in products)
     backorder[:, -1] += [p.final_backorder_cost for p in products]
     safety_stock = _floats(series(p.safety_stock, count) for p in products)
-    capacity = _floats(
-        series(m.capacity_minutes, count) * (1 - series(m.downtime_share, count)) for m in machines
-    )
+    capacity = regular_minutes(request) * [1 - series(m.downtime_share, count) for m in machines]
     blocked = np.array([list(map(set(p.blocked_periods).__contains__, periods)) for p in products])
     warehouse = request.warehouse_capacity
     minutes, cost = _changeovers(request)
@@ -55,7 +54,7 @@ def build_plant(request: Request) -> Plant:
         first_route=sizes.cumsum() - sizes,
         last_route=sizes.cumsum() - 1,
         capacity=capacity,
-        overtime_limit=np.where(capacity > 0, [_overtime_limit(m, count) for m in machines], 0.0),
+        overtime_limit=np.where(capacity > 0, overtime_minutes(request), 0.0),
         regular_share=_floats(_regular_share(m) for m in machines),
         min_utilization=_floats(m.min_utilization for m in machines),
         longest_sequence=sizes.clip(max=[m.max_lots_per_period or len(products) for m in machines]),
@@ -77,12 +76,6 @@ def build_plant(request: Request) -> Plant:
     if request.options.horizon_end == "paper":
         return plant
     return continued(request, plant)
-
-
-def _overtime_limit(machine: Machine, period_count: int) -> Floats:
-    if machine.overtime_minutes is not None:
-        return series(machine.overtime_minutes, period_count)
-    return series(np.inf if machine.max_overtime_ratio > 0 else 0, period_count)
 
 
 def _regular_share(machine: Machine) -> float:

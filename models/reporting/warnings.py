@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Flags, Floats
+from models.orders.times import date_warnings
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import production_room
@@ -26,6 +27,7 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
         yield from _capacity(plant, mean, machines)
     yield from _cheap_backorders(plant, mean)
     yield from _profitable_stock(plant)
+    yield from date_warnings(request)
     for product in request.products:
         if product.demand is not None and product.id in (request.scenarios.history or {}):
             yield PlanWarning(

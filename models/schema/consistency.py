@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from itertools import filterfalse
 
+from models.schema.calendar_rules import calendar_errors
 from models.schema.changeovers import KINDS, Kind, changeover_rows
 from models.schema.document import Node, shown, suggestion
 from models.schema.errors import FieldError
@@ -50,6 +51,7 @@ class Consistency:
             yield from repeated(node["id"] for node in self.request[name].elements())
             for node in self.request[name].elements():
                 yield from check(node)
+        yield from calendar_errors(self.request)
         yield from self._explicit_scenarios(self.request["scenarios"])
         yield from self._history()
         yield from self._correlation(self.request["scenarios"]["correlation"]["products"])
@@ -74,9 +76,19 @@ class Consistency:
         if any(0 < shape < MIN_WEIBULL_SHAPE for shape in node["shape"].series(self.period_count)):
             yield node["shape"].error(f"must be at least {MIN_WEIBULL_SHAPE}")
 
+    def _share(self, node: Node) -> Errors:
+        """A series or a distribution. A tail may pass 1, but a figure above it is a percentage."""
+        yield from self._lengths(node)
+        yield from self._distribution(node)
+        for name in ("mean", "scale", "low", "mode", "high", "values"):
+            if any(value > 1 for value in node[name].series(node[name].length or 1)):
+                yield node[name].error("must be a share from 0 to 1, such as 0.05 for 5 %")
+
     def _product(self, product: Node) -> Errors:
-        yield from self._lengths(product["demand"], product["firm_orders"], product["safety_stock"])
+        series = ("demand", "firm_orders", "safety_stock", "receipts")
+        yield from self._lengths(*(product[name] for name in series))
         yield from self._distribution(product["demand"])
+        yield from self._share(product["good_share"])
         yield from self._makers(product)
         for period in product["blocked_periods"].elements():
             yield from unknown(period, period.text, self.periods, "a period")
@@ -129,14 +141,13 @@ class Consistency:
     def _machine(self, machine: Node) -> Errors:
         made = machine["minutes_per_unit"].mapping
         made_here = "a product of this machine"
-        yield from self._lengths(
-            machine["capacity_minutes"], machine["downtime_share"], machine["overtime_minutes"]
-        )
+        yield from self._lengths(machine["capacity_minutes"], machine["overtime_minutes"])
+        yield from self._share(machine["downtime_share"])
         yield from self._distribution(machine["time_factor"])
         for name, node in machine["minutes_per_unit"].entries():
             yield from unknown(node, name, self.products, "a product")
         yield from unknown(machine["initial_setup"], machine["initial_setup"].text, made, made_here)
-        for field in ("unit_cost", "min_lot", "max_lot"):
+        for field in ("unit_cost", "min_lot", "max_lot", "start_minutes", "start_cost"):
             for name, node in machine[field].entries():
                 yield from unknown(node, name, made, made_here)
         for name, most in machine["max_lot"].entries():
@@ -146,6 +157,8 @@ class Consistency:
                 yield most.error("must not be below the product's `min_lot`")
         for period, sequence in machine["pinned_sequences"].entries():
             yield from unknown(sequence, period, self.periods, "a period")
+            if sequence.value == [] and machine["keeps_setup"].value is not False:
+                yield sequence.error("must list products, starting with the one carried in")
             yield from repeated(sequence.elements())
             for node in sequence.elements():
                 yield from unknown(node, node.text, made, made_here)
@@ -209,18 +222,17 @@ class Consistency:
                 yield scenarios[name].error("cannot be combined with `explicit`")
         yield from self._probabilities(explicit)
         for scenario in explicit.elements():
-            yield from self._scenario_demand(scenario)
+            yield from self._by_name(scenario["demand"], self.products, "a product")
+            yield from self._by_name(scenario["good_share"], self.products, "a product")
+            yield from self._by_name(scenario["downtime_share"], self.machines, "a machine")
             for name, factors in scenario["time_factor"].entries():
                 yield from unknown(factors, name, self.machines, "a machine")
                 made = self.machines.get(name, Node(None))["minutes_per_unit"].mapping
-                for product, series in factors.entries():
-                    yield from unknown(series, product, made, "a product of this machine")
-                    yield from self._lengths(series)
+                yield from self._by_name(factors, made, "a product of this machine")
 
-    def _scenario_demand(self, scenario: Node) -> Errors:
-        demand = scenario["demand"]
-        for name, series in demand.entries():
-            yield from unknown(series, name, self.products, "a product")
+    def _by_name(self, table: Node, known: Collection[str], what: str) -> Errors:
+        for name, series in table.entries():
+            yield from unknown(series, name, known, what)
             yield from self._lengths(series)
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""Distributions of demand (in units) and of the time factor (actual over standard time)."""
+"""Distributions of demand (in units), of the time factor, and of shares (0 to 1)."""
 
 from typing import Annotated, Any, Literal, get_args
 
@@ -10,12 +10,13 @@ from models.schema.fields import (
     Input,
     PositiveSeries,
     Series,
+    Share,
     ShareSeries,
     series_form,
 )
-from models.schema.limits import MAX_EMPIRICAL_VALUES
+from models.schema.limits import MAX_EMPIRICAL_VALUES, MAX_PERIODS
 
-_UNIT = "in units for demand, as a ratio for a time factor. One number, or one a period."
+_UNIT = "in units for demand, and otherwise as a ratio or share. One number, or one a period."
 _NAME = Field(description="The distribution's name.")
 Mean = Annotated[Series, Field(description=f"Mean, {_UNIT}")]
 Std = Annotated[Series, Field(description=f"Standard deviation (0 is certain), {_UNIT}")]
@@ -122,7 +123,7 @@ def _distribution_form(value: Any) -> str:
     return f"<{getattr(value, 'distribution', None)}>"
 
 
-def _demand_form(value: Any) -> str:
+def _series_or_distribution(value: Any) -> str:
     return "<distribution>" if isinstance(value, dict | Input) else series_form(value)
 
 
@@ -154,5 +155,11 @@ Demand = Annotated[
     Annotated[Amount, Tag("<number>")]
     | Annotated[AmountList, Tag("<list>")]
     | Annotated[Distribution, Tag("<distribution>")],
-    Discriminator(_demand_form),
+    Discriminator(_series_or_distribution),
+]
+UncertainShare = Annotated[
+    Annotated[Share, Tag("<number>")]
+    | Annotated[list[Share], Field(max_length=MAX_PERIODS), Tag("<list>")]
+    | Annotated[Distribution, Tag("<distribution>")],
+    Discriminator(_series_or_distribution),
 ]

@@ -6,7 +6,8 @@ from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
 from models.schema import limits
-from models.schema.distributions import Demand, Distribution
+from models.schema.calendar import Calendar, LocalTime
+from models.schema.distributions import Demand, Distribution, UncertainShare
 from models.schema.fields import (
     Amount,
     AmountList,
@@ -24,7 +25,10 @@ from models.schema.fields import (
 Method = Literal["auto", "extensive", "decomposition", "search"]
 Sampling = Literal["latin_hypercube", "monte_carlo"]
 ChangeoverTable = dict[Id, dict[Id, Amount | None]]
+PeriodCount = Annotated[int, Field(ge=0, le=1_000_000), Whole]
 PastDemand = Annotated[list[Amount], Field(min_length=1, max_length=limits.MAX_HISTORY_PERIODS)]
+# The fields that may be distributions.
+DRAWN_FIELDS = {"products": ("demand", "good_share"), "machines": ("time_factor", "downtime_share")}
 
 
 class Product(Input):
@@ -52,6 +56,19 @@ class Product(Input):
     """Units in stock before the first period."""
     initial_backorder: Amount = 0
     """Units of demand already open before the first period."""
+    receipts: Series = 0
+    """Units already on their way, such as orders in progress, that become usable in each period."""
+    lead_time: PeriodCount = 0
+    """Whole periods from making a unit until it is usable. It pays no holding meanwhile, and is
+    worth nothing if it arrives after the horizon."""
+    good_share: UncertainShare = 1
+    """Share (0 to 1) of the units started that are good: one number, one a period, or a
+    distribution. Lots, orders, minutes and unit costs count units started."""
+    shelf_life_periods: PeriodCount | None = None
+    """Most periods at whose end a unit is in stock; then it is scrapped. The oldest are used first,
+    and opening stock counts as arriving in the first period."""
+    scrap_cost: Amount = 0
+    """Cost per unit that is scrapped for its age."""
     family: Id | None = None
     """Name of the product's group in a machine's family changeover tables."""
     safety_stock: Series = 0
@@ -72,18 +89,29 @@ class Product(Input):
 
 
 class Machine(Input):
-    """A line that makes one product at a time and keeps its setup between periods."""
+    """A line that makes one product at a time."""
 
     id: Id
     """Unique name."""
-    capacity_minutes: Series
-    """Regular minutes a period: one number, or one a period. 0 is a shutdown."""
-    downtime_share: ShareSeries = 0
-    """Share of capacity (0 to 1) lost to failure and repair: one number, or one a period."""
+    capacity_minutes: Series | SkipJsonSchema[None] = None
+    """Regular minutes a period: one number, or one a period. 0 is a shutdown. Needed unless there
+    is a `calendar`."""
+    calendar: Calendar | None = None
+    """Shifts and closed days, in place of `capacity_minutes`. The periods must be dates."""
+    downtime_share: UncertainShare = 0
+    """Share of capacity (0 to 1) lost to failure and repair: one number, one a period, or a
+    distribution that is drawn for each period."""
     minutes_per_unit: Annotated[dict[Id, Positive], Field(min_length=1)]
     """The products that it can make, each with its standard minutes per unit."""
     initial_setup: Id | None = None
     """The product that it is set up for at the start, or null for a free choice."""
+    keeps_setup: bool = True
+    """False for a line that starts every period clean. A sequence then starts with any product, or
+    is empty."""
+    start_minutes: dict[Id, Amount] = Field(default_factory=dict)
+    """Minutes to set a clean line up, by a period's first product. They count as a changeover."""
+    start_cost: dict[Id, Amount] = Field(default_factory=dict)
+    """Cost of setting a clean line up, by a period's first product."""
     changeover_minutes: ChangeoverTable | None = None
     """Minutes as `{from: {to: minutes}}`; null forbids that changeover. All zeros if left out. A
     missing pair is an error unless a family table or a default covers it."""
@@ -119,10 +147,8 @@ class Machine(Input):
     """Most units of a product to make here in one period, overtime included."""
     max_lots_per_period: Annotated[int, Field(ge=1, le=1_000_000), Whole] | None = None
     """Most products in a period's sequence, the one carried in included."""
-    pinned_sequences: dict[Id, Annotated[list[Id], Field(min_length=1)]] = Field(
-        default_factory=dict
-    )
-    """Fixed sequences by period, each starting with the product carried in."""
+    pinned_sequences: dict[Id, list[Id]] = Field(default_factory=dict)
+    """Fixed sequences by period, each starting with the product carried in, if there is one."""
 
 
 class Scenario(Input):
@@ -134,6 +160,10 @@ class Scenario(Input):
     """Units a period, by product. A product left out has its own certain `demand`."""
     time_factor: dict[Id, dict[Id, PositiveSeries]] = Field(default_factory=dict)
     """Actual over standard processing time, by machine and product; 1 where left out."""
+    good_share: dict[Id, ShareSeries] = Field(default_factory=dict)
+    """Share of the units started that are good, by product; its own mean where left out."""
+    downtime_share: dict[Id, ShareSeries] = Field(default_factory=dict)
+    """Share of capacity that is lost, by machine; its own mean where left out."""
 
 
 class Correlation(Input):
@@ -224,6 +254,11 @@ class Request(Input):
     """The caller's own reference."""
     periods: Annotated[list[Id], Field(min_length=1)]
     """Unique labels, in order, such as `2027-01`, `2027-W05` or `2027-01-04`."""
+    time_zone: Id = "UTC"
+    """Of the calendars and `starts_at`: an IANA name, such as `Europe/Berlin`."""
+    starts_at: LocalTime | None = None
+    """A local time within the first period, such as `2027-01-05T14:00`. Its earlier working time
+    is gone."""
     products: Annotated[list[Product], Field(min_length=1)]
     """What is demanded. Each product needs a machine that makes it."""
     machines: Annotated[list[Machine], Field(min_length=1)]

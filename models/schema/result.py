@@ -46,7 +46,7 @@ class Estimate(Output):
 
 
 class Costs(Output):
-    """Expected cost by kind. The five parts sum to the whole."""
+    """Expected cost by kind. The parts sum to the whole."""
 
     changeover: float
     """Cost of changeovers."""
@@ -58,6 +58,8 @@ class Costs(Output):
     """Cost of units made in overtime."""
     backorder: float
     """Cost of late demand, of backlog at the horizon and of falling short of safety stock."""
+    scrap: float = 0
+    """Cost of units that are scrapped for their age."""
 
 
 class Lot(Output):
@@ -91,11 +93,16 @@ class Stock(Output):
     demand: Spread
     """Units demanded."""
     production: Spread
-    """Units made."""
+    """Units started, the bad ones included."""
     inventory: Spread
     """Units in stock at the period's end."""
     backorder: Spread
     """Units of demand open at the period's end."""
+    arrivals: float | None = None
+    """Mean units that become usable: receipts, and good units whose lead time is over. Missing in
+    results of release 0.1.0."""
+    scrap: float = 0
+    """Mean units that are scrapped for their age."""
 
 
 class Load(Output):
@@ -106,7 +113,7 @@ class Load(Output):
     period: str
     """The period's label."""
     capacity_minutes: float
-    """Regular minutes left after downtime."""
+    """Regular minutes left after mean downtime."""
     changeover_minutes: float
     """Minutes spent on changeovers."""
     production_minutes: float
@@ -188,7 +195,12 @@ class ProductionOrder(Output):
     end_minute: float
     """When it ends, in the same minutes, overtime included."""
     overrun_chance: float
-    """Chance (0 to 1) that the line is too slow to finish the lot, even with overtime."""
+    """Chance (0 to 1) that the line is too slow or too long down to finish the lot, even with
+    overtime."""
+    good_quantity: float | None = None
+    """Mean units of it that are good. Missing in results of release 0.1.0."""
+    usable_in: str | None = None
+    """The period in which its lead time is over; null if that is after the horizon."""
     period_start: date | None
     """The period's first day, if its label is a date."""
     period_end: date | None
@@ -224,8 +236,9 @@ class Shortage(Output):
     """Chance (0 to 1) that demand is open in any of these periods."""
     reason: str
     """`capacity`, `does_not_fit_a_period`, `no_allowed_changeover`, `blocked`, `warehouse`,
-    `pinned`, `max_lot`, `max_lots_per_period`, `cheaper_late`, `not_scheduled`, `uncertain_demand`
-    or `slow_line`. More may be added."""
+    `pinned`, `max_lot`, `max_lots_per_period`, `lead_time`, `shelf_life`, `cheaper_late`,
+    `not_scheduled`, `uncertain_demand`, `uncertain_good_share`, `breakdowns` or `slow_line`. More
+    may be added."""
     message: str
     """The reason in plain words, and what to change."""
 
@@ -347,7 +360,8 @@ class Result(Output):
     scenario_count: int
     """Number of scenarios behind `expected_cost`."""
     schedule: Schedule
-    """By machine, a sequence for each period that starts with the product carried in."""
+    """By machine, a sequence for each period that starts with the product carried in. On a line
+    that keeps no setup, it starts with any product or is empty."""
     expected_cost: float
     """Cost with foresight: the mean over all scenarios, with the best lot sizes in each."""
     lower_bound: float

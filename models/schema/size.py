@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from models.schema import limits
 from models.schema.document import Node
 from models.schema.errors import FieldError
+from models.schema.request import DRAWN_FIELDS
 
 
 def size_errors(request: Node) -> Iterator[FieldError]:
@@ -46,9 +47,10 @@ def _scenario_count(request: Node) -> float:
     scenarios = request["scenarios"]
     if scenarios["explicit"].given:
         return scenarios["explicit"].length
-    uncertain = (
-        scenarios["history"].mapping
-        or any(product["demand"].mapping for product in request["products"].elements())
-        or any(machine["time_factor"].given for machine in request["machines"].elements())
+    uncertain = scenarios["history"].mapping or any(
+        item[field].mapping
+        for group, fields in DRAWN_FIELDS.items()
+        for item in request[group].elements()
+        for field in fields
     )
     return (scenarios["count"].number or limits.DEFAULT_SCENARIO_COUNT) if uncertain else 1
