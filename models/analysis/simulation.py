@@ -142,8 +142,10 @@ def _why_missed(
     late = np.minimum(np.maximum(-simulated.net_stock, 0), paths.demand)[:, product].mean(axis=0)
     worst, routes = int(late.argmax()), np.flatnonzero(arrays.product == product)
     when = f"Most of its late demand falls in '{plant.periods[worst]}'"
-    if (problem.setups.state[routes, : worst + 1] == CLOSED).all():
-        return f"{when}, before its first lot. It needs opening stock or an earlier lot."
+    in_time = max(worst + 1 - arrays.lead_time[product], 0)
+    if (problem.setups.state[routes, :in_time] == CLOSED).all():
+        first = "first lot" + " arrives" * bool(arrays.lead_time[product])
+        return f"{when}, before its {first}. It needs opening stock or an earlier lot."
     machines = " and ".join(f"'{plant.machines[m]}'" for m in arrays.machine[routes])
     limit = " or warehouse_capacity" if np.isfinite(arrays.warehouse).any() else ""
     return (

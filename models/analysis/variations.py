@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from models.arrays import Floats
 from models.plant.firm_orders import firm_orders
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles
 from models.plant.scenarios import MIN_TIME_FACTOR, ScenarioSet, is_drawn, mean_scenario
+from models.plant.working_time import overtime_minutes, regular_minutes
 from models.schema import Machine, Request
+from models.schema.fields import Input
 
 _AROUND = [-0.2, -0.1, 0.1, 0.2]
 _WIDE = [-0.5, -0.25, 0.25, 0.5]
@@ -24,9 +27,9 @@ USUAL_VALUES: dict[str, list[Any]] = {
     "regular_cost": _AROUND,
     "overtime_cost": _AROUND,
     "changeover_cost": _WIDE,
+    "bad_share": _WIDE,
 }
 _MACHINE_FIELDS = {
-    "downtime": ["downtime_share"],
     "capacity": ["capacity_minutes"],
     "regular_cost": ["unit_cost"],
     "changeover_cost": [
@@ -34,9 +37,11 @@ _MACHINE_FIELDS = {
         "family_changeover_cost",
         "default_changeover_cost",
         "changeover_cost_per_hour",
+        "start_cost",
     ],
 }
 _PRODUCT_FIELDS = ("holding_cost", "backorder_cost", "regular_cost", "overtime_cost")
+_SHARES = {"downtime": ("machines", "downtime_share"), "bad_share": ("products", "good_share")}
 _BOUNDED = ("truncated_normal", "uniform", "triangular")
 _NORMAL_975 = 1.959964
 
@@ -48,9 +53,18 @@ def applies(request: Request, parameter: str) -> bool:
         return drawn
     if parameter == "time_factor_spread":
         return drawn or any(scenario.time_factor for scenario in request.scenarios.explicit or [])
-    if parameter in ("time_factor_mean", "demand"):
+    if parameter in ("time_factor_mean", "demand") or _drawn_shares(request, parameter):
         return True
     return varied_request(request, parameter, 0.5) != request.model_dump(exclude_unset=True)
+
+
+def _drawn_shares(request: Request, parameter: str) -> list[int]:
+    """The machines or products whose share, of this parameter, has a distribution."""
+    if parameter not in _SHARES or not is_drawn(request):
+        return []
+    group, field = _SHARES[parameter]
+    shares = (getattr(item, field) for item in getattr(request, group))
+    return [number for number, share in enumerate(shares) if isinstance(share, Input)]
 
 
 def varied_request(request: Request, parameter: str, value: Any) -> dict[str, Any]:
@@ -61,6 +75,10 @@ def varied_request(request: Request, parameter: str, value: Any) -> dict[str, An
             if machine.time_factor is not None:
                 fields["time_factor"] = _reshaped(machine, value, len(request.periods))
         return data
+    if parameter in ("downtime", "bad_share"):
+        _scale_losses(data, parameter, 1 + value)
+    if parameter == "capacity":
+        _capacity_as_minutes(request, data)
     for items, names in (
         (data["machines"], _MACHINE_FIELDS.get(parameter, [])),
         (data["products"], [parameter] * (parameter in _PRODUCT_FIELDS)),
@@ -68,6 +86,38 @@ def varied_request(request: Request, parameter: str, value: Any) -> dict[str, An
         for item in items:
             item.update({name: _scaled(item[name], 1 + value) for name in names if name in item})
     return data
+
+
+def _capacity_as_minutes(request: Request, data: dict[str, Any]) -> None:
+    """In place of calendars and a late start, which cannot be scaled."""
+    if request.starts_at is None and not any(machine.calendar for machine in request.machines):
+        return
+    data.pop("starts_at", None)
+    minutes = zip(regular_minutes(request), overtime_minutes(request), strict=True)
+    for fields, (regular, overtime) in zip(data["machines"], minutes, strict=True):
+        fields |= {"calendar": None, "capacity_minutes": regular.tolist()}
+        if np.isfinite(overtime).all() and overtime.any():
+            fields["overtime_minutes"] = overtime.tolist()
+        elif not overtime.any():
+            fields |= {"overtime_minutes": None, "max_overtime_ratio": 0}
+
+
+def _scale_losses(data: dict[str, Any], parameter: str, factor: float) -> None:
+    """Of certain shares and those of explicit scenarios. Drawn ones are scaled once drawn."""
+    group, field = _SHARES[parameter]
+
+    def scaled(share: Any) -> Any:
+        if isinstance(share, dict):
+            return share
+        if parameter == "downtime":
+            return _scaled(share, factor)
+        return np.maximum(1 - factor * (1 - np.array(share)), 0).tolist()
+
+    for item in data[group]:
+        item.update({field: scaled(item[field])} if field in item else {})
+    for scenario in data.get("scenarios", {}).get("explicit") or []:
+        for name, share in scenario.get(field, {}).items():
+            scenario[field][name] = np.minimum(scaled(share), 1).tolist()
 
 
 def _scaled(value: Any, factor: float) -> Any:
@@ -103,6 +153,13 @@ def request_to_draw_from(request: Request, parameter: str) -> Request:
     return request.model_copy(update={"products": products})
 
 
+def _with_loss(left: Floats, whole: Floats, rows: list[int], factor: float) -> Floats:
+    """[S, K, T] what is left of `whole` [K, T], once the loss in some rows is scaled."""
+    left = left.copy()
+    left[:, rows] = np.maximum(whole[rows] - factor * (whole[rows] - left[:, rows]), 0)
+    return left
+
+
 def varied_scenarios(
     request: Request, plant: Plant, scenarios: ScenarioSet, parameter: str, value: Any
 ) -> ScenarioSet:
@@ -110,6 +167,14 @@ def varied_scenarios(
     if parameter == "demand":
         forecast = scenarios.demand * (1 + value)
         return scenarios._replace(demand=np.maximum(forecast, firm_orders(request)))
+    if (drawn := _drawn_shares(request, parameter)) and parameter == "downtime":
+        capacity = _with_loss(scenarios.capacity, regular_minutes(request), drawn, 1 + value)
+        return scenarios._replace(capacity=capacity)
+    if drawn:
+        whole = np.ones_like(plant.arrays.good_share)
+        return scenarios._replace(
+            good_share=_with_loss(scenarios.good_share, whole, drawn, 1 + value)
+        )
     if parameter not in ("time_factor_mean", "time_factor_spread"):
         return scenarios
     mean, minutes = mean_scenario(request, plant).minutes_per_unit, scenarios.minutes_per_unit

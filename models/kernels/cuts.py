@@ -22,6 +22,7 @@ class Solved(NamedTuple):
     probability: Floats  # [S]
     demand: Floats  # [S, N, T]
     minutes: Floats  # [S, R, T] per unit
+    good_share: Floats  # [S, N, T]
     duals: Floats  # [S, rows]
 
 
@@ -53,13 +54,19 @@ def _add_lots(
         for t in range(periods):
             least, most = rows.lot_range[0, route, t], rows.lot_range[1, route, t]
             most = min(most, rows.room[plant.machine[route], t] / minutes[route, t])
-            unit = prices.unit[route, t]
-            surplus = unit + held[periods] - held[t]  # of a unit that is never demanded
+            arrival, good = t + plant.lead_time[i], solved.good_share[s, i, t]
+            if arrival >= periods or good == 0:
+                value = most * min(prices.unit[route, t], 0.0)
+                lot[CARRIED, route, t] += weight * value
+                lot[STARTED, route, t] += weight * (value + least * max(prices.unit[route, t], 0))
+                continue
+            unit, least, most = prices.unit[route, t] / good, least * good, most * good
+            surplus = unit + held[periods] - held[arrival]  # of a unit that is never demanded
             # Two bounds on the knapsack: take every gain, or fill it at the best margin.
             level = min(surplus, 0.0)
             value, best = 0.0, surplus
             for k in range(periods):
-                margin = unit - worth[k] + _carry(held, late, t, k)
+                margin = unit - worth[k] + _carry(held, late, arrival, k)
                 if need[k] > 0:
                     best = min(best, margin)
                     value += need[k] * min(margin - level, 0.0)
@@ -76,14 +83,14 @@ def _add_lots(
 
 @kernel
 def _raise_demand_prices(
-    plant: PlantArrays, rows: PricedRows, prices: Prices, minutes: Floats, state: Bytes
+    plant: PlantArrays, rows: PricedRows, prices: Prices, solved: Solved, s: int
 ) -> None:
     """Prices each demand at its second cheapest source, so that closing the cheapest costs money.
 
     The cut stays exact at this schedule, unless a lot has a minimum or is held at a maximum of its
     own: such products are left alone.
     """
-    periods = prices.need.shape[1]
+    periods, state, minutes = prices.need.shape[1], solved.state, solved.minutes[s]
     dues = periods + (prices.end.shape[1] > 0)  # final stock is due after the last period
     first, second = prices.sources[0], prices.sources[1]
     for i in range(len(first)):
@@ -93,16 +100,19 @@ def _raise_demand_prices(
     for route in range(len(plant.product)):
         i = plant.product[route]
         held, late = prices.held[i], prices.late[i]
-        for t in range(periods):
-            if state[route, t] != CLOSED and rows.room[plant.machine[route], t] > 0:
+        for t in range(periods - plant.lead_time[i]):
+            good = solved.good_share[s, i, t]
+            if state[route, t] != CLOSED and good * rows.room[plant.machine[route], t] > 0:
                 for k in range(dues):
-                    cost = prices.unit[route, t] + _carry(held, late, t, k)
+                    cost = prices.unit[route, t] / good
+                    cost += _carry(held, late, t + plant.lead_time[i], k)
                     second[i, k] = min(second[i, k], max(first[i, k], cost))
                     first[i, k] = min(first[i, k], cost)
     for route, i in enumerate(plant.product):
-        for t in range(periods):
+        for t in range(periods - plant.lead_time[i]):
             least, most = rows.lot_range[0, route, t], rows.lot_range[1, route, t]
-            gains = state[route, t] != CLOSED and prices.unit[route, t] < prices.demand[i, t]
+            worth = solved.good_share[s, i, t] * prices.demand[i, t + plant.lead_time[i]]
+            gains = state[route, t] != CLOSED and prices.unit[route, t] < worth
             if least > 0 or (
                 gains and most < rows.room[plant.machine[route], t] / minutes[route, t]
             ):
@@ -121,6 +131,6 @@ def add_lifted_terms(
     for s in range(len(solved.probability)):
         weight, minutes = solved.probability[s], solved.minutes[s]
         opening = read_prices(plant, rows, solved.duals[s], solved.demand[s], minutes, prices)
-        _raise_demand_prices(plant, rows, prices, minutes, solved.state)
+        _raise_demand_prices(plant, rows, prices, solved, s)
         constant += weight * (opening + _add_lots(plant, rows, prices, solved, s, lot))
     return constant

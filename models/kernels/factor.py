@@ -115,6 +115,8 @@ def factor(lp: LinearProgram, basis: Basis) -> bool:
         for k in range(start[column], start[column + 1]):
             if in_row[row[k]] != _DONE:
                 pivot = row[k] + 0
+                if value[k] == 0:  # in this scenario
+                    return False
         in_column[column] = in_row[pivot] = _DONE
         head[pivot], last_rows[last_count] = column, pivot
         last_count += 1
@@ -152,6 +154,9 @@ def factor(lp: LinearProgram, basis: Basis) -> bool:
             if in_column[row_column[k]] > (in_column[column] if column >= 0 else 0):
                 column = row_column[k] + 0
         if in_row[pivot] == 1:
+            for k in range(start[column], start[column + 1]):
+                if row[k] == pivot and value[k] == 0:
+                    return False
             _append_column(etas, start, row, value, column, pivot)
             head[pivot], in_row[pivot] = column, _DONE
         else:

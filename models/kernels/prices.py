@@ -28,11 +28,11 @@ class PricedRows(NamedTuple):
 class Prices(NamedTuple):
     """In the plant's own units. A pool of them has one more leading dimension."""
 
-    unit: Floats  # [R, T] a unit made in this lot
+    unit: Floats  # [R, T] a unit started in this lot
     demand: Floats  # [N, T + 1] a unit demanded, and last a unit of final stock
     held: Floats  # [N, T + 1] cost of holding a unit from the start to this period
     late: Floats  # [N, T + 1] the same for a backorder
-    need: Floats  # [N, T] demand net of opening stock
+    need: Floats  # [N, T] demand net of opening stock and receipts
     end: Floats  # [N, P, 2] each piece of final stock: its width net of opening stock, its worth
     sources: Floats  # [2, N, T + 1] scratch
 
@@ -83,7 +83,7 @@ def read_prices(
     products, periods = demand.shape
     constant = 0.0
     for i in range(products):
-        left = plant.opening_stock[i]
+        left, is_owing = plant.opening_stock[i], False
         for t in range(periods):
             prices.demand[i, t] = y[rows.balance[i, t]] * rows.worth[rows.balance[i, t]]
         for t in range(periods):
@@ -95,11 +95,16 @@ def read_prices(
                 later = _worth_above(plant, i, t, plant.safety_stock[i, t])
             shortfall = max(holding + prices.demand[i, t] - later, 0.0)
             shortfall = min(shortfall, plant.safety_cost[i, t])
-            prices.held[i, t + 1] = prices.held[i, t] + holding - shortfall
-            prices.late[i, t + 1] = prices.late[i, t] + plant.backorder_cost[i, t] + shortfall
-            left -= demand[i, t]
+            left += plant.receipts[i, t] - demand[i, t]
             prices.need[i, t], left = max(-left, 0.0), max(left, 0.0)
-            constant += shortfall * plant.safety_stock[i, t] + left * (holding - shortfall)
+            is_owing |= prices.need[i, t] > 0
+            kept, late = holding - shortfall, plant.backorder_cost[i, t] + shortfall
+            prices.held[i, t + 1] = prices.held[i, t] + kept
+            if is_owing and left > 0:  # a receipt may stand in for a lot that is late
+                kept = min(max(later - prices.demand[i, t], -late), kept)
+                late = -kept
+            prices.late[i, t + 1] = prices.late[i, t] + late
+            constant += shortfall * plant.safety_stock[i, t] + left * kept
         constant -= _read_end(plant, i, left, prices)
 
     for route in range(len(plant.machine)):

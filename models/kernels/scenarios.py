@@ -15,7 +15,7 @@ class Batch(NamedTuple):
     """Some scenarios, and their solutions."""
 
     demand: Floats  # [S, N x T], scaled
-    minutes: Floats  # [S, R x T] per unit
+    figures: Floats  # [S, figures]
     statuses: Bytes  # [S, columns] each one's own last basis, or [1, columns] to hand one on
     values: Floats  # [S, columns]
     duals: Floats  # [S, rows]
@@ -33,14 +33,14 @@ def solve_batch(
 ) -> None:
     """With `confirm`, each is solved once more from a new factorisation."""
     for s in range(len(batch.demand)):
-        minutes, status, values = (
-            batch.minutes[s],
+        figures, status, values = (
+            batch.figures[s],
             batch.statuses[s % len(batch.statuses)],
             batch.values[s],
         )
         for k in range(len(entries.value)):
-            speed = entries.speed[k]
-            basis.value[k] = entries.value[k] * (1.0 if speed == ABSENT else minutes[speed])
+            figure = entries.figure[k]
+            basis.value[k] = entries.value[k] * (1.0 if figure == ABSENT else figures[figure])
         copy(batch.demand[s], basis.demand)
         copy(status, basis.status)
         solved = True

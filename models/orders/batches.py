@@ -35,13 +35,13 @@ class Found(NamedTuple):
 class BatchChain:
     """Improves the orders for each opening stock of a window, or its schedule too.
 
-    `curves` price stock for each number of periods since a product's last order.
+    `curves` price stock for each number of periods since a product's last arrival.
     """
 
     def __init__(self, window: Window, curves: list[Curves], is_fixed: bool, seed: int) -> None:
         plant, arrays, minutes = window.plant, window.plant.arrays, window.minutes
         candidate = sequence_arrays.new_candidate(plant, seed)
-        candidate.free_first[:] &= window.first == 0
+        candidate.free_first[:] &= candidate.clean | (window.first == 0)
         choices = sequence_arrays.new_choices(plant, _SEQUENCE_ODDS)
         self._search = BatchSearch(
             Edited(arrays, choices, candidate, _new_orders(window), _new_costs(window), is_fixed),
@@ -54,7 +54,7 @@ class BatchChain:
         )
         shape = (len(window.demand), *minutes.shape)
         self.walks = Walks(
-            first_demand=window.demand[..., 0].copy(),
+            demand=window.demand - arrays.receipts,
             quantity=np.zeros(shape),
             best_quantity=np.zeros(shape),
             best_cost=np.zeros(len(window.demand)),
@@ -92,7 +92,7 @@ def _new_orders(window: Window) -> Orders:
     least, most = whole_range(window)
     return Orders(
         quantity=np.zeros_like(most),
-        made=np.zeros_like(arrays.holding_cost),
+        arrivals=np.zeros_like(arrays.holding_cost),
         edited=np.zeros(_MOST_EDITS + 1, dtype=np.int64),
         old_quantity=np.zeros(_MOST_EDITS + 1),
         cells=np.zeros(arrays.capacity.size + 1, dtype=np.int64),

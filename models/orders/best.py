@@ -17,6 +17,7 @@ _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
 # In nodes times lots, so that the same request gives the same orders. Whole units lose little.
 _WORK, _WORK_FOR_WHOLE_UNITS = 200_000, 2_000
 _MOST_LOTS_FOR_A_PROGRAM = 600  # beyond this, HiGHS seldom helps and cannot be stopped in time
+_NOT_IN_THE_CURVES = ("changeover", "regular", "overtime", "scrap")
 
 
 def annealing_moves(lot_count: int) -> int:
@@ -38,7 +39,7 @@ def best_orders(
 
     def rank(quantity: Floats, in_steps: bool = True) -> tuple[bool, float]:
         audited = audit_orders(problem, quantity, in_steps)
-        making = sum(audited.parts[kind][0] for kind in ("changeover", "regular", "overtime"))
+        making = sum(audited.parts[kind][0] for kind in _NOT_IN_THE_CURVES)
         return bool(audited.breaches), making + window.curves.at(audited.net_stock[0]).sum()
 
     if planned is None:

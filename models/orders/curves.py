@@ -12,6 +12,7 @@ _QUANTILES = [0.02, 0.1, 0.2, 0.32, 0.45, 0.55, 0.64, 0.72, 0.79, 0.85, 0.9, 0.9
 _FEW_QUANTILES = [0.03, 0.15, 0.3, 0.58, 0.68, 0.78, 0.87, 0.94, 0.98, 1]
 _MANY_DRAWS = 100  # fewer cannot tell the finer quantiles apart
 _QUANTILES_AT_A_KINK = [0.1, 0.5, 0.9, 1]
+_QUANTILES_OF_EXCESS = [0, 0.05, 0.2, 0.5, 1]
 _CELLS_AT_ONCE = 15_000  # that stay in the processor's cache
 
 
@@ -52,8 +53,16 @@ class Curves(NamedTuple):
         return StockCost(0.0, pieces, self.holding, self.backlog)
 
 
+class Excess(NamedTuple):
+    above: Floats  # [draws, N, T] a level of planned stock
+    cost: Floats  # [N, T] of each unit above it
+
+
 def expected_curves(
-    cost: StockCost, errors: Floats, last_goal: tuple[Floats, Floats] | None = None
+    cost: StockCost,
+    errors: Floats,
+    last_goal: tuple[Floats, Floats] | None = None,
+    excess: Excess | None = None,
 ) -> Curves:
     """The mean of `cost` where stock falls short of the plan by `errors` [draws, N, T].
 
@@ -73,9 +82,15 @@ def expected_curves(
     if last_goal is not None:
         goal[:, -1], urgency[:, -1] = last_goal
         points.append(goal[None])
+    if excess is not None:
+        points.append(np.quantile(excess.above, _QUANTILES_OF_EXCESS, axis=0))
     levels = np.sort(np.concatenate(points), axis=0)
     together = max(_CELLS_AT_ONCE // errors.size, 1)
     groups = (levels[k : k + together] for k in range(0, len(levels), together))
     costs = np.concatenate([cost.of(group - errors[:, None]) for group in groups])
     costs += urgency * np.maximum(goal - levels, 0)
-    return Curves(levels, costs, cost.holding, cost.backlog + urgency)
+    holding = cost.holding
+    if excess is not None:
+        costs += excess.cost * [np.maximum(x - excess.above, 0).mean(axis=0) for x in levels]
+        holding = holding + excess.cost
+    return Curves(levels, costs, holding, cost.backlog + urgency)

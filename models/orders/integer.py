@@ -18,7 +18,9 @@ def integer_orders(
 ) -> Floats | None:
     """[R, T], or None if it was stopped before it had any. Rules bend only if they must."""
     plant, scenario, steps = window.plant, window.scenarios, window.steps[:, None]
-    stage = describe(plant, scenario, window.curves.as_stock_cost(), in_steps=True)
+    stage = describe(
+        plant, scenario, window.curves.as_stock_cost(), in_steps=True, oldest_first=True
+    )
     least = stage.lot_range[0]
     owed = np.divide(owed_units(window), least, out=np.ones_like(least), where=least > 0)
     bending = stage.limits(window.setups, np.minimum(owed, 1))
@@ -36,7 +38,7 @@ def integer_orders(
 
     highs.cbMipInterrupt.subscribe(stop_if_asked)
     for limits in (strict, bending):
-        load(highs, stage, scenario, limits)
+        load(highs, stage, 0, limits)
         highs.setSolution(columns.size, columns.ravel().astype(np.int32), counts.ravel())
         highs.run()
         if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:

@@ -29,7 +29,7 @@ def is_pair(problem: OrderProblem) -> bool:
         and TWO_PRODUCTS.suits(plant)
         and not (plant.has_overtime(0) or problem.own_demand_known)
         and not (settings.explicit or settings.history or settings.correlation)
-        and bool((problem.minutes == problem.minutes[0]).all())
+        and problem.draws.has_certain_supply
     )
 
 

@@ -8,12 +8,13 @@ from models.arrays import Floats
 from models.kernels import cache
 from models.orders.curves import expected_curves
 from models.orders.problem import OrderProblem
-from models.orders.risk import errors_so_far, last_lots, stock_errors
+from models.orders.risk import errors_so_far, expiry, last_lots, stock_errors
 from models.orders.rounding import whole_lots
 from models.orders.window import Window, at_one_speed
 from models.plant.fast_paths import BATCH_SEARCH
-from models.plant.plant import Plant
+from models.plant.plant import FOREVER, Plant
 from models.plant.schedule import Setups
+from models.pricing.audit import stock_levels
 from models.pricing.lots import best_lots
 from models.second_stage.rules import describe
 from models.second_stage.stock import stock_cost
@@ -35,11 +36,15 @@ class Policy(NamedTuple):
 def window_of(
     problem: OrderProblem, policy: Policy, periods: slice, needs: Floats | None = None
 ) -> Window:
-    """`needs` [P, N] is the first period's demand less the stock; by default that of the start."""
+    """`needs` are those of `Stocks`. With them, expiry is a risk that the curves price. By default
+    the window starts with the opening stock, and stock expires as it would at the forecast."""
     plant, setups = problem.plant.within(periods), problem.setups
-    arrays = plant.arrays
+    arrays = plant.arrays._replace(breaks_down=np.zeros_like(plant.arrays.breaks_down))
+    prices_expiry = needs is not None and problem.plant.perishes.any()
     if needs is None:
-        needs = problem.mean_demand[None, :, 0] - problem.plant.arrays.opening_stock
+        needs = (problem.mean_demand[:, 0] - problem.plant.arrays.opening_stock)[None, :, None]
+    else:
+        arrays = arrays._replace(shelf_life=np.full_like(arrays.shelf_life, FOREVER))
     if policy.urgency:
         urgent = arrays.backorder_cost + np.array(policy.urgency)[:, None]
         arrays = arrays._replace(backorder_cost=urgent)
@@ -52,11 +57,13 @@ def window_of(
         errors = stock_errors(problem, periods, last_lots(problem, periods), policy.caution)
     if policy.course is not None and periods.stop < problem.plant.period_count:
         dearest = -plant.least_by_product(-np.maximum(arrays.regular_cost, arrays.overtime_cost))
+        dearest /= plant.usual_good_share()
         goal = policy.course[:, periods.stop - 1], dearest + arrays.backorder_cost[:, -1]
-    curves = expected_curves(stock_cost(arrays), errors, goal)
+    excess = expiry(problem, periods, errors) if prices_expiry else None
+    curves = expected_curves(stock_cost(arrays), errors, goal, excess)
 
     demand = np.repeat(problem.mean_demand[None, :, periods], len(needs), axis=0)
-    demand[..., 0] = needs
+    demand[..., : needs.shape[-1]] = needs[..., : demand.shape[-1]]
     demand += np.diff(buffer, prepend=0.0)
     minutes = problem.mean_minutes[:, periods].copy()
     return Window(
@@ -68,7 +75,7 @@ def window_of(
         minutes=minutes,
         spread=errors.std(axis=0),
         curves=curves,
-        stage=describe(plant, at_one_speed(demand, minutes), curves.as_stock_cost()),
+        stage=describe(plant, at_one_speed(plant, demand, minutes), curves.as_stock_cost()),
     )
 
 
@@ -78,7 +85,7 @@ def whole_horizon(problem: OrderProblem, policy: Policy) -> Window:
 
 def fractional_lots(window: Window, threads: int) -> Floats:
     """[P, R, T] the best, if any quantity could be ordered."""
-    lots, _ = best_lots(window.plant, window.stage, window.scenarios, window.setups, threads)
+    lots = best_lots(window.plant, window.stage, window.scenarios, window.setups, threads).lots
     return lots.regular + lots.overtime
 
 
@@ -87,24 +94,20 @@ def with_course(problem: OrderProblem, policy: Policy) -> Policy:
     if policy.course is not None or problem.lookahead == problem.plant.period_count:
         return policy
     window = whole_horizon(problem, policy._replace(buffer=0))
-    made = problem.plant.sum_by_product(fractional_lots(window, problem.threads))
-    return policy._replace(course=(made - window.demand)[0].cumsum(axis=-1))
+    flow = stock_levels(problem.plant, problem.mean, fractional_lots(window, problem.threads))
+    return policy._replace(course=flow.net[0])
 
 
-def decide(
-    problem: OrderProblem, policy: Policy, period: int, stock: Floats, demand: Floats
-) -> Floats:
-    """[paths, R, committed periods] firm quantities.
-
-    All that a path tells is `stock` [paths, N], net of backlog, and the `demand` [paths, N] to
-    expect in this period.
-    """
-    by_path = list(map(tuple, (demand - stock).tolist()))
+def decide(problem: OrderProblem, policy: Policy, period: int, needs: Floats) -> Floats:
+    """[paths, R, committed periods] firm quantities. A path tells only its `Stocks.needs`."""
+    by_path = list(map(tuple, needs.reshape(len(needs), -1).tolist()))
     place = {need: number for number, need in enumerate(sorted(set(by_path)))}
     end = problem.plant.period_count
     if policy.course is not None:
         end = min(end, period + problem.lookahead)
-    window = window_of(problem, policy, slice(period, end), np.array(list(place)))
+    states = np.array(list(place)).reshape(-1, *needs.shape[1:])
+    is_foreseen = problem.is_certain and period == 0
+    window = window_of(problem, policy, slice(period, end), None if is_foreseen else states)
     planned = fractional_lots(window, problem.threads)
     firm = whole_lots(window, planned[..., : problem.commit_periods])
     if problem.request.plans_batches and (policy.anneals or period == 0):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from models.arrays import Floats
+from models.orders.supply import supply_errors
 from models.plant.plant import Plant
 from models.plant.scenarios import (
     ScenarioSet,
@@ -27,7 +28,8 @@ class OrderProblem(NamedTuple):
     room: Floats  # [M, T] most minutes of production
     mean: ScenarioSet
     deviations: Floats  # [draws, N, T] of demand from its mean
-    minutes: Floats  # [draws, R, T] per unit
+    draws: ScenarioSet
+    supply_errors: Floats  # [draws, N, T] by which the schedule's arrivals fall short
     own_demand_known: bool
     threads: int
 
@@ -61,14 +63,15 @@ class OrderProblem(NamedTuple):
     def with_schedule(self, sequences: Sequences) -> "OrderProblem":
         setups = setups_of(self.plant, sequences)
         room = production_room(self.plant, setups.minutes)
-        return self._replace(sequences=sequences, setups=setups, room=room)
+        errors = supply_errors(self.plant, setups, self.mean, self.draws)
+        return self._replace(sequences=sequences, setups=setups, room=room, supply_errors=errors)
 
 
 def lookahead(request: Request, plant: Plant) -> int:
     """The periods that a later decision plans. All of them would make a path's work quadratic."""
     affordable = min(_CELLS_OF_A_PATH // scenario_cells(plant), _LONGEST_LOOKAHEAD)
     periods = max(affordable, request.options.commit_periods + _SHORTEST_LOOKAHEAD - 1)
-    return min(periods, plant.period_count)
+    return min(periods + int(plant.arrays.lead_time.max()), plant.period_count)
 
 
 def path_cells(request: Request, plant: Plant) -> int:
@@ -102,7 +105,7 @@ def order_problem(
     forecast = forecast or forecast_draws(request, plant, scenarios)
     deviations = forecast.demand - forecast.demand.mean(axis=0)
     deviations[:, (forecast.demand == forecast.demand[0]).all(axis=0)] = 0
-    setups, minutes = setups_of(plant, sequences), forecast.minutes_per_unit
+    setups = setups_of(plant, sequences)
     room = production_room(plant, setups.minutes)
     return OrderProblem(
         request,
@@ -112,7 +115,8 @@ def order_problem(
         room,
         mean,
         deviations,
-        minutes,
+        forecast,
+        supply_errors(plant, setups, mean, forecast),
         own_demand_known,
         threads,
     )

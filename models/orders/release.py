@@ -12,6 +12,7 @@ from models.orders.pair import is_pair, pair_orders
 from models.orders.policy import Policy, decide, fractional_lots, whole_horizon, with_course
 from models.orders.problem import OrderProblem, path_cells
 from models.orders.simulator import Futures, Simulated, simulate_policy
+from models.orders.stocks import Stocks
 from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw
@@ -97,5 +98,5 @@ def quick_orders(
 ) -> Released:
     """For the first periods alone, by rounding."""
     tuned = tuned_to_targets(problem, usual, lambda policy: policy, should_stop)
-    opening, demand = problem.plant.arrays.opening_stock[None], problem.mean_demand[:, 0]
-    return Released(problem, tuned, decide(problem, tuned.policy, 0, opening, demand)[0])
+    needs = Stocks(problem, 1).needs(problem.mean_demand[:, 0])
+    return Released(problem, tuned, decide(problem, tuned.policy, 0, needs)[0])

@@ -1,16 +1,19 @@
-"""By how much stock may differ from the plan, when demand differs from its mean."""
+"""By how much stock may differ from the plan, when demand and supply differ from their means."""
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Flags, Floats, Ints
+from models.orders.curves import Excess
 from models.orders.problem import OrderProblem
-from models.plant.schedule import CLOSED
+from models.orders.supply import can_run
+from models.plant.stock import delayed
 
 
 def errors_so_far(problem: OrderProblem, periods: slice) -> Floats:
-    """[draws, N, periods + 1] the demand that is still unknown, summed up to each period."""
+    """[draws, N, periods + 1] unknown demand and lost supply, summed up to each period."""
     deviations = problem.deviations[..., periods].copy()
     deviations[..., 0] *= not problem.own_demand_known
+    deviations += problem.supply_errors[..., periods]
     return np.pad(deviations.cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
 
 
@@ -30,8 +33,40 @@ def stock_errors(problem: OrderProblem, periods: slice, last_lot: Ints, caution:
 
 
 def last_lots(problem: OrderProblem, periods: slice) -> Ints:
-    """[N, periods] the latest of these periods in which the schedule can make it, or -1."""
-    arrays = problem.plant.arrays
-    can_run = (problem.setups.state != CLOSED) & (arrays.capacity[arrays.machine] > 0)
-    has_lot = problem.plant.sum_by_product(can_run[:, periods].astype(float)) > 0
-    return np.maximum.accumulate(np.where(has_lot, np.arange(has_lot.shape[1]), -1), axis=1)
+    """[N, periods] the latest of these periods whose lot has arrived by then, or -1."""
+    has_lot = _has_lot(problem)[:, periods]
+    latest = np.maximum.accumulate(np.where(has_lot, np.arange(has_lot.shape[1]), -1), axis=1)
+    return delayed(latest, problem.plant.arrays.lead_time, -1)
+
+
+def _has_lot(problem: OrderProblem) -> Flags:
+    return problem.plant.sum_by_product(can_run(problem.plant, problem.setups)) > 0
+
+
+def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
+    """Planned stock beyond the demand of its shelf life is scrapped.
+
+    It is judged where a lot arrives. Each such unit has to be made again by the next lot, and the
+    demand that it was meant for is late until then.
+    """
+    plant, arrays, count = problem.plant, problem.plant.arrays, problem.plant.period_count
+    life, now = np.minimum(arrays.shelf_life, count), np.arange(count)
+    reach = slice(periods.start, periods.stop + life[plant.perishes].max())
+    demand = problem.mean_demand[None, :, reach]
+    if len(errors) > 1:
+        demand = demand + problem.deviations[..., reach]
+    so_far = demand.cumsum(axis=-1)
+    within_life = (delayed(so_far, -life) - so_far)[..., : errors.shape[-1]].clip(min=0)
+
+    arrives = delayed(_has_lot(problem), arrays.lead_time, False)
+    following = np.minimum.accumulate(np.where(arrives, now, count)[:, ::-1], axis=1)[:, ::-1]
+    following = np.pad(following[:, 1:], ((0, 0), (0, 1)), constant_values=count)
+    scrapped_in = np.minimum(now + life[:, None], count - 1)
+    late = np.pad(arrays.backorder_cost.cumsum(axis=1), ((0, 0), (1, 0)))
+    waiting = np.take_along_axis(late, following, 1) - np.take_along_axis(late, scrapped_in + 1, 1)
+    unheld = np.take_along_axis(arrays.holding_cost, scrapped_in, 1) * (following > scrapped_in)
+    again = plant.least_by_product(arrays.regular_cost) / plant.usual_good_share()
+    cost = arrays.scrap_cost[:, None] + again[:, None] * (following < count)
+    cost = (cost + waiting.clip(min=0) - unheld).clip(min=0)
+    applies = arrives & (now + life[:, None] < count)
+    return Excess((errors + within_life) * applies[:, periods], (cost * applies)[:, periods])

@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import Floats
 from models.orders.window import Window
 from models.plant.schedule import CLOSED, STARTED, production_room
+from models.plant.stock import delayed
 from models.plant.units import SLACK, round_down, round_up
 
 
@@ -30,10 +31,11 @@ def owed_units(window: Window) -> Floats:
 
 def whole_lots(window: Window, planned: Floats) -> Floats:
     """`planned` is [P, R, periods], for the window's first periods."""
-    rounding, firm = _Rounding(window), np.zeros_like(planned)
+    arrays, rounding, firm = window.plant.arrays, _Rounding(window), np.zeros_like(planned)
     for t in range(planned.shape[-1]):
         made = window.plant.sum_by_product(planned[..., t : t + 1])[..., 0]
-        rounding.stock += made - window.demand[..., t]
+        arrivals = made * arrays.good_share[:, t] + arrays.receipts[:, t]
+        rounding.stock += arrivals - window.demand[..., t]
         for machine, by_period in enumerate(window.sequences):
             routes = [r for r in by_period[t] if window.setups.state[r, t] != CLOSED]
             firm[:, routes, t] = rounding.sequence(machine, t, routes, planned[:, routes, t])
@@ -46,7 +48,7 @@ class _Rounding:
         self._least, self._most = owed_units(window), whole_range(window)[1]
         self._room = production_room(window.plant, window.setups.minutes) * (1 + 1e-9)
         self._up_from = _remainders_worth_a_step(window)
-        self.stock = np.zeros_like(window.demand[..., 0])  # by the plan
+        self.stock = np.zeros_like(window.demand[..., 0])  # by the plan, with what is on its way
         self._ahead = np.zeros_like(self.stock)  # units made beyond the plan
 
     def sequence(self, machine: int, t: int, routes: list[int], planned: Floats) -> Floats:
@@ -98,9 +100,11 @@ class _Rounding:
 def _remainders_worth_a_step(window: Window) -> Floats:
     """[R, T] as a share of the step: a remainder above it costs more late than the surplus does."""
     arrays, curves, product = window.plant.arrays, window.curves, window.plant.arrays.product
-    surplus = curves.holding[product]
-    surplus[:, -1] += arrays.regular_cost - arrays.end_worth[:1, product, -1].sum(axis=0)
+    surplus, good = curves.holding[product], window.plant.usual_good_share()[product]
+    surplus[:, -1] += arrays.regular_cost / good - arrays.end_worth[:1, product, -1].sum(axis=0)
     share = surplus / np.maximum(curves.holding + curves.backlog, 1e-300)[product]
     # Where stock varies by much of a step, its cost is smooth and the nearest multiple is best.
     is_smooth = 2 * window.spread[product] > window.steps[:, None]
-    return np.where(is_smooth, 0.5, np.maximum(share, SLACK))
+    return delayed(
+        np.where(is_smooth, 0.5, np.maximum(share, SLACK)), -arrays.lead_time[product], 1
+    )

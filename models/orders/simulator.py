@@ -1,4 +1,4 @@
-"""Simulates the horizon along paths of demand and speed."""
+"""Simulates the horizon along paths of demand and supply."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from models.arrays import Floats
 from models.orders.execution import execute
 from models.orders.policy import Policy, decide, with_course
 from models.orders.problem import OrderProblem
+from models.orders.stocks import Stocks
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Lots
 from models.pricing.audit import cost_parts, stock_levels
@@ -16,7 +17,7 @@ from models.pricing.audit import cost_parts, stock_levels
 
 class Simulated(NamedTuple):
     ordered: Floats  # [paths, R, T]
-    made: Floats  # [paths, R, T], less where the line was too slow
+    made: Floats  # [paths, R, T], less where the line was too slow or down
     net_stock: Floats  # [paths, N, T]
     parts: dict[str, Floats]  # [paths] for each kind of cost
     totals: Floats  # [paths]
@@ -58,8 +59,7 @@ def simulate_policy(
 ) -> Simulated:
     plant = problem.plant
     ordered, regular, overtime = np.zeros((3, *paths.minutes_per_unit.shape))
-    stock = np.tile(plant.arrays.opening_stock, (paths.size, 1))
-    settled = 0
+    stocks, settled = Stocks(problem, paths.size), 0
     if policy.first is not None:
         settled = policy.first.shape[1]
         ordered[..., :settled] = policy.first
@@ -72,15 +72,14 @@ def simulate_policy(
             expected = (
                 paths.demand[..., t] if problem.own_demand_known else problem.mean_demand[:, t]
             )
-            ordered[..., t : t + problem.commit_periods] = decide(
-                problem, policy, t, stock, expected
-            )
-        lots = execute(problem, t, ordered[..., t], paths.minutes_per_unit[..., t])
+            firm = decide(problem, policy, t, stocks.needs(expected))
+            ordered[..., t : t + problem.commit_periods] = firm
+        lots = execute(problem, t, ordered[..., t], paths)
         regular[..., t], overtime[..., t] = lots
         made = plant.sum_by_product((lots.regular + lots.overtime)[..., None])[..., 0]
-        stock = stock + made - paths.demand[..., t]
-    net_stock = stock_levels(plant, paths.demand, regular + overtime)
-    parts = cost_parts(plant, problem.setups, Lots(regular, overtime), net_stock)
+        stocks.advance(made, paths.good_share[..., t], paths.demand[..., t])
+    flow = stock_levels(plant, paths, regular + overtime)
+    parts = cost_parts(plant, problem.setups, Lots(regular, overtime), flow)
     return Simulated(
-        ordered, regular + overtime, net_stock, parts, np.sum(list(parts.values()), axis=0)
+        ordered, regular + overtime, flow.net, parts, np.sum(list(parts.values()), axis=0)
     )

@@ -7,17 +7,17 @@ import numpy as np
 from models.arrays import Floats
 from models.orders.curves import Curves
 from models.plant.plant import Plant
-from models.plant.scenarios import ScenarioSet, equally_likely
+from models.plant.scenarios import ScenarioSet, at_mean_shares
 from models.plant.schedule import Sequences, Setups
 from models.second_stage.description import SecondStage
 
 
 class Window(NamedTuple):
     first: int  # its first period's number in the whole horizon
-    plant: Plant  # with no opening stock
+    plant: Plant  # with no opening stock, and at mean downtime
     sequences: Sequences
     setups: Setups
-    demand: Floats  # [P, N, T] for each of P opening stocks, which are taken off the first period
+    demand: Floats  # [P, N, T] for each of P states, less their stock and their lots on the way
     minutes: Floats  # [R, T] per unit, at mean speed
     spread: Floats  # [N, T] standard deviation of stock around the plan
     curves: Curves
@@ -34,8 +34,8 @@ class Window(NamedTuple):
 
     @property
     def scenarios(self) -> ScenarioSet:
-        return at_one_speed(self.demand, self.minutes)
+        return at_one_speed(self.plant, self.demand, self.minutes)
 
 
-def at_one_speed(demand: Floats, minutes: Floats) -> ScenarioSet:
-    return equally_likely(demand, np.repeat(minutes[None], len(demand), axis=0))
+def at_one_speed(plant: Plant, demand: Floats, minutes: Floats) -> ScenarioSet:
+    return at_mean_shares(plant, demand, np.repeat(minutes[None], len(demand), axis=0))

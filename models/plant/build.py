@@ -7,11 +7,12 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.plant.horizon_end import continued
-from models.plant.plant import Plant, PlantArrays
+from models.plant.plant import FOREVER, Plant, PlantArrays
 from models.plant.series import series
+from models.plant.shares import breaks_down, mean_share
 from models.plant.units import lot_step
 from models.plant.working_time import overtime_minutes, regular_minutes
-from models.schema import Machine, Request
+from models.schema import Machine, Product, Request
 from models.schema.changeovers import Kind, changeover_rows
 
 
@@ -36,7 +37,7 @@ def build_plant(request: Request) -> Plant:
     backorder = _floats(series(p.backorder_cost, count) for p in products)
     backorder[:, -1] += [p.final_backorder_cost for p in products]
     safety_stock = _floats(series(p.safety_stock, count) for p in products)
-    capacity = regular_minutes(request) * [1 - series(m.downtime_share, count) for m in machines]
+    capacity = regular_minutes(request) * [1 - mean_share(request, m) for m in machines]
     blocked = np.array([list(map(set(p.blocked_periods).__contains__, periods)) for p in products])
     warehouse = request.warehouse_capacity
     minutes, cost = _changeovers(request)
@@ -45,6 +46,11 @@ def build_plant(request: Request) -> Plant:
         holding_cost=holding,
         backorder_cost=backorder,
         opening_stock=_floats(p.initial_inventory - p.initial_backorder for p in products),
+        receipts=_floats(series(p.receipts, count) for p in products),
+        lead_time=_ints(min(p.lead_time, count) for p in products),
+        good_share=_floats(mean_share(request, p) for p in products),
+        shelf_life=_ints(_shelf_life(p, count) for p in products),
+        scrap_cost=_floats(p.scrap_cost for p in products),
         safety_stock=safety_stock,
         safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
         lot_step=_floats(lot_step(request, p) for p in products),
@@ -54,11 +60,13 @@ def build_plant(request: Request) -> Plant:
         first_route=sizes.cumsum() - sizes,
         last_route=sizes.cumsum() - 1,
         capacity=capacity,
+        breaks_down=np.array([breaks_down(request, m) for m in machines]),
+        starts_clean=np.array([not m.keeps_setup for m in machines]),
         overtime_limit=np.where(capacity > 0, overtime_minutes(request), 0.0),
         regular_share=_floats(_regular_share(m) for m in machines),
         min_utilization=_floats(m.min_utilization for m in machines),
         longest_sequence=sizes.clip(max=[m.max_lots_per_period or len(products) for m in machines]),
-        initial_route=_ints(route_index.get((m.id, m.initial_setup or ""), -1) for m in machines),
+        initial_route=_ints(route_index.get((m.id, _setup(m)), -1) for m in machines),
         machine=np.repeat(np.arange(len(machines), dtype=np.int64), sizes),
         product=_ints(index[p.id] for _, p in routes),
         minutes_per_unit=_floats(m.minutes_per_unit[p.id] for m, p in routes),
@@ -76,6 +84,15 @@ def build_plant(request: Request) -> Plant:
     if request.options.horizon_end == "paper":
         return plant
     return continued(request, plant)
+
+
+def _shelf_life(product: Product, period_count: int) -> int:
+    life = product.shelf_life_periods
+    return life if life is not None and life < period_count else FOREVER
+
+
+def _setup(machine: Machine) -> str:
+    return (machine.keeps_setup and machine.initial_setup) or ""
 
 
 def _regular_share(machine: Machine) -> float:
@@ -108,4 +125,8 @@ def _table(machine: Machine, kind: Kind, families: dict[str, str | None]) -> Flo
     """NaN marks a forbidden changeover."""
     names = list(machine.minutes_per_unit)
     rows = changeover_rows(vars(machine), kind, families, names)
-    return _floats(list(map(row.get, names)) for row in rows)
+    table = _floats(list(map(row.get, names)) for row in rows)
+    if not machine.keeps_setup:
+        start = machine.start_minutes if kind == "changeover_minutes" else machine.start_cost
+        np.fill_diagonal(table, [start.get(name, 0) for name in names])
+    return table

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
-from models.plant.plant import Plant
+from models.plant.plant import FOREVER, Plant
 from models.plant.scenarios import Stream, draw, mean_scenario
 from models.schema import Request
 
@@ -32,9 +32,10 @@ def continued(request: Request, plant: Plant) -> Plant:
     """The plant with a charge on final backlog and a credit for useful final stock."""
     arrays, mean = plant.arrays, mean_scenario(request, plant)
     demand = _demand(request, plant, mean.demand[0])
-    cycles = _Cycles(request, plant, demand.rate, _later(mean.minutes_per_unit[0]).mean(axis=1))
-    ends, worth = _stock_pieces(plant, demand, cycles)
-    charge = np.maximum(_making_later(plant, demand, cycles), worth[0])
+    good, minutes = plant.in_good_units(), _later(mean.minutes_per_unit[0]).mean(axis=1)
+    cycles = _Cycles(request, good, demand.rate, minutes / plant.usual_good_share()[arrays.product])
+    ends, worth = _stock_pieces(good, demand, cycles)
+    charge = np.maximum(_making_later(good, demand, cycles), worth[0])
     credited = np.array([product.final_inventory_value for product in request.products])
     worth = np.maximum(worth - credited, 0) * (demand.rate > 0)
     width = np.diff(ends, axis=0, prepend=0) * (worth > 0)
@@ -64,7 +65,8 @@ def _demand(request: Request, plant: Plant, mean: Floats) -> _Demand:
     variance = draw(unordered, plant, _DRAWS, (Stream.FORECAST,), "latin_hypercube").demand.var(0)
 
     opening = plant.arrays.opening_stock[:, None]
-    orders = np.diff(np.maximum(mean.cumsum(axis=1) - opening, 0), prepend=0)
+    uncovered = np.maximum((mean - plant.arrays.receipts).cumsum(axis=1) - opening, 0)
+    orders = np.diff(np.maximum.accumulate(uncovered, axis=1), prepend=0)
     largest = np.maximum(orders, mean).max(axis=1)
     smallest = np.where(orders > 1e-9 * largest[:, None], orders, largest[:, None]).min(axis=1)
     smallest = np.max([smallest, _SMALLEST_ORDER * largest, np.sqrt(variance.max(axis=1))], axis=0)
@@ -81,7 +83,8 @@ def _goes_on(demand: Floats) -> bool:
 
 def _into_each_route(plant: Plant, table: Floats) -> Floats:
     """[3, R] the least, a usual and the largest of the allowed changeovers; 0 if there is none."""
-    allowed = np.isfinite(table) & ~np.eye(plant.route_count, dtype=bool)
+    allowed = np.isfinite(table)
+    np.fill_diagonal(allowed, plant.arrays.starts_clean[plant.arrays.machine])
     entries = np.where(allowed, table, 0)
     largest, mean = entries.max(axis=0), entries.sum(axis=0) / np.maximum(allowed.sum(axis=0), 1)
     least = np.where(allowed, table, largest).min(axis=0)
@@ -100,7 +103,12 @@ class _Cycles:
         self.rate = np.where(rate > 0, rate, 1)[product]  # the 1 is a filler that no result uses
         self.periods = np.arange(1, max(_LONGEST_CYCLE, plant.period_count) + 1)[:, None]
         shortest = np.minimum(arrays.min_lot / self.rate, len(self.periods))
-        self.allowed = self.periods + 1 > shortest
+        lives = (p.shelf_life_periods for p in request.products)
+        self.life = np.array([FOREVER if life is None else life for life in lives])
+        longest = self.life[product] + 1
+        self.allowed = (self.periods + 1 > np.minimum(shortest, longest)) & (
+            self.periods <= longest
+        )
         self.setup_minutes = _into_each_route(plant, arrays.changeover_minutes)
         self.setup_cost = _into_each_route(plant, arrays.changeover_cost)
         self.capacity = _when_open(plant, arrays.capacity)
@@ -153,7 +161,8 @@ class _Cycles:
             setup = self.setup_cost[_USUAL] + price[arrays.machine] * minutes
             lots = self.running / (1 + self.unit_overhead(setup).argmin(axis=0))
             # The lot that is carried into a period needs no changeover.
-            return np.asarray(self._by_machine(lots * minutes) * (1 - 1 / count) <= spare)
+            paying = 1 - ~arrays.starts_clean / count
+            return np.asarray(self._by_machine(lots * minutes) * paying <= spare)
 
         # On a line that can never fit, a minute is worth the backlog that it clears for a period.
         waiting = self.running * self.backorder[arrays.product] / self.minutes
@@ -203,7 +212,8 @@ def _stock_pieces(plant: Plant, demand: _Demand, cycles: _Cycles) -> tuple[Float
     worth[-1] = np.minimum(worth[-1], (1 - _LEAST_HOLDING) * unit_cost)
     ends = covered * demand.rate + demand.spread + arrays.safety_stock[:, -1]
     ends[-1] += arrays.lot_step  # what is left of a batch will be used too
-    return ends, worth
+    most = cycles.life * demand.rate + arrays.safety_stock[:, -1]  # the rest would be scrapped
+    return np.where(cycles.life < FOREVER, np.minimum(ends, most), ends), worth
 
 
 def _making_later(plant: Plant, demand: _Demand, cycles: _Cycles) -> Floats:

@@ -8,6 +8,8 @@ import numpy as np
 from models.arrays import Flags, Floats, Ints
 from models.plant.axes import Axes, Rule, declared, select
 
+FOREVER = 2**31  # a shelf life that outlasts the horizon
+
 
 class PlantArrays(NamedTuple):
     """A route is one product on one machine. Each machine's routes are adjacent."""
@@ -15,6 +17,11 @@ class PlantArrays(NamedTuple):
     holding_cost: Annotated[Floats, Axes("NT")]  # less the value of final stock in the last period
     backorder_cost: Annotated[Floats, Axes("NT")]  # plus that of final backlog in the last period
     opening_stock: Annotated[Floats, Axes("N")]  # negative for a backlog
+    receipts: Annotated[Floats, Axes("NT"), Rule(unused=0)]
+    lead_time: Annotated[Ints, Axes("N"), Rule(unused=0)]
+    good_share: Annotated[Floats, Axes("NT"), Rule(unused=1)]  # its mean, by the period of the lot
+    shelf_life: Annotated[Ints, Axes("N"), Rule(unused=FOREVER)]
+    scrap_cost: Annotated[Floats, Axes("N")]
     safety_stock: Annotated[Floats, Axes("NT")]
     safety_cost: Annotated[Floats, Axes("NT"), Rule(unused=0)]  # 0 where there is no safety stock
     lot_step: Annotated[Floats, Axes("N")]  # of orders, 0 for any; lots with foresight ignore it
@@ -26,7 +33,9 @@ class PlantArrays(NamedTuple):
 
     first_route: Annotated[Ints, Axes("M", points_to="R")]
     last_route: Annotated[Ints, Axes("M", points_to="R")]
-    capacity: Annotated[Floats, Axes("MT")]  # regular minutes after downtime
+    capacity: Annotated[Floats, Axes("MT")]  # regular minutes after mean downtime
+    breaks_down: Annotated[Flags, Axes("M"), Rule(unused=False)]  # so its capacity is uncertain
+    starts_clean: Annotated[Flags, Axes("M"), Rule(unused=False)]
     overtime_limit: Annotated[Floats, Axes("MT")]  # minutes; infinite where only the ratio limits
     regular_share: Annotated[Floats, Axes("M")]  # least share of a lot made in regular time
     min_utilization: Annotated[Floats, Axes("M"), Rule(unused=0)]
@@ -43,8 +52,9 @@ class PlantArrays(NamedTuple):
     blocked: Annotated[Flags, Axes("RT"), Rule(unused=False)]
     pinned_place: Annotated[Ints, Axes("RT")]  # place in a pinned sequence, or -1
     pinned: Annotated[Flags, Axes("MT"), Rule(unused=False)]
-    changeover_minutes: Annotated[Floats, Axes("RR")]  # infinite where forbidden
-    changeover_cost: Annotated[Floats, Axes("RR")]  # infinite where forbidden
+    # Infinite where forbidden. The diagonal is for a first lot, and 0 unless the machine is clean.
+    changeover_minutes: Annotated[Floats, Axes("RR")]
+    changeover_cost: Annotated[Floats, Axes("RR")]
 
 
 class Plant(NamedTuple):
@@ -70,6 +80,11 @@ class Plant(NamedTuple):
         rules = declared(PlantArrays, Rule).items()
         return {name for name, rule in rules if (getattr(self.arrays, name) != rule.unused).any()}
 
+    @property
+    def perishes(self) -> Flags:
+        """[N] whether any of it can be scrapped within the horizon."""
+        return self.arrays.shelf_life < self.period_count
+
     def product_of(self, route: int) -> str:
         return self.products[int(self.arrays.product[route])]
 
@@ -93,9 +108,31 @@ class Plant(NamedTuple):
         place = self.arrays.pinned_place[:, period]
         return tuple(sorted((r for r in self.routes(machine) if place[r] >= 0), key=place.item))
 
-    def first_setup_needs_lot(self, machine: int) -> bool:
-        """A freely chosen first setup owes its minimum lot, unless the machine starts shut down."""
-        return bool(self.arrays.initial_route[machine] < 0 < self.arrays.capacity[machine, 0])
+    def first_lot_starts(self, machine: int, period: int) -> bool:
+        """Whether a sequence's first product owes its minimum lot. A freely chosen first setup
+        does, unless the machine starts shut down."""
+        arrays = self.arrays
+        is_chosen = period == 0 and arrays.initial_route[machine] < 0 < arrays.capacity[machine, 0]
+        return bool(is_chosen or arrays.starts_clean[machine])
+
+    def usual_good_share(self) -> Floats:
+        """[N] over the horizon, and never 0."""
+        return np.asarray(np.maximum(self.arrays.good_share.mean(axis=1), 1e-6))
+
+    def in_good_units(self) -> "Plant":
+        """For estimates: the same plant, as if it made only the usual good share of each lot."""
+        arrays, by_product = self.arrays, self.usual_good_share()
+        share = by_product[arrays.product]
+        good = arrays._replace(
+            good_share=np.ones_like(arrays.good_share),
+            lot_step=arrays.lot_step * by_product,
+            minutes_per_unit=arrays.minutes_per_unit / share,
+            regular_cost=arrays.regular_cost / share,
+            overtime_cost=arrays.overtime_cost / share,
+            min_lot=arrays.min_lot * share,
+            max_lot=arrays.max_lot * share,
+        )
+        return self._replace(arrays=good)
 
     def within(self, periods: slice) -> "Plant":
         """A part of the horizon, with no opening stock."""
@@ -124,4 +161,4 @@ class Plant(NamedTuple):
         return f"Machine '{self.machines[machine]}', period '{self.periods[period]}'"
 
     def sequence_text(self, routes: Iterable[int]) -> str:
-        return " > ".join(map(self.product_of, routes))
+        return " > ".join(map(self.product_of, routes)) or "an empty sequence"

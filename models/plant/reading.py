@@ -35,12 +35,16 @@ def _shape_errors(plant: Plant, root: Node, routes: list[dict[str, int]]) -> Ite
         return
     for name, node in root.entries():
         yield from unknown(node, name, plant.machines, "a machine")
-    for machine, route_of in zip(plant.machines, routes, strict=True):
+    for machine, route_of, is_clean in zip(
+        plant.machines, routes, plant.arrays.starts_clean, strict=True
+    ):
         if root[machine].length != plant.period_count:
             yield root[machine].error(f"must list {plant.period_count} sequences, one a period")
             continue
         for sequence in root[machine].elements():
-            if not sequence.length:
+            if is_clean and not isinstance(sequence.value, list):
+                yield sequence.error("must be a list of products, which may be empty")
+            elif not (is_clean or sequence.length):
                 yield sequence.error("must list products, starting with the one carried in")
             for product in sequence.elements():
                 if product.text is None:

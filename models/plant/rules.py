@@ -8,7 +8,14 @@ import numpy as np
 from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import MINUTE_TOLERANCE, Sequence, Sequences, path_total, started
+from models.plant.schedule import (
+    MINUTE_TOLERANCE,
+    Sequence,
+    Sequences,
+    changed_to,
+    path_total,
+    started,
+)
 
 
 def schedule_faults(plant: Plant, sequences: Sequences) -> Iterator[tuple[int, int, str]]:
@@ -16,12 +23,12 @@ def schedule_faults(plant: Plant, sequences: Sequences) -> Iterator[tuple[int, i
     for machine, by_period in enumerate(sequences):
         carried = int(plant.arrays.initial_route[machine])
         for period, sequence in enumerate(by_period):
-            if carried >= 0 and sequence[0] != carried:
+            if carried >= 0 and sequence[:1] != (carried,):
                 name = plant.product_of(carried)
                 yield machine, period, f"must start with '{name}', the product carried in"
             for fault in sequence_faults(plant, machine, period, sequence):
                 yield machine, period, fault
-            carried = sequence[-1]
+            carried = -1 if plant.arrays.starts_clean[machine] else sequence[-1]
 
 
 def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence) -> Iterator[str]:
@@ -37,7 +44,7 @@ def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence)
         if arrays.changeover_minutes[pair] == np.inf:
             yield f"the changeover {plant.sequence_text(pair)} is forbidden"
     for route in _where(arrays.blocked[:, period], started(plant, machine, period, sequence)):
-        if route != sequence[0] or arrays.min_lot[route] > 0:
+        if route in changed_to(plant, machine, sequence) or arrays.min_lot[route] > 0:
             yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
     capacity = arrays.capacity[machine, period]
     if capacity * (1 + MINUTE_TOLERANCE) < minutes < np.inf:
@@ -50,10 +57,10 @@ def load_faults(
     """Why no lots can fill this otherwise valid sequence in every scenario."""
     arrays = plant.arrays
     capacity = arrays.capacity[machine, period]
-    if len(sequence) == 1 and arrays.blocked[sequence[0], period]:
+    if not sequence or (len(sequence) == 1 and arrays.blocked[sequence[0], period]):
         if arrays.min_utilization[machine] * capacity > 0:
-            name = plant.product_of(sequence[0])
-            yield f"min_utilization cannot be met while blocked_periods stops '{name}'"
+            stopped = (f"while blocked_periods stops '{plant.product_of(r)}'" for r in sequence)
+            yield f"min_utilization cannot be met {next(stopped, 'with no lot')}"
         return
     owing = _where(arrays.min_lot, started(plant, machine, period, sequence))
     if owing:

@@ -12,8 +12,11 @@ from models.plant.copula import correlated
 from models.plant.firm_orders import firm_orders, mean_of_distribution, mean_of_values
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles, true_mean
+from models.plant.shares import drawn_share, listed_probability, listed_shares
+from models.plant.working_time import regular_minutes
 from models.schema import Product, Request, Scenario
-from models.schema.request import Sampling
+from models.schema.fields import Input
+from models.schema.request import DRAWN_FIELDS, Sampling
 
 MIN_TIME_FACTOR = 0.01  # a draw of 0 would make capacity infinite
 
@@ -34,6 +37,8 @@ class ScenarioSet(NamedTuple):
     probability: Annotated[Floats, Axes("S")]
     demand: Annotated[Floats, Axes("SNT")]
     minutes_per_unit: Annotated[Floats, Axes("SRT")]  # standard time x time factor
+    good_share: Annotated[Floats, Axes("SNT")]  # by the period of the lot
+    capacity: Annotated[Floats, Axes("SMT")]  # regular minutes after downtime
 
     @property
     def size(self) -> int:
@@ -41,7 +46,7 @@ class ScenarioSet(NamedTuple):
 
     def take(self, chosen: Ints | slice) -> "ScenarioSet":
         """The chosen scenarios, equally likely."""
-        return equally_likely(self.demand[chosen], self.minutes_per_unit[chosen])
+        return equally_likely(*(values[chosen] for values in self[1:]))
 
     def joined(self, others: "ScenarioSet") -> "ScenarioSet":
         """These and then the others, with their probabilities scaled to sum to 1."""
@@ -56,15 +61,24 @@ class ScenarioSet(NamedTuple):
         return np.asarray(np.einsum("s,s...->...", self.probability, by_scenario))
 
     def mean(self) -> "ScenarioSet":
-        demand, minutes = self.expected(self.demand), self.expected(self.minutes_per_unit)
-        return equally_likely(demand[None], minutes[None])
+        return equally_likely(*(self.expected(values)[None] for values in self[1:]))
+
+    @property
+    def has_certain_supply(self) -> bool:
+        """Whether the scenarios differ in their demand alone."""
+        return all((values == values[0]).all() for values in self[2:])
 
 
-def equally_likely(demand: Floats, minutes_per_unit: Floats) -> ScenarioSet:
+def equally_likely(demand: Floats, *supply: Floats) -> ScenarioSet:
     probability = np.full(len(demand), 1 / len(demand))
-    return ScenarioSet(
-        probability, np.ascontiguousarray(demand), np.ascontiguousarray(minutes_per_unit)
-    )
+    return ScenarioSet(probability, *map(np.ascontiguousarray, (demand, *supply)))
+
+
+def at_mean_shares(plant: Plant, demand: Floats, minutes_per_unit: Floats) -> ScenarioSet:
+    """With the plant's mean good shares and downtime in every scenario."""
+    means = plant.arrays.good_share, plant.arrays.capacity
+    supply = (np.repeat(mean[None], len(demand), axis=0) for mean in means)
+    return equally_likely(demand, minutes_per_unit, *supply)
 
 
 def scenario_cells(plant: Plant) -> int:
@@ -76,8 +90,12 @@ def is_drawn(request: Request) -> bool:
     """Whether the scenarios come from distributions or history, so that fresh ones can be drawn."""
     return request.scenarios.explicit is None and (
         bool(request.scenarios.history)
-        or any(not isinstance(p.demand, float | list | None) for p in request.products)
-        or any(machine.time_factor for machine in request.machines)
+        or any(
+            isinstance(getattr(item, field), Input)
+            for group, fields in DRAWN_FIELDS.items()
+            for item in getattr(request, group)
+            for field in fields
+        )
     )
 
 
@@ -88,7 +106,7 @@ def build_scenarios(request: Request, plant: Plant) -> ScenarioSet:
         return _explicit(request, plant, settings.explicit)
     count = settings.count if is_drawn(request) else 1
     drawn = draw(request, plant, count, (Stream.PLANNING,), settings.sampling)
-    certain = all((values == values[0]).all() for values in (drawn.demand, drawn.minutes_per_unit))
+    certain = (drawn.demand == drawn.demand[0]).all() and drawn.has_certain_supply
     return drawn.take(slice(1)) if certain else drawn
 
 
@@ -116,7 +134,23 @@ def draw(
         if machine.time_factor is not None:
             for route in plant.routes(number):
                 factor[:, route] = quantiles(machine.time_factor, levels(1, route))
-    return equally_likely(demand, _minutes(plant, factor))
+    drawn = at_mean_shares(plant, demand, _minutes(plant, factor))
+    for number, product in enumerate(request.products):
+        if isinstance(product.good_share, Input):
+            drawn.good_share[:, number] = drawn_share(product.good_share, levels(4, number))
+    _set_downtime(request, plant, drawn, lambda m, share: drawn_share(share, levels(5, m)))
+    return drawn
+
+
+def _set_downtime(
+    request: Request, plant: Plant, scenarios: ScenarioSet, lost: Callable[[int, Any], Floats]
+) -> None:
+    """`lost` gives the shares [S, T] from a machine's number and its own `downtime_share`."""
+    if plant.arrays.breaks_down.any():
+        minutes = regular_minutes(request)
+        for m in np.flatnonzero(plant.arrays.breaks_down).tolist():
+            share = lost(m, request.machines[m].downtime_share)
+            scenarios.capacity[:, m] = minutes[m] * (1 - share)
 
 
 def _demand(
@@ -165,7 +199,8 @@ def _minutes(plant: Plant, factor: Floats) -> Floats:
 def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
     """The distributions' true means, or the weighted means of explicit scenarios."""
     if not is_drawn(request):
-        return build_scenarios(request, plant).mean()
+        mean = build_scenarios(request, plant).mean()
+        return at_mean_shares(plant, mean.demand, mean.minutes_per_unit)
     count = plant.period_count
     demand = [
         _mean_demand(request, product, firm)
@@ -176,7 +211,7 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
         for machine in request.machines
     ]
     minutes = _minutes(plant, np.array(factor)[plant.arrays.machine])
-    return equally_likely(np.array([demand]), minutes[None])
+    return at_mean_shares(plant, np.array([demand]), minutes[None])
 
 
 def _mean_demand(request: Request, product: Product, firm: Floats) -> Floats:
@@ -198,6 +233,9 @@ def _explicit(request: Request, plant: Plant, scenarios: list[Scenario]) -> Scen
         for machine, factors in scenario.time_factor.items():
             for name, values in factors.items():
                 factor[number, route_of[machine][name]] = values
-    weight = np.array([1.0 if s.probability is None else s.probability for s in scenarios])
     minutes = factor * plant.arrays.minutes_per_unit[:, None]
-    return ScenarioSet(weight / weight.sum(), np.maximum(demand, firm_orders(request)), minutes)
+    listed = at_mean_shares(plant, np.maximum(demand, firm_orders(request)), minutes)
+    for number in np.flatnonzero((plant.arrays.good_share < 1).any(axis=1)).tolist():
+        listed.good_share[:, number] = listed_shares(request, request.products[number])
+    _set_downtime(request, plant, listed, lambda m, _: listed_shares(request, request.machines[m]))
+    return listed._replace(probability=listed_probability(request))

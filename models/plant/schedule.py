@@ -10,7 +10,7 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.schema.result import Schedule
 
-Sequence = tuple[int, ...]  # routes, starting with the one carried in
+Sequence = tuple[int, ...]  # routes, starting with the one carried in unless the machine is clean
 Sequences = tuple[tuple[Sequence, ...], ...]  # by machine and period
 
 # The state of a lot. One that follows a changeover owes its minimum.
@@ -31,12 +31,23 @@ class Lots(NamedTuple):
 
 
 def path_total(table: Floats, sequence: Sequence) -> float:
-    return float(sum(map(table.item, pairwise(sequence))))
+    return float(sum(map(table.item, pairwise(sequence[:1] + sequence))))
+
+
+def usual_cost(changeover_costs: Floats) -> float:
+    """The median of those that are allowed and not free, or 0."""
+    paid = changeover_costs[np.isfinite(changeover_costs) & (changeover_costs > 0)]
+    return float(np.median(paid)) if len(paid) else 0.0
+
+
+def changed_to(plant: Plant, machine: int, sequence: Sequence) -> Sequence:
+    """The routes of a sequence that follow a changeover, or the start of a clean machine."""
+    return sequence if plant.arrays.starts_clean[machine] else sequence[1:]
 
 
 def started(plant: Plant, machine: int, period: int, sequence: Sequence) -> Sequence:
     """The routes of a sequence that owe their minimum lot."""
-    return sequence if period == 0 and plant.first_setup_needs_lot(machine) else sequence[1:]
+    return sequence if plant.first_lot_starts(machine, period) else sequence[1:]
 
 
 def setups_of(plant: Plant, sequences: Sequences) -> Setups:
@@ -46,7 +57,8 @@ def setups_of(plant: Plant, sequences: Sequences) -> Setups:
     cost = 0.0
     for machine, by_period in enumerate(sequences):
         for period, sequence in enumerate(by_period):
-            state[sequence[0], period] = CARRIED
+            if sequence:
+                state[sequence[0], period] = CARRIED
             for route in started(plant, machine, period, sequence):
                 state[route, period] = STARTED
             minutes[machine, period] = path_total(arrays.changeover_minutes, sequence)
@@ -55,10 +67,14 @@ def setups_of(plant: Plant, sequences: Sequences) -> Setups:
     return Setups(state, minutes, cost)
 
 
-def production_room(plant: Plant, changeover_minutes: Floats | float = 0) -> Floats:
-    """[M, T] most minutes of production, overtime included."""
+def production_room(
+    plant: Plant, changeover_minutes: Floats | float = 0, capacity: Floats | None = None
+) -> Floats:
+    """[..., M, T] most minutes of production, overtime included; by default at mean downtime."""
     arrays = plant.arrays
-    regular = np.maximum(arrays.capacity - changeover_minutes, 0)
+    regular = np.maximum(
+        (arrays.capacity if capacity is None else capacity) - changeover_minutes, 0
+    )
     share = arrays.regular_share[:, None]
     by_ratio = np.divide(regular, share, out=np.full_like(regular, np.inf), where=share > 0)
     return np.minimum(by_ratio, regular + arrays.overtime_limit)
@@ -70,6 +86,22 @@ def min_lot_share(plant: Plant, scenarios: ScenarioSet, setups: Setups) -> Float
     needed = plant.sum_by_machine(scenarios.minutes_per_unit * lots)
     room = production_room(plant, setups.minutes)
     return np.divide(room, needed, out=np.ones_like(needed), where=needed > room)
+
+
+def setup_share(plant: Plant, scenarios: ScenarioSet) -> Floats:
+    """[S, M, T] share of its changeover minutes and minimum lots that a sequence owes.
+
+    It is below 1 where a breakdown leaves less time than some sequence could need for them. So a
+    breakdown costs production, and never makes a schedule invalid.
+    """
+    arrays = plant.arrays
+    if not arrays.breaks_down.any():
+        return np.broadcast_to(1.0, scenarios.capacity.shape)
+    entry = np.nan_to_num(arrays.changeover_minutes, posinf=0).max(axis=0)
+    by_lot = entry[:, None] + arrays.min_lot[:, None] * scenarios.minutes_per_unit
+    most = np.minimum(plant.sum_by_machine(by_lot), arrays.capacity)
+    is_short = (scenarios.capacity < most) & arrays.breaks_down[:, None]
+    return np.divide(scenarios.capacity, most, out=np.ones_like(most), where=is_short)
 
 
 def named(plant: Plant, sequences: Sequences) -> Schedule:

@@ -1,5 +1,6 @@
 """Checks and prices lots from the plant's own figures, with no solver."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,16 @@ from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.rules import schedule_faults
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import CLOSED, STARTED, Lots, Sequences, Setups
+from models.plant.schedule import (
+    CLOSED,
+    STARTED,
+    Lots,
+    Sequences,
+    Setups,
+    min_lot_share,
+    setup_share,
+)
+from models.plant.stock import StockFlow, good_arrivals, stock_flow
 from models.schema import PlanningError
 
 TOLERANCE = 1e-6
@@ -43,6 +53,7 @@ class Priced(NamedTuple):
     cost: float
     breaches: list[Breach]
     minute_worth: Floats  # [M, T], the solver's word and not audited
+    doubt: float = 0  # the most that better lots could save; 0 but for some shelf lives
 
     @property
     def bent(self) -> Flags:
@@ -61,12 +72,17 @@ def audit(
 ) -> Priced:
     for machine, period, fault in schedule_faults(plant, sequences):
         raise AuditFailure(f"{plant.where(machine, period)}: {fault}")
-    busy = _check_lots(plant, scenarios, setups, lots)
+    owed = setup_share(plant, scenarios)
+    busy = _check_lots(plant, scenarios, setups, lots, owed)
     made = lots.regular + lots.overtime
-    net_stock = stock_levels(plant, scenarios.demand, made)
-    parts = cost_parts(plant, setups, lots, net_stock)
+    flow = stock_levels(plant, scenarios, made)
+    parts, net_stock = cost_parts(plant, setups, lots, flow), flow.net
     totals = np.sum(list(parts.values()), axis=0)
-    breaches = _breaches(plant, setups, made, busy, net_stock)
+    breaches = [
+        *_short_lots(plant, scenarios, setups, made, owed),
+        *_idle_time(plant, scenarios, busy),
+        *_overflow(plant, setups, made, net_stock),
+    ]
     cost = float(scenarios.expected(totals))
     return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches, minute_worth)
 
@@ -79,14 +95,8 @@ def check_steps(plant: Plant, ordered: Floats) -> None:
         raise AuditFailure("lot_multiple")
 
 
-def stock_levels(plant: Plant, demand: Floats, made: Floats) -> Floats:
-    """Equations (2) and (3)."""
-    net: Floats = plant.arrays.opening_stock[:, None] + (
-        plant.sum_by_product(made) - demand
-    ).cumsum(-1)
-    # Rounding would otherwise show as a speck of backlog.
-    net[np.abs(net) <= _ROUNDING * demand.sum(axis=-1, keepdims=True)] = 0
-    return net
+def stock_levels(plant: Plant, scenarios: ScenarioSet, made: Floats) -> StockFlow:
+    return stock_flow(plant, scenarios.demand, good_arrivals(plant, made, scenarios.good_share))
 
 
 def late_demand(demand: Floats, net_stock: Floats) -> Floats:
@@ -94,9 +104,9 @@ def late_demand(demand: Floats, net_stock: Floats) -> Floats:
     return np.asarray(np.minimum(np.maximum(-net_stock, 0), demand).sum(axis=-1))
 
 
-def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> dict[str, Floats]:
+def cost_parts(plant: Plant, setups: Setups, lots: Lots, flow: StockFlow) -> dict[str, Floats]:
     """Equation (1), for each scenario."""
-    arrays = plant.arrays
+    arrays, net_stock = plant.arrays, flow.net
     shortfall = np.maximum(arrays.safety_stock - net_stock, 0)
     holding = np.einsum("snt,nt->s", np.maximum(net_stock, 0), arrays.holding_cost)
     return {
@@ -106,6 +116,7 @@ def cost_parts(plant: Plant, setups: Setups, lots: Lots, net_stock: Floats) -> d
         "overtime": np.einsum("srt,r->s", lots.overtime, arrays.overtime_cost),
         "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), arrays.backorder_cost)
         + np.einsum("snt,nt->s", shortfall, arrays.safety_cost),
+        "scrap": flow.scrap.sum(axis=-1) @ arrays.scrap_cost,
     }
 
 
@@ -122,18 +133,20 @@ def _minute_tolerance(plant: Plant) -> Floats:
     return np.asarray(TOLERANCE * (plant.arrays.capacity.max(axis=1, keepdims=True) + 1e-3))
 
 
-def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots) -> Floats:
+def _check_lots(
+    plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots, owed: Floats
+) -> Floats:
     """Equations (4)-(6) and (12). Returns the regular minutes used [S, M, T]."""
     arrays, tolerance = plant.arrays, _minute_tolerance(plant)
     made = lots.regular + lots.overtime
-    busy = plant.sum_by_machine(lots.regular * scenarios.minutes_per_unit) + setups.minutes
+    busy = plant.sum_by_machine(lots.regular * scenarios.minutes_per_unit) + owed * setups.minutes
     overtime = plant.sum_by_machine(lots.overtime * scenarios.minutes_per_unit)
     least_regular = made * arrays.regular_share[arrays.machine, None]
     rules = {
         "lots are not negative": (lots.regular >= 0) & (lots.overtime >= 0),
         "a lot needs its setup": made[:, setups.state == CLOSED] == 0,
         "max_lot": made <= arrays.max_lot[:, None] * (1 + TOLERANCE),
-        "capacity": busy <= arrays.capacity + tolerance,
+        "capacity": busy <= scenarios.capacity + tolerance,
         "overtime ratio": lots.regular >= least_regular * (1 - TOLERANCE),
         "overtime minutes": overtime <= arrays.overtime_limit + tolerance,
     }
@@ -143,30 +156,41 @@ def _check_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots
     return busy
 
 
-def _breaches(
-    plant: Plant, setups: Setups, made: Floats, busy: Floats, net_stock: Floats
-) -> list[Breach]:
+def _short_lots(
+    plant: Plant, scenarios: ScenarioSet, setups: Setups, made: Floats, owed: Floats
+) -> Iterator[Breach]:
     arrays = plant.arrays
-    found = []
-    short = made < arrays.min_lot[:, None] * (setups.state == STARTED) * (1 - TOLERANCE)
+    least = arrays.min_lot[:, None] * (setups.state == STARTED)
+    if not least.any():
+        return
+    short = made < least * owed[:, arrays.machine] * (1 - TOLERANCE)
+    if arrays.breaks_down.any():  # they must fit at mean downtime too
+        is_cut = min_lot_share(plant, scenarios, setups)[:, arrays.machine] < 1 - TOLERANCE
+        short |= is_cut & (least > 0)
     if short.any():
         route, period = np.argwhere(short.any(axis=0))[0]
         where = plant.where(arrays.machine[route], period)
         message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
-        found.append(Breach("min_lot", message, np.asarray(short.any(axis=(1, 2)))))
-    idle = busy < arrays.min_utilization[:, None] * arrays.capacity - _minute_tolerance(plant)
-    if idle.any():
-        where = plant.where(*np.argwhere(idle.any(axis=0))[0])
+        yield Breach("min_lot", message, np.asarray(short.any(axis=(1, 2))))
+
+
+def _idle_time(plant: Plant, scenarios: ScenarioSet, busy: Floats) -> Iterator[Breach]:
+    least = plant.arrays.min_utilization[:, None] * scenarios.capacity
+    if (idle := busy < least - _minute_tolerance(plant)).any():
+        machine, period = np.argwhere(idle.any(axis=0))[0]
+        causes = "an empty sequence, " * bool(plant.arrays.starts_clean[machine])
         message = (
-            f"{where}: warehouse_capacity, blocked_periods or max_lot keep it below min_utilization"
+            f"{plant.where(machine, period)}: {causes}warehouse_capacity, blocked_periods or "
+            "max_lot keep it below min_utilization"
         )
-        found.append(Breach("min_utilization", message, np.asarray(idle.any(axis=(1, 2)))))
-    stored = np.maximum(net_stock, 0).sum(axis=1)
-    full = stored > arrays.warehouse + TOLERANCE * (arrays.warehouse + made.max() + 1e-3)
-    if full.any():
+        yield Breach("min_utilization", message, np.asarray(idle.any(axis=(1, 2))))
+
+
+def _overflow(plant: Plant, setups: Setups, made: Floats, net_stock: Floats) -> Iterator[Breach]:
+    limit, stored = plant.arrays.warehouse, np.maximum(net_stock, 0).sum(axis=1)
+    if (full := stored > limit + TOLERANCE * (limit + made.max() + 1e-3)).any():
         message = _overflow_message(plant, setups, stored, full)
-        found.append(Breach("warehouse_capacity", message, full.any(axis=1)))
-    return found
+        yield Breach("warehouse_capacity", message, full.any(axis=1))
 
 
 def _overflow_message(plant: Plant, setups: Setups, stored: Floats, full: Flags) -> str:
@@ -175,6 +199,7 @@ def _overflow_message(plant: Plant, setups: Setups, stored: Floats, full: Flags)
     forced = (setups.state[:, : period + 1] == STARTED).any(axis=1) & (arrays.min_lot > 0)
     machines = sorted({f"'{plant.machines[machine]}'" for machine in arrays.machine[forced]})
     causes = ["initial_inventory"] * bool((arrays.opening_stock > 0).any())
+    causes += ["receipts"] * bool(arrays.receipts.any())
     causes += [f"min_lot on machine {', '.join(machines)}"] * bool(machines)
     return (
         f"Period '{plant.periods[period]}': {stored[:, period].max():,.6g} units in stock exceed "

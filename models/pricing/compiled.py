@@ -11,7 +11,6 @@ import numpy as np
 from models.arrays import Bytes
 from models.kernels.scenarios import Batch, solve_batch
 from models.kernels.state import AT_LOWER, new_basis, new_program
-from models.plant.scenarios import ScenarioSet
 from models.second_stage.description import Limits, SecondStage
 
 Outcome = TypeVar("Outcome")
@@ -27,13 +26,12 @@ def _executor(threads: int) -> ThreadPoolExecutor:
 class CompiledSolver:
     """Works in blocks of scenarios. They do not depend on the threads, so neither do results."""
 
-    def __init__(self, stage: SecondStage, scenarios: ScenarioSet, threads: int) -> None:
+    def __init__(self, stage: SecondStage, threads: int) -> None:
         self._stage, self._threads, self._local = stage, threads, threading.local()
-        self._demand = stage.scaled_demand(scenarios.demand)
-        self._minutes = scenarios.minutes_per_unit.reshape(scenarios.size, -1)
-        worthwhile = min(scenarios.size * len(stage.row_unit) // _LEAST_BLOCK_ROWS, scenarios.size)
+        size = len(stage.demand)
+        worthwhile = min(size * len(stage.row_unit) // _LEAST_BLOCK_ROWS, size)
         count = 2 ** int(np.log2(np.clip(worthwhile, 1, _MOST_BLOCKS)))
-        edges = [scenarios.size * k // count for k in range(count + 1)]
+        edges = [size * k // count for k in range(count + 1)]
         self.blocks = list(map(slice, edges, edges[1:]))
 
     def cold_statuses(self, count: int) -> Bytes:
@@ -45,8 +43,8 @@ class CompiledSolver:
         if not hasattr(local, "lp"):
             local.lp, local.basis = new_program(stage), new_basis(stage)
         values, duals = np.empty((size, len(stage.cost))), np.empty((size, len(stage.row_unit)))
-        demand, minutes = self._demand[chosen], self._minutes[chosen]
-        batch = Batch(demand, minutes, statuses, values, duals, objective=np.empty(size))
+        demand, figures = stage.demand[chosen], stage.figures[chosen]
+        batch = Batch(demand, figures, statuses, values, duals, objective=np.empty(size))
         lp = local.lp._replace(**limits._asdict())
         solve_batch(lp, local.basis, stage.entries, batch, confirm)
         return batch

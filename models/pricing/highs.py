@@ -4,9 +4,10 @@ import highspy
 import numpy as np
 
 from models.arrays import Floats
-from models.plant.scenarios import ScenarioSet
 from models.schema import PlanningError
 from models.second_stage.description import Limits, SecondStage
+
+_MOST_NODES = 200
 
 
 def new_highs() -> highspy.Highs:
@@ -17,19 +18,30 @@ def new_highs() -> highspy.Highs:
     return highs
 
 
-def load(highs: highspy.Highs, stage: SecondStage, scenario: ScenarioSet, limits: Limits) -> None:
-    """A single scenario's program. It is an integer one if the stage counts steps."""
+def load(highs: highspy.Highs, stage: SecondStage, scenario: int, limits: Limits) -> None:
     lower, upper, rhs = limits
-    value = stage.entries.at_speed(scenario.minutes_per_unit)[0]
-    demand = stage.scaled_demand(scenario.demand)[0]
+    value, demand = stage.entries.under(stage.figures[scenario]), stage.demand[scenario]
     rhs = rhs + np.pad(demand, (0, len(rhs) - len(demand)))
-    whole = np.isin(np.arange(len(lower)), stage.columns.get("steps", [])).astype(np.int32)
+    whole = np.isin(np.arange(len(lower)), stage.whole_columns).astype(np.int32)
     by_column, minimize = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     highs.passModel(
         len(lower), len(rhs), len(value), by_column, minimize, stage.fixed_cost / stage.cost_unit,
         stage.cost, lower, upper, rhs, rhs, stage.matrix.start.astype(np.int32),
         stage.matrix.row.astype(np.int32), value, whole,
     )  # fmt: skip
+
+
+def proven_values(stage: SecondStage, limits: Limits) -> Floats | None:
+    """The columns of an integer program for one scenario, or None if the proof takes long."""
+    highs = new_highs()
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.setOptionValue("mip_abs_gap", 1e-10)
+    highs.setOptionValue("mip_max_nodes", _MOST_NODES)
+    load(highs, stage, 0, limits)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return np.asarray(np.clip(highs.getSolution().col_value, limits.lower, limits.upper))
 
 
 class HighsSolver:
@@ -39,7 +51,7 @@ class HighsSolver:
         self._stage, self._highs = stage, new_highs()
         self._basis: highspy.HighsBasis | None = None
 
-    def solve(self, scenario: ScenarioSet, limits: Limits) -> tuple[Floats, Floats]:
+    def solve(self, scenario: int, limits: Limits) -> tuple[Floats, Floats]:
         """The values [1, columns] and duals [1, rows] of a single scenario."""
         highs, (lower, upper, _) = self._highs, limits
         for basis in (self._basis, None):

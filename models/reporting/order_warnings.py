@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats
 from models.orders.release import Released
 from models.plant.plant import Plant
-from models.plant.schedule import STARTED
+from models.plant.schedule import STARTED, path_total
 from models.reporting.words import labels
 from models.schema import PlanWarning
 
@@ -59,17 +59,21 @@ def _below_min_lot(released: Released) -> Warnings:
 
 
 def _changeovers_without_order(released: Released) -> Warnings:
-    """Firm ones that the machine could pass by at no more cost. A period's last leads onward."""
+    """Firm ones that the machine could pass by at no more cost."""
     problem, plant, arrays = released.problem, released.problem.plant, released.problem.plant.arrays
     for machine, by_period in enumerate(problem.sequences):
         for period, sequence in enumerate(by_period[: problem.commit_periods]):
-            for before, route, after in zip(sequence, sequence[1:], sequence[2:], strict=False):
+            # The first lot is carried in and the last leads onward, unless the machine is clean.
+            for route in sequence if arrays.starts_clean[machine] else sequence[1:-1]:
+                if released.quantity[route, period]:
+                    continue
+                rest = tuple(other for other in sequence if other != route)
                 can_pass = all(
-                    table[before, after] <= table[before, route] + table[route, after]
+                    path_total(table, rest) <= path_total(table, sequence) * (1 + 1e-12)
                     for table in (arrays.changeover_cost, arrays.changeover_minutes)
                 )
                 is_free = not (arrays.pinned[machine, period] or arrays.min_utilization[machine])
-                if released.quantity[route, period] == 0 and can_pass and is_free:
+                if can_pass and is_free:
                     yield PlanWarning(
                         code="changeover_without_order",
                         machine=plant.machines[machine],

@@ -49,14 +49,14 @@ def build_outlook(
         lower_bound=min(lower_bound, cost.mean) if problem.is_certain else None,
         costs=Costs(**{kind: part.mean() for kind, part in outcome.parts.items()}),
         fill_rate=tables.fill_rates(plant, paths, outcome.net_stock),
-        stock=tables.stock_rows(plant, paths, outcome.made, outcome.net_stock),
+        stock=tables.stock_rows(plant, paths, outcome.made),
         load=tables.load_rows(plant, problem.mean, audited, with_worth=False),
         shortages=shortages(
             plant,
             problem.sequences,
             problem.mean,
             released.quantity,
-            paths.demand,
+            paths,
             outcome.net_stock,
         ),
     )

@@ -116,7 +116,7 @@ def _deciding_seconds(problem: OrderProblem, priced: Priced, rule: Policy, paths
             period = later[(2 * trial + 1) * len(later) // (2 * count)]
             stock = priced.net_stock[0, :, period - 1]
             stocks = stock + problem.deviations[:paths, :, period - 1]
-            decide(problem, rule, period, stocks, problem.mean_demand[:, period])
+            decide(problem, rule, period, (problem.mean_demand[:, period] - stocks)[..., None])
 
     trials = min(len(later) // _DECISIONS_A_TRIAL + 1, _MOST_TRIALS)
     return (len(later) + 1) * _seconds_each(try_some, trials) * _PATHS / paths

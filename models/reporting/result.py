@@ -7,7 +7,7 @@ import numpy as np
 from models.orders.release import Released
 from models.orders.rows import order_rows
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import named
+from models.plant.schedule import changed_to, named
 from models.pricing.audit import Priced
 from models.pricing.pricer import Pricer
 from models.reporting import tables, warnings
@@ -49,7 +49,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
     has_ended = chosen.stop_reason not in ("running", "evaluated")
     schedule, stock = (
         named(plant, priced.sequences),
-        tables.stock_rows(plant, scenarios, np.add(*priced.lots), priced.net_stock),
+        tables.stock_rows(plant, scenarios, np.add(*priced.lots)),
     )
     return Result(
         status="optimal" if proven else "feasible",
@@ -103,7 +103,9 @@ def _kpis(pricer: Pricer, plan: Plan, bound: float) -> Kpis:
         utilization=tables.utilization(plant, scenarios, priced),
         load=tables.load_rows(plant, scenarios, priced),
         fill_rate=tables.fill_rates(plant, scenarios, priced.net_stock),
-        changeovers=sum(len(s) - 1 for by_period in priced.sequences for s in by_period),
+        changeovers=sum(
+            len(changed_to(plant, m, s)) for m, own in enumerate(priced.sequences) for s in own
+        ),
         cost_percentiles=CostPercentiles(p10=p10, p50=p50, p90=p90, p95=p95),
         unavoidable_cost=floor,
         avoidable_gap=0.0 if closed else relative_gap(priced.cost - floor, bound - floor),

@@ -7,7 +7,8 @@ import numpy as np
 from models.arrays import Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.pricing.audit import Priced, late_demand
+from models.plant.schedule import setup_share
+from models.pricing.audit import Priced, late_demand, stock_levels
 from models.reporting.statistics import rounded, spreads
 from models.schema.result import Load, Lot, Stock
 
@@ -19,6 +20,8 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
         for period, sequence in enumerate(by_period)
         for place, route in enumerate(sequence)
     ]
+    if not places:
+        return []
     machines, periods, positions, routes, previous = np.array(places).T
     regular, overtime = (lots[:, routes, periods] for lots in priced.lots)
     minutes = scenarios.expected(regular * scenarios.minutes_per_unit[:, routes, periods])
@@ -34,9 +37,8 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
     )
 
 
-def stock_rows(
-    plant: Plant, scenarios: ScenarioSet, made: Floats, net_stock: Floats
-) -> list[Stock]:
+def stock_rows(plant: Plant, scenarios: ScenarioSet, made: Floats) -> list[Stock]:
+    arrivals, scrap, net_stock = stock_levels(plant, scenarios, made)
     return Stock.rows(
         product=[product for product in plant.products for _ in plant.periods],
         period=plant.periods * len(plant.products),
@@ -44,6 +46,8 @@ def stock_rows(
         production=spreads(plant.sum_by_product(made), scenarios.probability),
         inventory=spreads(np.maximum(net_stock, 0), scenarios.probability),
         backorder=spreads(np.maximum(-net_stock, 0), scenarios.probability),
+        arrivals=rounded(scenarios.expected(arrivals)).ravel().tolist(),
+        scrap=rounded(scenarios.expected(scrap)).ravel().tolist(),
     )
 
 
@@ -52,9 +56,22 @@ def mean_minutes(plant: Plant, scenarios: ScenarioSet, lots: Floats) -> Floats:
     return plant.sum_by_machine(scenarios.expected(lots * scenarios.minutes_per_unit))
 
 
+def _changeovers_and_capacity(
+    plant: Plant, scenarios: ScenarioSet, priced: Priced
+) -> tuple[Floats, Floats]:
+    """[M, T] mean minutes."""
+    if not plant.arrays.breaks_down.any():
+        return priced.setups.minutes, plant.arrays.capacity
+    changeovers = priced.setups.minutes * scenarios.expected(setup_share(plant, scenarios))
+    return rounded(changeovers), rounded(scenarios.expected(scenarios.capacity))
+
+
 def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float | None:
-    busy = mean_minutes(plant, scenarios, priced.lots.regular) + priced.setups.minutes
-    capacity = plant.arrays.capacity.sum()
+    changeovers, by_cell = _changeovers_and_capacity(plant, scenarios, priced)
+    busy, capacity = (
+        mean_minutes(plant, scenarios, priced.lots.regular) + changeovers,
+        by_cell.sum(),
+    )
     return float(rounded(busy.sum() / capacity)) if capacity else None
 
 
@@ -62,7 +79,7 @@ def load_rows(
     plant: Plant, scenarios: ScenarioSet, priced: Priced, with_worth: bool = True
 ) -> list[Load]:
     regular, overtime = (mean_minutes(plant, scenarios, lots) for lots in priced.lots)
-    changeovers, capacity = priced.setups.minutes, plant.arrays.capacity
+    changeovers, capacity = _changeovers_and_capacity(plant, scenarios, priced)
     busy, hour_worth = regular + changeovers, 60 * priced.minute_worth
     return [
         Load(

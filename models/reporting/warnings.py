@@ -10,8 +10,9 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import production_room
 from models.plant.split import machine_groups
+from models.plant.stock import on_arrival
 from models.pricing.audit import Priced
-from models.pricing.floor import cheapest_unit_cost, net_demand, opening_stock_left, to_horizon
+from models.pricing.floor import cheapest_unit_cost, netted, to_horizon
 from models.reporting.words import amount, labels
 from models.schema import PlanWarning, Request
 from models.schema.result import FreshCost
@@ -28,6 +29,10 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
     yield from _cheap_backorders(plant, mean)
     yield from _profitable_stock(plant)
     yield from date_warnings(request)
+    yield from _unused_fields(request)
+
+
+def _unused_fields(request: Request) -> Warnings:
     for product in request.products:
         if product.demand is not None and product.id in (request.scenarios.history or {}):
             yield PlanWarning(
@@ -43,6 +48,20 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
                 message=f"The time_factor distribution of '{machine.id}' is not used: explicit "
                 "scenarios bring their own time factors, 1 where they give none.",
             )
+        if machine.keeps_setup and (machine.start_minutes or machine.start_cost):
+            yield PlanWarning(
+                code="start_unused",
+                machine=machine.id,
+                message=f"The start_minutes and start_cost of '{machine.id}' are not used: it "
+                "keeps its setup. Set keeps_setup to false if it starts every period clean.",
+            )
+
+
+def _units_to_start(plant: Plant, mean: ScenarioSet) -> Floats:
+    """[N, T] by the end of each period, for all mean demand whose lead time begins by then."""
+    so_far = netted(plant, mean.demand[0]).need.cumsum(axis=1)
+    due = np.maximum.accumulate(on_arrival(plant, so_far), axis=1)
+    return np.asarray(due / plant.usual_good_share()[:, None])
 
 
 def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
@@ -50,7 +69,7 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
     arrays = plant.arrays
     here = np.isin(arrays.machine, machines)
     fastest = plant.least_by_product(mean.minutes_per_unit[0].min(axis=1) * here)
-    needed = (fastest @ net_demand(plant, mean.demand[0])).cumsum()
+    needed = fastest @ _units_to_start(plant, mean)
     room = production_room(plant)
     names = ", ".join(f"'{plant.machines[machine]}'" for machine in machines)
     for minutes, what, outcome in (
@@ -70,9 +89,9 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
 
 
 def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
-    arrays, unit_cost = plant.arrays, cheapest_unit_cost(plant)
+    arrays, unit_cost = plant.arrays, cheapest_unit_cost(plant.in_good_units())
     never_made = to_horizon(arrays.backorder_cost + arrays.safety_cost)
-    demand = net_demand(plant, mean.demand[0])
+    demand = netted(plant, mean.demand[0]).need
     for product, name in enumerate(plant.products):
         cost = unit_cost[arrays.product == product].min()
         if (dropped := (never_made[product] < cost) & (demand[product] > 0)).any():
@@ -89,7 +108,9 @@ def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
 
 def _profitable_stock(plant: Plant) -> Warnings:
     arrays = plant.arrays
-    earning = cheapest_unit_cost(plant) + arrays.holding_cost[arrays.product, -1] < 0
+    earning = (
+        cheapest_unit_cost(plant.in_good_units()) + arrays.holding_cost[arrays.product, -1] < 0
+    )
     for product in np.unique(arrays.product[earning]):
         name = plant.products[product]
         yield PlanWarning(
@@ -114,7 +135,7 @@ def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flag
 def expected_forced_stock(plant: Plant, mean: ScenarioSet) -> Warnings:
     """Before a solve: the minimum exceeds all the work that the machine could be given."""
     arrays = plant.arrays
-    demand = net_demand(plant, mean.demand[0]).sum(axis=1)[arrays.product]
+    demand = _units_to_start(plant, mean)[arrays.product, -1]
     work = plant.sum_by_machine((demand * mean.minutes_per_unit[0].max(axis=1))[:, None])[:, 0]
     spare = arrays.min_utilization * arrays.capacity.sum(axis=1) - work
     for machine in np.flatnonzero(spare > _NOTABLE_SHARE * work).tolist():
@@ -125,11 +146,11 @@ def expected_forced_stock(plant: Plant, mean: ScenarioSet) -> Warnings:
 def forced_stock(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> Warnings:
     """After a solve: the machine runs at its minimum and makes units that are never demanded."""
     arrays, speed = plant.arrays, scenarios.minutes_per_unit
-    wanted = np.maximum(opening_stock_left(plant, scenarios.demand), arrays.safety_stock)[..., -1]
+    wanted = np.maximum(netted(plant, scenarios.demand).left, arrays.safety_stock)[..., -1]
     wanted = np.maximum(wanted, arrays.end_width[:-1, :, -1].sum(axis=0))
     surplus: Floats = np.maximum(priced.net_stock[..., -1] - wanted, 0)
     busy = plant.sum_by_machine(priced.lots.regular * speed) + priced.setups.minutes
-    least = arrays.min_utilization[:, None] * arrays.capacity
+    least = arrays.min_utilization[:, None] * scenarios.capacity
     at_minimum = (busy <= least * (1 + 1e-6)) & (least > 0)
     for machine in np.flatnonzero(at_minimum.any(axis=(0, 2))).tolist():
         routes = plant.routes(machine)

@@ -28,6 +28,7 @@ Parameter = Literal[
     "regular_cost",
     "overtime_cost",
     "changeover_cost",
+    "bad_share",
 ]
 
 

@@ -34,6 +34,8 @@ class Builder:
         self._rows: dict[str, Block] = {}
         self._columns: dict[str, Block] = {}
         self._entries: list[tuple[Ints, Ints, Floats, Ints]] = []
+        self._figures: list[Floats] = []
+        self.whole: list[Block] = []  # of columns
 
     def rows(
         self, name: str, rhs: Floats, slack: Floats, unit: Floats, where: ArrayLike = True
@@ -52,22 +54,36 @@ class Builder:
         self.column_count += block.count
         return block
 
-    def enter(self, column: Ints, row: Ints, value: Floats | float, timed: bool = False) -> None:
-        """All three are broadcast. A `timed` value [R, T] is multiplied by minutes per unit."""
+    def figures(self, by_scenario: Floats) -> Ints:
+        """Takes numbers [S, K, T] that differ between scenarios, and gives their indices [K, T]."""
+        first = sum(figures.shape[1] for figures in self._figures)
+        self._figures.append(by_scenario.reshape(len(by_scenario), -1))
+        return first + np.arange(by_scenario[0].size).reshape(by_scenario.shape[1:])
+
+    def enter(
+        self, column: Ints, row: Ints, value: Floats | float, figure: Ints | int = ABSENT
+    ) -> None:
+        """All four are broadcast. The value is multiplied by the scenario's `figure`."""
         kept = (column != ABSENT) & (row != ABSENT) & (value != 0)
         if np.count_nonzero(kept):
             entries = (kept * column)[kept], (kept * row)[kept], (1.0 * kept * value)[kept]
-            self._entries.append((*entries, np.where(timed, np.flatnonzero(kept), ABSENT)))
+            self._entries.append((*entries, (kept * figure)[kept]))
 
     def finish(
-        self, first_penalty: int, fixed_cost: float, regular_share: Floats, lot_range: Floats
+        self,
+        demand: Floats,
+        first_penalty: int,
+        fixed_cost: float,
+        regular_share: Floats,
+        lot_range: Floats,
+        changeover_row: Ints,
     ) -> SecondStage:
         rows, columns = list(self._rows.values()), [*self._columns.values(), *self._rows.values()]
         row_unit, unit = _joined(rows, "unit"), _joined(columns, "unit")
         self.enter(np.arange(self.column_count, len(unit)), np.arange(len(row_unit)), 1)
-        column, row, value, speed = map(np.concatenate, zip(*self._entries, strict=True))
+        column, row, value, figure = map(np.concatenate, zip(*self._entries, strict=True))
         order = np.argsort(column * len(row_unit) + row, kind="stable")
-        column, row, value, speed = column[order], row[order], value[order], speed[order]
+        column, row, value, figure = column[order], row[order], value[order], figure[order]
         by_row = np.argsort(row, kind="stable")
         start = np.searchsorted(column, np.arange(len(unit) + 1))
         row_start = np.searchsorted(row[by_row], np.arange(len(row_unit) + 1))
@@ -80,11 +96,15 @@ class Builder:
             rows={name: block.index for name, block in self._rows.items()},
             columns={name: block.index for name, block in self._columns.items()},
             matrix=Matrix(*(indices.astype(np.uint32) for indices in places)),
-            entries=Entries(value * unit[column] / row_unit[row], speed),
+            entries=Entries(value * unit[column] / row_unit[row], figure),
+            figures=np.hstack(self._figures) if self._figures[1:] else self._figures[0],
+            demand=(demand / rows[0].unit).reshape(len(demand), -1),
             cost=cost / cost_unit,
             by_state=Limits(lower, upper, _joined(rows, "rhs") / row_unit),
             lot_of_column=_joined(columns, "lot").astype(np.int64),
             lot_of_row=_joined(rows, "lot").astype(np.int64),
+            changeover_row=changeover_row,
+            whole_columns=np.array([j for b in self.whole for j in b.index[b.where].flat], int),
             penalties=slice(first_penalty, self.column_count),
             row_unit=row_unit,
             column_unit=unit,

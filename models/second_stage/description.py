@@ -25,13 +25,12 @@ class Matrix(NamedTuple):
 
 
 class Entries(NamedTuple):
-    value: Floats  # [entries], to be multiplied by minutes per unit where `speed` says so
-    speed: Ints  # [entries], index into a scenario's flattened minutes per unit, or ABSENT
+    value: Floats  # [entries]
+    figure: Ints  # [entries] by which of a scenario's figures it is multiplied, or ABSENT
 
-    def at_speed(self, minutes_per_unit: Floats) -> Floats:
-        """[S, R, T] to [S, entries]."""
-        minutes = minutes_per_unit.reshape(len(minutes_per_unit), -1).take(self.speed, axis=1)
-        return self.value * np.where(self.speed == ABSENT, 1, minutes)
+    def under(self, figures: Floats) -> Floats:
+        """[..., figures] to [..., entries]."""
+        return self.value * np.where(self.figure == ABSENT, 1, figures.take(self.figure, axis=-1))
 
 
 class Limits(NamedTuple):
@@ -45,10 +44,14 @@ class SecondStage(NamedTuple):
     columns: dict[str, Ints]
     matrix: Matrix
     entries: Entries
+    figures: Floats  # [S, figures] such as minutes per unit
+    demand: Floats  # [S, N x T] added to the first rows
     cost: Floats  # [columns]
     by_state: Limits  # [3, ...] for each state of the lot that a column or row belongs to
     lot_of_column: Ints  # [columns] route x T + period, or ABSENT
     lot_of_row: Ints  # [rows]
+    changeover_row: Ints  # [M, T] from whose right side a schedule's minutes are taken
+    whole_columns: Ints  # that make it an integer program
     penalties: slice  # the columns that let a rule bend
     row_unit: Floats  # [rows], units or minutes per scaled unit
     column_unit: Floats  # [columns]
@@ -66,8 +69,7 @@ class SecondStage(NamedTuple):
             if owed is not None:
                 values -= (state == STARTED) * (1 - owed.take(lot)) * (values - table[CARRIED])
             limits.append(values)
-        capacity = self.rows["capacity"]
-        limits[-1][capacity] -= setups.minutes / self.row_unit[capacity]
+        limits[-1][self.changeover_row] -= setups.minutes / self.row_unit[self.changeover_row]
         return Limits(*limits)
 
     def starting_matters(self) -> Flags:
@@ -81,18 +83,16 @@ class SecondStage(NamedTuple):
         lots = self.lot_of_column, self.lot_of_column, self.lot_of_row
         return list(zip(self.by_state, lots, strict=True))
 
-    def scaled_demand(self, demand: Floats) -> Floats:
-        """[S, N, T] to what it adds to the first rows [S, N x T]."""
-        return (demand / self.row_unit[self.rows["balance"]]).reshape(len(demand), -1)
-
     def lots(self, values: Floats) -> Lots:
         """From the columns' values [S, columns]."""
-        regular, mixed = self.columns["regular"], self.columns["with_overtime"]
-        unit, both = self.column_unit[regular], values[:, mixed] * (mixed != ABSENT)
-        share = self.regular_share
-        return Lots(unit * (values[:, regular] + share * both), unit * (1 - share) * both)
+        both, share = self.units(values, "with_overtime"), self.regular_share
+        return Lots(self.units(values, "regular") + share * both, (1 - share) * both)
 
-    def prices(self, duals: Floats, block: str) -> Floats:
-        """From duals [..., rows], the cost of one more minute or unit on a block's right side."""
-        rows = self.rows[block]
+    def units(self, values: Floats, block: str) -> Floats:
+        """From the columns' values [S, columns], a block's [S, K, T]; 0 where it does not apply."""
+        columns = self.columns[block]
+        return np.asarray(values[:, columns] * (self.column_unit[columns] * (columns != ABSENT)))
+
+    def prices(self, duals: Floats, rows: Ints) -> Floats:
+        """From duals [..., rows], the cost of one more minute or unit on these rows' right side."""
         return duals[..., rows] * self.cost_unit / self.row_unit[rows]

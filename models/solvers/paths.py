@@ -13,6 +13,8 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequence
 from models.schema import RuleConflict
 
+CLEAN = -1  # in place of a setup
+
 
 class Paths:
     """For each period, the setups from which the rest of the horizon can be run validly."""
@@ -20,12 +22,13 @@ class Paths:
     def __init__(self, plant: Plant, scenarios: ScenarioSet, machine: int) -> None:
         self._plant, self._scenarios, self._machine = plant, scenarios, machine
         self._routes = plant.routes(machine)
-        # fallback[t][route] is a valid sequence from that setup to a viable one.
+        self._is_clean = plant.arrays.starts_clean[machine]
+        # fallback[t][route] is a valid sequence from that setup, or from CLEAN, to a viable one.
         self.fallback: list[dict[int, Sequence]] = [{} for _ in plant.periods]
         initial = int(plant.arrays.initial_route[machine])
         for period in reversed(range(plant.period_count)):
             sources = [initial] if period == 0 and initial >= 0 else list(self._routes)
-            for source in sources:
+            for source in [CLEAN] if self._is_clean else sources:
                 options = (s for s in self._options(period, source) if self.allows(period, s))
                 if sequence := next(options, None):
                     self.fallback[period][source] = sequence
@@ -33,7 +36,19 @@ class Paths:
                 raise RuleConflict(f"{plant.where(machine, period)}: {self._why(period, sources)}.")
 
     def allows(self, period: int, sequence: Sequence) -> bool:
-        return sequence[-1] in self._targets(period) and self._fault(period, sequence) is None
+        leads_on = self._is_clean or sequence[-1] in self._targets(period)
+        return bool(leads_on and self._fault(period, sequence) is None)
+
+    def plainest(self, period: int, carried: Sequence) -> Sequence:
+        """A valid sequence that starts with `carried`, or with a setup of its own choice."""
+        by_setup = self.fallback[period]
+        return by_setup[
+            carried[0] if carried else min(by_setup, key=self._plant.arrays.min_lot.item)
+        ]
+
+    def carried(self, sequence: Sequence) -> Sequence:
+        """What the next period starts with."""
+        return () if self._is_clean else sequence[-1:]
 
     def _fault(self, period: int, sequence: Sequence) -> str | None:
         return first_fault(self._plant, self._scenarios, self._machine, period, sequence)
@@ -43,8 +58,10 @@ class Paths:
 
     def _options(self, period: int, source: int) -> Iterator[Sequence]:
         if self._plant.arrays.pinned[self._machine, period]:
-            is_first = self._plant.arrays.pinned_place[source, period] == 0
+            is_first = source == CLEAN or self._plant.arrays.pinned_place[source, period] == 0
             return iter([self._plant.pin(self._machine, period)] if is_first else [])
+        if source == CLEAN:
+            return chain([()], ((route,) for route in self._routes))
         return chain([(source,)], self._quickest_paths(period, source))
 
     def _quickest_paths(self, period: int, source: int) -> Iterator[Sequence]:
@@ -76,6 +93,12 @@ class Paths:
 
     def _why(self, period: int, sources: list[int]) -> str:
         plant = self._plant
+        if self._is_clean:
+            *_, last = self._options(period, CLEAN)
+            fault = self._fault(period, last)
+            if plant.arrays.pinned[self._machine, period]:
+                return f"pinned_sequences has {plant.sequence_text(last)}, but {fault}"
+            return f"min_utilization needs a lot, but no product can start: {fault}"
         targets = list(self._targets(period))
         needed = " or ".join(f"'{plant.product_of(route)}'" for route in targets[:5])
         needs = f"pinned_sequences or blocked_periods of later periods need it to end on {needed}"

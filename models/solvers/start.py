@@ -6,11 +6,12 @@ import numpy as np
 
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import Sequence, Sequences, production_room
-from models.pricing.floor import cheapest_unit_cost, opening_stock_left, to_horizon
+from models.plant.schedule import Sequence, Sequences, production_room, usual_cost
+from models.plant.stock import as_lots_see_it, on_arrival, stock_flow
+from models.pricing.floor import cheapest_unit_cost, to_horizon
 from models.schema import RuleConflict
 from models.schema.request import PreviousPlan
-from models.solvers.paths import Paths
+from models.solvers.paths import CLEAN, Paths
 
 
 def first_schedules(
@@ -28,11 +29,14 @@ def first_schedules(
 def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
     """No schedule can mend this, so it is not worth a search."""
     limit = plant.arrays.warehouse
-    left = opening_stock_left(plant, scenarios.demand).sum(axis=1).max(axis=0)
+    if np.isinf(limit).all():
+        return
+    left = np.maximum(stock_flow(plant, scenarios.demand).net, 0).sum(axis=1).max(axis=0)
+    source = "initial_inventory" + " and receipts" * bool(plant.arrays.receipts.any())
     for period in np.flatnonzero(left > limit * (1 + 1e-6)):
         raise RuleConflict(
             f"Period '{plant.periods[period]}': warehouse_capacity is {limit[period]:,.6g}, but up "
-            f"to {left[period]:,.6g} units of initial_inventory are left with no machine running."
+            f"to {left[period]:,.6g} units of {source} are left with no machine running."
         )
 
 
@@ -50,29 +54,36 @@ def _given_sequences(plant: Plant, previous: PreviousPlan) -> dict[tuple[int, in
 def _fewest_changeovers(plant: Plant, paths: list[Paths]) -> Sequences:
     schedule = []
     for machine in paths:
-        setup = min(machine.fallback[0], key=plant.arrays.min_lot.item)
-        sequences = []
-        for by_setup in machine.fallback:
-            sequences.append(by_setup[setup])
-            setup = sequences[-1][-1]
+        sequences = [machine.plainest(0, ())]
+        for period in range(1, plant.period_count):
+            sequences.append(machine.plainest(period, machine.carried(sequences[-1])))
         schedule.append(tuple(sequences))
     return tuple(schedule)
 
 
 class _Greedy:
-    """Each period serves the dearest shortages first, then stretches its lots to save setups."""
+    """Each period serves the dearest shortages first, then stretches its lots to save setups.
+
+    It counts in good units, and sees each product's stock as it will be when a lot arrives.
+    """
 
     def __init__(self, plant: Plant, mean: ScenarioSet, paths: list[Paths]) -> None:
+        self.minutes = (
+            mean.minutes_per_unit[0] / plant.usual_good_share()[plant.arrays.product, None]
+        )
+        plant = as_lots_see_it(plant.in_good_units())
         arrays = plant.arrays
         self.plant, self.arrays, self.paths = plant, arrays, paths
-        self.demand, self.minutes = mean.demand[0], mean.minutes_per_unit[0]
+        gone = mean.demand[0] + stock_flow(plant, mean.demand[0]).scrap - arrays.receipts
+        self.demand = on_arrival(plant, gone)
+        meanwhile = gone * (np.arange(plant.period_count) < arrays.lead_time[:, None])
         self.unit_cost = cheapest_unit_cost(plant)
         self.never_made = to_horizon(arrays.backorder_cost)
-        self.setup_cost = [_usual_setup_cost(plant, route) for route in range(plant.route_count)]
+        self.setup_cost = list(map(usual_cost, arrays.changeover_cost.T))
         self.room = production_room(plant)
         self.routes_of = [np.flatnonzero(arrays.product == i) for i in range(len(plant.products))]
         self.settled: set[int] = set()  # machines whose sequence for this period is given
-        self.stock = arrays.opening_stock.copy()
+        self.stock = arrays.opening_stock - meanwhile.sum(axis=1)
         self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in arrays.initial_route]
 
     def build(self, given: dict[tuple[int, int], list[int]]) -> Sequences:
@@ -85,7 +96,7 @@ class _Greedy:
             self._follow_rules(period, unless_free=False)
             self._stretch_lots(period)
             schedule.append(list(self.sequences))
-            self.sequences = [sequence[-1:] for sequence in self.sequences]
+            self.sequences = list(map(Paths.carried, self.paths, self.sequences))
         return tuple(zip(*schedule, strict=True))
 
     def _follow_given(self, period: int, given: dict[tuple[int, int], list[int]]) -> None:
@@ -93,19 +104,20 @@ class _Greedy:
         for machine, carried in enumerate(self.sequences):
             if (machine, period) in given:
                 sequence = tuple(dict.fromkeys([*carried, *given[machine, period]]))
-                viable = sequence[0] in self.paths[machine].fallback[period]
+                viable = (
+                    not self.paths[machine].fallback[period].keys().isdisjoint({sequence[0], CLEAN})
+                )
                 if viable and self.paths[machine].allows(period, sequence):
                     self.sequences[machine] = sequence
                     self.settled.add(machine)
 
     def _follow_rules(self, period: int, unless_free: bool) -> None:
         for machine, paths in enumerate(self.paths):
-            sequence, fallback = self.sequences[machine], paths.fallback[period]
+            sequence = self.sequences[machine]
             if not sequence and unless_free and not self.arrays.pinned[machine, period]:
                 continue
             if not sequence or not paths.allows(period, sequence):
-                setup = sequence[0] if sequence else min(fallback, key=self.arrays.min_lot.item)
-                self.sequences[machine] = fallback[setup]
+                self.sequences[machine] = paths.plainest(period, paths.carried(sequence[:1]))
 
     def _serve_shortages(self, period: int) -> None:
         arrays = self.arrays
@@ -145,7 +157,7 @@ class _Greedy:
 
     def _cheapest_insertion(self, sequence: Sequence, route: int) -> tuple[float, Sequence]:
         if not sequence:
-            return 0.0, (route,)
+            return self.arrays.changeover_cost.item(route, route), (route,)
         cost, routes = self.arrays.changeover_cost, np.fromiter(sequence, np.intp)
         added = cost[routes, route]
         added[:-1] = added[:-1] + cost[route, routes[1:]] - cost[routes[:-1], routes[1:]]
@@ -155,7 +167,7 @@ class _Greedy:
     def _added_minutes(self, route: int, sequence: Sequence) -> float:
         minutes, place = self.arrays.changeover_minutes, sequence.index(route)
         if place == 0:
-            return 0.0
+            return minutes.item(route, route)
         before, added = sequence[place - 1], minutes[sequence[place - 1], route]
         if place + 1 < len(sequence):
             added += minutes[route, sequence[place + 1]] - minutes[before, sequence[place + 1]]
@@ -177,6 +189,8 @@ class _Greedy:
             later, place, worth = heappop(waiting)
             route = lots[place]
             machine, product = arrays.machine[route], arrays.product[route]
+            if later - period > arrays.shelf_life[product]:
+                continue
             ahead = self.demand[product, period + 1 :]
             units = ahead[: later - period].sum() - self.stock[product]
             if units <= 0:
@@ -192,10 +206,3 @@ class _Greedy:
     def _has_space(self, period: int, units: float) -> bool:
         limit = self.arrays.warehouse[period]
         return bool(limit == np.inf or np.maximum(self.stock, 0).sum() + units <= limit)
-
-
-def _usual_setup_cost(plant: Plant, route: int) -> float:
-    routes = plant.routes(plant.arrays.machine[route])
-    costs = plant.arrays.changeover_cost[routes.start : routes.stop, route]
-    paid = costs[np.isfinite(costs) & (costs > 0)]
-    return float(np.median(paid)) if len(paid) else 0.0

@@ -15,21 +15,42 @@ from scipy.optimize import linprog
 from models.plant.build import build_plant
 from models.schema import parse_request
 
+_PLENTY = 2000
+
 
 def at(series, period):
     return series[period] if isinstance(series, list) else series
 
 
-def capacity(machine, period):
-    lost = at(machine.get("downtime_share", 0), period)
-    return at(machine["capacity_minutes"], period) * (1 - lost)
+def share(scenario, owner, field, otherwise, period):
+    return at(scenario.get(field, {}).get(owner["id"], owner.get(field, otherwise)), period)
+
+
+def capacities(request, machine, period):
+    """In each scenario."""
+    lost = [share(s, machine, "downtime_share", 0, period) for _, s in weighted_scenarios(request)]
+    return at(machine["capacity_minutes"], period) * (1 - np.array(lost))
+
+
+def capacity(request, machine, period):
+    """The mean."""
+    chances = [chance for chance, _ in weighted_scenarios(request)]
+    return float(np.average(capacities(request, machine, period), weights=chances))
+
+
+def is_clean(machine):
+    return not machine.get("keeps_setup", True)
 
 
 def changeovers(machine, sequence):
     """Minutes and cost, or None if one is forbidden."""
     minutes, costs = (
         [machine[table][a][b] if table in machine else 0 for a, b in pairwise(sequence)]
-        for table in ("changeover_minutes", "changeover_cost")
+        + [machine.get(start, {}).get(name, 0) for name in sequence[: is_clean(machine)]]
+        for table, start in (
+            ("changeover_minutes", "start_minutes"),
+            ("changeover_cost", "start_cost"),
+        )
     )
     if None in minutes or None in costs:
         return None
@@ -44,18 +65,19 @@ def machine_schedules(request, machine):
     for period, label in enumerate(request["periods"]):
         sequences = [
             list(sequence)
-            for length in range(1, longest + 1)
+            for length in range(not is_clean(machine), longest + 1)
             for sequence in permutations(names, length)
             if (used := changeovers(machine, sequence)) is not None
-            and used[0] <= capacity(machine, period)
-            and not any(label in blocked[name] for name in sequence[1:])
+            and used[0] <= capacity(request, machine, period)
+            and not any(label in blocked[name] for name in sequence[not is_clean(machine) :])
             and machine.get("pinned_sequences", {}).get(label, list(sequence)) == list(sequence)
         ]
         schedules = [
             [*earlier, sequence]
             for earlier in schedules
             for sequence in sequences
-            if (earlier[-1][-1] if earlier else machine.get("initial_setup")) in (None, sequence[0])
+            if is_clean(machine)
+            or (earlier[-1][-1] if earlier else machine.get("initial_setup")) in (None, sequence[0])
         ]
     return schedules
 
@@ -84,8 +106,26 @@ class _Program:
         found = linprog(
             cost, *rows, integrality=whole, options={"mip_rel_gap": 0, "presolve": not any(whole)}
         )
+        if any(whole) and found.status == 0:  # without the solver's tolerance on whole numbers
+            fixed = zip(found.x.round(), whole, strict=True)
+            found = linprog(cost, *rows, bounds=[(x, x) if w else (0, None) for x, w in fixed])
         assert found.status in (0, 2), found.message
         return found.fun * scale if found.status == 0 else math.inf
+
+
+def _owed_share(request, machine, t, available, minutes):
+    """Of changeovers and minimum lots, where a breakdown may leave no time for them."""
+    names, table = list(minutes), machine.get("changeover_minutes", {})
+    most = 0
+    for name in names:
+        ways = [changeovers(machine, [name])[0]] + [
+            table[other][name] if table else 0
+            for other in names
+            if other != name and changeovers(machine, [other, name])
+        ]
+        most += max(ways) + machine.get("min_lot", {}).get(name, 0) * minutes[name]
+    most = min(most, capacity(request, machine, t))
+    return available / most if available < most * (1 - 1e-12) else 1
 
 
 def _add_machine(lp, request, scenario, machine, schedule, made):
@@ -93,32 +133,42 @@ def _add_machine(lp, request, scenario, machine, schedule, made):
     factors = scenario.get("time_factor", {}).get(machine["id"], {})
     ratio, extra = machine.get("max_overtime_ratio", 0), machine.get("overtime_minutes")
     for t, sequence in enumerate(schedule):
-        regular_minutes, overtime_minutes = {}, {}
+        regular_minutes, overtime_minutes, owed_minutes = {}, {}, 0
+        planned = capacity(request, machine, t)
+        down = share(scenario, machine, "downtime_share", 0, t)
+        available = at(machine["capacity_minutes"], t) * (1 - down)
+        speed = {n: m * at(factors.get(n, 1), t) for n, m in machine["minutes_per_unit"].items()}
+        owed = _owed_share(request, machine, t, available, speed)
         for name in sequence:
             regular, overtime = (("r", machine["id"], name, t), ("o", machine["id"], name, t))
             unit_cost = machine.get("unit_cost", {}).get(name, 0)
             lp.cost[regular] = products[name].get("regular_cost", 0) + unit_cost
             lp.cost[overtime] = products[name].get("overtime_cost", 0) + unit_cost
-            made[name, t] |= {regular: 1, overtime: 1}
-            minutes = machine["minutes_per_unit"][name] * at(factors.get(name, 1), t)
-            regular_minutes[regular] = overtime_minutes[overtime] = minutes
+            good = share(scenario, products[name], "good_share", 1, t)
+            made[name, t + products[name].get("lead_time", 0)] |= {regular: good, overtime: good}
+            regular_minutes[regular] = overtime_minutes[overtime] = speed[name]
             if ratio or extra is None:
                 lp.at_most.append(({overtime: 1, regular: -ratio}, 0))
             if request["periods"][t] in products[name].get("blocked_periods", []):
                 lp.at_most.append(({regular: 1, overtime: 1}, 0))
             if name in machine.get("max_lot", {}):
                 lp.at_most.append(({regular: 1, overtime: 1}, machine["max_lot"][name]))
-            free_first = t == 0 and not machine.get("initial_setup") and capacity(machine, 0) > 0
-            if name != sequence[0] or free_first:
-                lp.at_most.append(
-                    ({regular: -1, overtime: -1}, -machine.get("min_lot", {}).get(name, 0))
-                )
-        lost, available = changeovers(machine, sequence)[0], capacity(machine, t)
+            free_first = t == 0 and not machine.get("initial_setup") and planned > 0
+            if name != sequence[0] or free_first or is_clean(machine):
+                least = machine.get("min_lot", {}).get(name, 0)
+                lp.at_most.append(({regular: -1, overtime: -1}, -least * owed))
+                owed_minutes += least * speed[name]
+        spare = planned - changeovers(machine, sequence)[0]
+        if ratio or extra is None:
+            lp.at_most.append(({}, spare * (1 + ratio) - owed_minutes))
+        if extra is not None:
+            lp.at_most.append(({}, spare + at(extra, t) * (planned > 0) - owed_minutes))
+        lost = owed * changeovers(machine, sequence)[0]
         lp.at_most.append((regular_minutes, available - lost))
         least = machine.get("min_utilization", 0) * available - lost
         lp.at_most.append(({name: -value for name, value in regular_minutes.items()}, -least))
         if extra is not None:
-            lp.at_most.append((overtime_minutes, at(extra, t) if available else 0))
+            lp.at_most.append((overtime_minutes, at(extra, t) if planned else 0))
 
 
 @cache
@@ -153,6 +203,20 @@ def _add_orders(lp, request, orders):
             lp.equal.append((made, orders[tuple(lot)]))
 
 
+def _add_expiry(lp, item, t, made):
+    """What is scrapped is the stock beyond the arrivals that are still fresh, if there is any."""
+    name, life = item["id"], item["shelf_life_periods"]
+    periods = range(t + 1 - life, t + 1)
+    fresh = {lot: good for k in periods for lot, good in made[name, k].items()}
+    received = sum(at(item.get("receipts", 0), k) for k in periods)
+    scrap, expires, stock, backlog = ((kind, name, t) for kind in "WnIB")
+    lp.cost[scrap], lp.cost[expires] = item.get("scrap_cost", 0), 0
+    lp.at_most.append(({expires: 1}, 1))
+    lp.at_most.append(({lot: -good for lot, good in fresh.items()} | {stock: 1}, received))
+    lp.at_most.append(({scrap: 1, expires: -_PLENTY}, 0))
+    lp.at_most.append((fresh | {stock: -1, backlog: 1, expires: _PLENTY}, _PLENTY - received))
+
+
 def scenario_cost(request, schedule, scenario, orders=None):
     """The schedule's whole cost with the best lots, or infinity.
 
@@ -176,7 +240,10 @@ def scenario_cost(request, schedule, scenario, orders=None):
             demand = at(scenario.get("demand", {}).get(name, item.get("demand")), t)
             if t == 0:
                 demand += item.get("initial_backorder", 0) - item.get("initial_inventory", 0)
-            carried = {("I", name, t - 1): 1, ("B", name, t - 1): -1}
+            demand -= at(item.get("receipts", 0), t)
+            if t >= item.get("shelf_life_periods", math.inf):
+                _add_expiry(lp, item, t, made)
+            carried = {("I", name, t - 1): 1, ("B", name, t - 1): -1, ("W", name, t): -1}
             lp.equal.append((made[name, t] | carried | {stock: -1, backlog: 1}, demand))
             if target := at(item.get("safety_stock", 0), t):
                 lp.cost[short] = item["safety_stock_cost"]

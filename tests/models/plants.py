@@ -21,6 +21,9 @@ SHAPES = [
     {"products": 3, "periods": 2, "extras": True},
     {"products": 2, "periods": 4, "extras": True},
     {"products": 2, "periods": 2, "machines": 2, "extras": True},
+    {"products": 2, "periods": 3, "shop_floor": True},
+    {"products": 2, "periods": 3, "extras": True, "shop_floor": True},
+    {"products": 1, "periods": 3, "machines": 2, "extras": True, "shop_floor": True},
 ]
 
 
@@ -52,8 +55,17 @@ def with_options(request, **options):
     return request | {"options": request.get("options", {}) | options}
 
 
-def random_plant(seed, products=2, periods=3, scenarios=2, machines=1, extras=False, cost_scale=1):
-    """The paper's rules at random. `extras` adds the others, which may then conflict."""
+def random_plant(
+    seed,
+    products=2,
+    periods=3,
+    scenarios=2,
+    machines=1,
+    extras=False,
+    cost_scale=1,
+    shop_floor=False,
+):
+    """The paper's rules at random. `extras` and `shop_floor` add the others, which may conflict."""
     rng = random.Random(seed)
     names = list("ABCDEFGHIJKL"[:products])
     request = plant(periods, [_product(rng, name, periods, extras) for name in names])
@@ -68,7 +80,33 @@ def random_plant(seed, products=2, periods=3, scenarios=2, machines=1, extras=Fa
     options = {"relative_gap": 0}
     if extras and rng.random() < 0.4:
         options["horizon_end"] = "continue"
+    if shop_floor:
+        _add_shop_floor(rng, request, explicit)
     return request | {"scenarios": {"explicit": explicit}, "options": options}
+
+
+def _add_shop_floor(rng, request, scenarios):
+    def by_period(*choices):
+        return [rng.choice(choices) * rng.uniform(0.9, 1) for _ in request["periods"]]
+
+    for item in request["products"]:
+        optional = [
+            {"receipts": by_period(0, 0, 15, 50)},
+            {"lead_time": rng.choice([1, 1, 2])},
+            {"good_share": rng.uniform(0.5, 1)},
+            {"shelf_life_periods": rng.choice([0, 1, 1, 2]), "scrap_cost": rng.choice([0, 1, 5])},
+        ]
+        _with_some(rng, item, optional, 0.45)
+        for scenario in scenarios if rng.random() < 0.3 else []:
+            scenario.setdefault("good_share", {})[item["id"]] = by_period(0, 0.6, 1, 1, 1)
+    for line in request["machines"]:
+        if rng.random() < 0.45:
+            starts = {n: rng.uniform(0, 40) for n in line["minutes_per_unit"]}
+            costs = {n: rng.uniform(0, 80) for n in line["minutes_per_unit"]}
+            line |= {"keeps_setup": False, "start_minutes": starts, "start_cost": costs}
+        for scenario in scenarios if rng.random() < 0.4 else []:
+            lost = [1 - left for left in by_period(0, 0.3, 0.8, 1, 1)]
+            scenario.setdefault("downtime_share", {})[line["id"]] = lost
 
 
 def random_batch_plant(seed, **shape):
@@ -134,9 +172,9 @@ def _machine(rng, name, made, periods, extras):
     return fields
 
 
-def _with_some(rng, fields, optional):
+def _with_some(rng, fields, optional, chance=0.3):
     for more in optional:
-        if rng.random() < 0.3:
+        if rng.random() < chance:
             fields |= more
     return fields
 

@@ -12,7 +12,7 @@ from models.kernels.batches.moves import (
     follow_orders,
     propose_orders,
 )
-from models.kernels.batches.orders import finish_orders, list_once
+from models.kernels.batches.orders import add_arrival, finish_orders, list_once
 from models.kernels.jit import entry, inlined, kernel
 from models.kernels.search.candidate import chance, finish, listed
 from models.kernels.search.changes import Changes, keeps_rules
@@ -24,7 +24,7 @@ _NO_FAULT = 1e-9  # minutes
 class Walks(NamedTuple):
     """One for each of P opening stocks. More than one needs a fixed schedule."""
 
-    first_demand: Floats  # [P, N] net of opening stock
+    demand: Floats  # [P, N, T] net of opening stock and receipts
     quantity: Floats  # [P, R, T] current
     best_quantity: Floats  # [P, R, T] that break no rule
     best_cost: Floats  # [P]
@@ -49,7 +49,7 @@ def _change_in_stock(search: BatchSearch) -> tuple[float, float]:
     plant, _, candidate, orders, costs, _ = search.edited
     moved, cost, fault = search.moved, 0.0, 0.0
     for i in listed(orders.products):
-        price_product(search.curves, orders, search.demand, i, moved)
+        price_product(plant, search.curves, orders, search.demand, i, moved)
         cost += moved.product[i] - costs.product[i]
     if search.minutes_per_stored_unit:
         copy(costs.stored, moved.stored)
@@ -107,13 +107,13 @@ def _keep_costs(search: BatchSearch) -> None:
 def _start(search: BatchSearch, quantity: Floats) -> tuple[float, float]:
     """Loads orders, and returns their cost and fault."""
     plant, _, candidate, orders, costs, _ = search.edited
-    orders.made[:], costs.stored[:], cost, fault = 0, 0, 0.0, 0.0
+    orders.arrivals[:], costs.stored[:], cost, fault = 0, 0, 0.0, 0.0
     for route in range(len(quantity)):
         for t in range(candidate.periods):
             orders.quantity[route, t] = quantity[route, t]
-            orders.made[plant.product[route], t] += quantity[route, t]
-    for i in range(len(orders.made)):
-        price_product(search.curves, orders, search.demand, i, costs)
+            add_arrival(plant, orders, route, t, quantity[route, t])
+    for i in range(len(orders.arrivals)):
+        price_product(plant, search.curves, orders, search.demand, i, costs)
         cost += costs.product[i]
         for t in range(candidate.periods):
             costs.stored[t] += max(costs.net_stock[i, t], 0)
@@ -156,7 +156,8 @@ def _try_move(search: BatchSearch, temperature: float, price: float) -> tuple[bo
 @inlined
 def _walk(search: BatchSearch, walks: Walks, p: int, hot: float, cold: float, moves: int) -> None:
     edited, price = search.edited, walks.fault_price
-    copy(walks.first_demand[p], search.demand[:, 0])
+    for i in range(len(search.demand)):
+        copy(walks.demand[p, i], search.demand[i])
     cost, fault = _start(search, walks.quantity[p])
     for move in range(moves + 1):
         if fault < _NO_FAULT and cost + 1e-10 * abs(cost) < walks.best_cost[p]:

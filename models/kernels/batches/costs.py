@@ -16,7 +16,7 @@ SPECK = 1e-9  # of a unit, which is rounding
 
 
 class StockCurves(NamedTuple):
-    """The cost of stock less backlog, for each number A of periods since the last order."""
+    """The cost of stock less backlog, for each number A of periods since the last arrival."""
 
     levels: Floats  # [N, T, A, K] rising
     slopes: Floats  # [N, T, A, K + 1] below each level, and above the last
@@ -36,14 +36,21 @@ class Costs(NamedTuple):
 
 @inlined
 def price_product(
-    curves: StockCurves, orders: Orders, demand: Floats, i: int, costs: Costs
+    plant: PlantArrays, curves: StockCurves, orders: Orders, demand: Floats, i: int, costs: Costs
 ) -> None:
-    """`demand` is net of opening stock."""
+    """`demand` is net of opening stock and receipts."""
     oldest, count = curves.levels.shape[2] - 1, curves.levels.shape[3]
-    net, total, age = 0.0, 0.0, oldest
+    net, fresh, total, age = 0.0, 0.0, 0.0, oldest
+    arrivals, life = orders.arrivals[i], plant.shelf_life[i]
     for t in range(demand.shape[1]):
-        net += orders.made[i, t] - demand[i, t]
-        age = 0 if orders.made[i, t] > SPECK else min(age + 1, oldest)
+        net += arrivals[t] - demand[i, t]
+        if life < len(arrivals):
+            fresh += arrivals[t] + plant.receipts[i, t]
+            if t >= life:
+                fresh -= arrivals[t - life] + plant.receipts[i, t - life]
+                total += plant.scrap_cost[i] * max(net - fresh, 0.0)
+                net = min(net, fresh)
+        age = 0 if arrivals[t] > SPECK else min(age + 1, oldest)
         low, high = 0, count
         while low < high:
             middle = (low + high) >> 1
@@ -74,9 +81,8 @@ def price_cell(
     for place in range(candidate.length[cell]):
         route = candidate.order[cell, place]
         quantity, minutes = orders.quantity[route, t], orders.minutes[route, t]
-        if place:
-            cost += candidate.cost[candidate.order[cell, place - 1], route]
-            changing += candidate.minutes[candidate.order[cell, place - 1], route]
+        cost += candidate.cost[candidate.order[cell, max(place - 1, 0)], route]
+        changing += candidate.minutes[candidate.order[cell, max(place - 1, 0)], route]
         if quantity < orders.least[route] - SPECK and owes_lot(plant, candidate, cell, place):
             fault += (orders.least[route] - quantity) * minutes
         cost += quantity * plant.regular_cost[route]

@@ -55,10 +55,14 @@ def _some_units(edited: Edited, route: int, t: int, first: int, end: int) -> flo
     if roll < 0.2:
         spare = costs.spare[edited.plant.machine[route] * candidate.periods + t]
         return float(abs(spare) / orders.minutes[route, t])
+    lead, last = edited.plant.lead_time[product], candidate.periods - 1
+    good = max(edited.plant.good_share[product, t], SPECK)
     if roll < 0.45:
-        return float(abs(costs.net_stock[product, first + below(candidate, end - first)]))
-    scale = abs(costs.net_stock[product, t]) + orders.made[product, t]
-    return float(scale * chance(candidate) ** 4)
+        then = min(first + below(candidate, end - first) + lead, last)
+        return float(abs(costs.net_stock[product, then]) / good)
+    then = min(t + lead, last)
+    scale = abs(costs.net_stock[product, then]) + orders.arrivals[product, then]
+    return float(scale / good * chance(candidate) ** 4)
 
 
 @kernel

@@ -61,7 +61,7 @@ def _settle(search: Search, afresh: bool) -> bool:
         total += weight * basis.objective[0]
         if search.screen.by_product:
             price_products(search.screen, search.plant, changes.state, s, basis.y)
-        for cell, row in enumerate(programs.capacity_row):
+        for cell, row in enumerate(programs.changeover_row):
             minute_price[cell] -= weight * basis.y[row] / programs.row_unit[row]
     for cost in changes.cost:
         total += cost
@@ -91,7 +91,8 @@ def _judge(search: Search, temperature: float) -> tuple[int, bool]:
     if changes.lots[0] == 0 and not retimed:
         return KEPT if allowed >= 0 else UNDONE, False
     size, allowed = len(programs.weight), allowed / search.screen.cost_unit
-    least = least_change(search.screen, programs, changes, allowed, below(candidate, size))
+    offset = below(candidate, size)
+    least = least_change(search.screen, search.plant, programs, changes, allowed, offset)
     if least > allowed:
         return UNDONE, True
     return reprice(programs, changes, allowed - least, below(candidate, size)), True

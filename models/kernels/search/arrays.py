@@ -40,19 +40,21 @@ def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> moves.Choice
 def new_candidate(plant: Plant, seed: int) -> Candidate:
     arrays, cells = plant.arrays, plant.arrays.capacity.size
     order = np.zeros((cells, np.bincount(arrays.machine).max() + 2), dtype=np.int64)
-    free_first = np.zeros(arrays.capacity.shape, dtype=bool)
+    clean = np.repeat(arrays.starts_clean, plant.period_count)
+    free_first = clean.reshape(arrays.capacity.shape).copy()
     free_first[:, 0] = arrays.initial_route < 0
     longest = arrays.capacity.max(axis=1)[arrays.machine] * (1 + MINUTE_TOLERANCE)
     return Candidate(
         order=order,
         length=np.zeros(cells, dtype=np.int64),
         old_order=order.copy(),
-        old_length=np.zeros(cells, dtype=np.int64),
+        old_length=np.full(cells, NOWHERE),
         touched=np.zeros(cells + 1, dtype=np.int64),
         cost=np.where(arrays.changeover_minutes <= longest, arrays.changeover_cost, FORBIDDEN),
         minutes=np.nan_to_num(arrays.changeover_minutes, posinf=0),
         minute_price=np.zeros(cells),
         free_first=free_first.ravel(),
+        clean=clean,
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
         periods=plant.period_count,
     )

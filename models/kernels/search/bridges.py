@@ -38,8 +38,8 @@ def _bridge(candidate: Candidate, cell: int, place: int, routes: Ints) -> bool:
 @kernel
 def _minutes(candidate: Candidate, cell: int) -> float:
     order, minutes = candidate.order[cell], 0.0
-    for place in range(1, candidate.length[cell]):
-        minutes += candidate.minutes[order[place - 1], order[place]]
+    for place in range(candidate.length[cell]):
+        minutes += candidate.minutes[order[max(place - 1, 0)], order[place]]
     return minutes
 
 

@@ -5,6 +5,7 @@ There a lot can only go elsewhere if all the lots in between slide too.
 
 from models.kernels.jit import kernel
 from models.kernels.search.candidate import Candidate, below, chance, insert, last_of, touch
+from models.kernels.state import copy
 
 _LONGEST_SEQUENCE = 3  # in a period that may be moved
 _SHORT, _LONG = 3, 14  # most periods in a block
@@ -28,6 +29,10 @@ def _block_length(candidate: Candidate, most: int) -> int:
 def _refill(candidate: Candidate, cell: int, source: int, may_idle: bool) -> None:
     """Gives a cell the lots that another had before the move, after the setup that it inherits."""
     old, length = candidate.old_order[source], candidate.old_length[source]
+    if candidate.clean[cell]:
+        candidate.length[cell] = length
+        copy(old[:length], candidate.order[cell])
+        return
     first = int((length > 1 or may_idle) and not candidate.free_first[source])
     if candidate.free_first[cell]:
         candidate.order[cell, 0] = old[min(first, length - 1)]
@@ -61,6 +66,8 @@ def exchange_periods(candidate: Candidate, cell: int) -> bool:
         for source in range(first, last):
             _refill(candidate, cell, source, block == idle and source == first)
             cell += 1
+    if candidate.clean[start]:
+        return True
     while cell < end and candidate.order[cell, 0] != last_of(candidate, cell - 1):
         touch(candidate, cell)
         _refill(candidate, cell, cell, idle == 3)

@@ -14,15 +14,16 @@ _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(144269504088
 
 
 class Candidate(NamedTuple):
-    order: Ints  # [cells, longest + 2] routes, starting with the one carried in
+    order: Ints  # [cells, longest + 2] routes
     length: Ints  # [cells]
     old_order: Ints
-    old_length: Ints  # 0 for a cell that this move has not touched
+    old_length: Ints  # NOWHERE for a cell that this move has not touched
     touched: Ints  # [cells + 1] their count, then the cells
     cost: Floats  # [R, R] of a changeover
     minutes: Floats  # [R, R]
     minute_price: Floats  # [cells] what a minute of capacity is worth now
     free_first: Flags  # [cells] whether the first product may be chosen
+    clean: Flags  # [cells] whether it takes over no setup, and so may be empty
     random: NDArray[np.uint64]  # [1]
     periods: int
 
@@ -66,7 +67,7 @@ def last_of(candidate: Candidate, cell: int) -> int:
 
 @inlined
 def touch(candidate: Candidate, cell: int) -> None:
-    if candidate.old_length[cell] == 0:
+    if candidate.old_length[cell] == NOWHERE:
         candidate.old_length[cell] = candidate.length[cell]
         for place in range(candidate.length[cell]):
             candidate.old_order[cell, place] = candidate.order[cell, place]
@@ -97,7 +98,7 @@ def finish(candidate: Candidate, keep: bool) -> None:
             candidate.length[cell] = candidate.old_length[cell]
             for place in range(candidate.length[cell]):
                 candidate.order[cell, place] = candidate.old_order[cell, place]
-        candidate.old_length[cell] = 0
+        candidate.old_length[cell] = NOWHERE
     candidate.touched[0] = 0
 
 
@@ -110,8 +111,14 @@ def step(candidate: Candidate, cell: int, source: int, target: int) -> float:
 
 @kernel
 def cheapest_place(candidate: Candidate, cell: int, route: int) -> int:
-    """Between the first and the last, where there is room; the ends belong to the neighbours."""
-    best, least = 1, np.inf
+    """The ends belong to the neighbours, unless the cell is clean."""
+    best, least = min(1, candidate.length[cell]), np.inf
+    if candidate.clean[cell] and candidate.length[cell]:
+        first = candidate.order[cell, 0]
+        at_start = step(candidate, cell, route, route) + step(candidate, cell, route, first)
+        at_start -= step(candidate, cell, first, first)
+        at_end = step(candidate, cell, last_of(candidate, cell), route)
+        best, least = 0 if at_start < at_end else candidate.length[cell], min(at_start, at_end)
     for place in range(1, candidate.length[cell]):
         before, after = candidate.order[cell, place - 1], candidate.order[cell, place]
         added = step(candidate, cell, before, route) + step(candidate, cell, route, after)
@@ -127,6 +134,8 @@ def carry_forward(candidate: Candidate, cell: int, keep_old: bool) -> None:
 
     The product that the next period used to start with is dropped there, or kept as a new lot.
     """
+    if candidate.clean[cell]:
+        return
     order = candidate.order
     while (cell + 1) % candidate.periods and order[cell + 1, 0] != last_of(candidate, cell):
         carried, cell = last_of(candidate, cell), cell + 1

@@ -30,7 +30,7 @@ class Changes(NamedTuple):
 def owes_lot(plant: PlantArrays, candidate: Candidate, cell: int, place: int) -> bool:
     if place > 0 or not candidate.free_first[cell]:
         return place > 0
-    return bool(plant.capacity[cell // candidate.periods, 0] > 0)
+    return bool(candidate.clean[cell] or plant.capacity[cell // candidate.periods, 0] > 0)
 
 
 @kernel
@@ -44,11 +44,12 @@ def keeps_rules(plant: PlantArrays, candidate: Candidate, changes: Changes) -> b
         cost = minutes = work = 0.0
         for place in range(length):
             route = order[place]
-            if place:
-                cost += candidate.cost[order[place - 1], route]
-                minutes += candidate.minutes[order[place - 1], route]
+            is_changed_to = place > 0 or candidate.clean[cell]
+            if is_changed_to:
+                cost += candidate.cost[order[max(place - 1, 0)], route]
+                minutes += candidate.minutes[order[max(place - 1, 0)], route]
             if owes_lot(plant, candidate, cell, place):
-                if plant.blocked[route, t] and (place or plant.min_lot[route] > 0):
+                if plant.blocked[route, t] and (is_changed_to or plant.min_lot[route] > 0):
                     return False
                 work += plant.min_lot[route] * changes.slowest[route, t]
         spare = plant.capacity[machine, t] * (1 + MINUTE_TOLERANCE) - minutes

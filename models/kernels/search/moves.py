@@ -45,9 +45,9 @@ def add_lot(candidate: Candidate, cell: int, route: int) -> bool:
     is_last_period = (cell + 1) % candidate.periods == 0
     place, roll = cheapest_place(candidate, cell, route), chance(candidate)
     leads_on = not is_last_period and place_of(candidate, cell + 1, route) != NOWHERE
-    if roll < (0.5 if leads_on or is_last_period else 0.2):
+    if roll < (0.1 if candidate.clean[cell] else 0.5 if leads_on or is_last_period else 0.2):
         place = candidate.length[cell]
-    elif roll > 0.7 and candidate.free_first[cell]:
+    elif roll > (0.9 if candidate.clean[cell] else 0.7) and candidate.free_first[cell]:
         place = 0
     insert(candidate, cell, place, route)
     carry_forward(candidate, cell, chance(candidate) < 0.7)
@@ -59,7 +59,8 @@ def remove_lot(candidate: Candidate, cell: int, route: int) -> bool:
     place = place_of(candidate, cell, route)
     if place == NOWHERE:
         return False
-    if place > 0 or (candidate.free_first[cell] and candidate.length[cell] > 1):
+    may_go_first = candidate.free_first[cell] and candidate.length[cell] > 1
+    if place > 0 or may_go_first or candidate.clean[cell]:
         delete(candidate, cell, place)
         carry_forward(candidate, cell, chance(candidate) < 0.5)
         return True
@@ -188,6 +189,8 @@ def _move_boundary(candidate: Candidate, cell: int, place: int, kind: int) -> bo
     """Changes which product a period hands to the next."""
     length, is_last_period = candidate.length[cell], (cell + 1) % candidate.periods == 0
     route = candidate.order[cell, place]
+    if candidate.clean[cell] and (kind != CARRY or length == 0):
+        return False
     if kind == CARRY:
         if place == length - 1 or (place == 0 and not candidate.free_first[cell]):
             return False
@@ -235,7 +238,7 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
     any_route, t = below(candidate, len(choices.machine)), below(candidate, candidate.periods)
     cell = choices.machine[any_route] * candidate.periods + t
     place = below(candidate, candidate.length[cell])
-    route = candidate.order[cell, place]
+    route = candidate.order[cell, place]  # of an empty cell, some route that it does not have
 
     if kind == ADD:
         done = add_lot(candidate, cell, any_route)

@@ -24,7 +24,7 @@ class Programs(NamedTuple):
     by_state: Limits
     lot_columns: Ints  # [R x T, most for a lot] those that belong to each lot, or ABSENT
     lot_rows: Ints
-    capacity_row: Ints  # [cells]
+    changeover_row: Ints  # [cells]
     row_unit: Floats  # [rows]
     weight: Floats  # [S]
     bases: Basis
@@ -44,7 +44,7 @@ def _set_limits(programs: Programs, changes: Changes, states: Bytes, minutes: Fl
             if row != ABSENT:
                 lp.rhs[row] = rhs[states[lot], row]
     for cell in listed(changes.cells):
-        row = programs.capacity_row[cell]
+        row = programs.changeover_row[cell]
         lp.rhs[row] = rhs[CLOSED, row] - minutes[cell] / programs.row_unit[row]
 
 
@@ -75,7 +75,7 @@ def minutes_change(programs: Programs, y: Floats, changes: Changes, apply: bool)
     """The same for the minutes of changeovers."""
     change = 0.0
     for cell in listed(changes.cells):
-        row = programs.capacity_row[cell]
+        row = programs.changeover_row[cell]
         freed = (changes.minutes[cell] - changes.new_minutes[cell]) / programs.row_unit[row]
         change += y[row] * freed
         programs.lp.column[row] += apply * freed

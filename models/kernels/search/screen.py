@@ -28,13 +28,15 @@ class Screen(NamedTuple):
     rows: PricedRows
     demand: Floats  # [S, N, T]
     minutes: Floats  # [S, R, T] per unit
+    good_share: Floats  # [S, N, T]
+    setup_share: Floats  # [S, M, T]
     prices: Prices  # a pool
     costs: Floats  # [S, N] of each product at those prices
     cost_unit: float
 
 
 @inlined
-def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
+def _product_cost(screen: Screen, plant: PlantArrays, state: Bytes, s: int, i: int) -> float:
     pool, least, most = screen.prices, screen.rows.lot_range[0], screen.rows.lot_range[1]
     need, held, late, worth = pool.need[s, i], pool.held[s, i], pool.late[s, i], pool.demand[s, i]
     periods, price, total = len(need), pool.sources[0, 0, 0], 0.0
@@ -43,15 +45,18 @@ def _product_cost(screen: Screen, state: Bytes, s: int, i: int) -> float:
         route = screen.routes_by_product[k]
         for t in range(periods):
             if state[route * periods + t] != CLOSED and most[route, t] > 0:
-                unit = pool.unit[s, route, t]
-                if state[route * periods + t] == STARTED and unit > worth[t]:
-                    total += (unit - worth[t]) * least[route, t]
-                    unit = worth[t]
-                surplus = unit + held[periods] - held[t]
+                unit, arrival = pool.unit[s, route, t], min(t + plant.lead_time[i], periods)
+                good = screen.good_share[s, i, t] if arrival < periods else 0.0
+                if state[route * periods + t] == STARTED and unit > good * worth[arrival]:
+                    owed = least[route, t] * screen.setup_share[s, plant.machine[route], t]
+                    total += (unit - good * worth[arrival]) * owed
+                    unit = good * worth[arrival]
+                surplus = unit + good * (held[periods] - held[arrival])
                 if surplus < 0:
                     total += surplus * most[route, t]
                     unit -= surplus
-                price[t] = min(price[t], unit)
+                if good > 0:
+                    price[arrival] = min(price[arrival], unit / good)
     for t in range(1, periods):
         price[t] = min(price[t], price[t - 1] + held[t] - held[t - 1])
     final = price[periods - 1] + held[periods] - held[periods - 1]
@@ -70,12 +75,17 @@ def price_products(screen: Screen, plant: PlantArrays, state: Bytes, s: int, y: 
     prices = Prices(unit[s], demand[s], held[s], late[s], need[s], end[s], sources[s])
     read_prices(plant, screen.rows, y, screen.demand[s], screen.minutes[s], prices)
     for i in range(len(plant.opening_stock)):
-        screen.costs[s, i] = _product_cost(screen, state, s, i)
+        screen.costs[s, i] = _product_cost(screen, plant, state, s, i)
 
 
 @inlined
 def least_change(
-    screen: Screen, programs: Programs, changes: Changes, allowed: float, offset: int
+    screen: Screen,
+    plant: PlantArrays,
+    programs: Programs,
+    changes: Changes,
+    allowed: float,
+    offset: int,
 ) -> float:
     """In scaled cost, or infinity if the change will hardly be `allowed`."""
     size, total, plain_sum, squares = len(programs.weight), 0.0, 0.0, 0.0
@@ -84,7 +94,7 @@ def least_change(
         change = minutes_change(programs, programs.bases.y[s], changes, False)
         if screen.by_product:
             for i in listed(changes.products):
-                cost = _product_cost(screen, changes.state, s, i)
+                cost = _product_cost(screen, plant, changes.state, s, i)
                 change += (cost - screen.costs[s, i]) / screen.cost_unit
         else:
             change += lots_change(programs, basis_at(programs.bases, s), changes, False)

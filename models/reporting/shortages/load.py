@@ -8,6 +8,7 @@ from models.arrays import Flags, Floats, Ints
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import STARTED, Sequences, production_room, setups_of
+from models.plant.stock import as_lots_see_it, on_arrival
 from models.plant.units import round_down, round_up
 from models.pricing.audit import stock_levels
 
@@ -17,11 +18,14 @@ _NOTABLE_PART = 0.1  # of a shortage; room for less does not count as room
 
 
 class Load(NamedTuple):
+    """Stock and its costs are as a lot sees them: in units started, and by the lot's period."""
+
     plant: Plant
     sequences: Sequences
     ordered: Floats  # [R, T]
     speed: Floats  # [R, T] minutes a unit
     stock: Floats  # [N, T], negative for a backlog
+    space: Floats  # [N, T] left in the warehouse
     owed: Floats  # [R, T] the minimum lots that changeovers bring with them
     changeovers: Floats  # [M, T] minutes
     work: Floats  # [M, T] minutes of production, less those that only fill min_utilization
@@ -42,9 +46,18 @@ class Load(NamedTuple):
         )
 
 
+def as_started(plant: Plant, units: Floats, beyond: float = 0) -> Floats:
+    """[..., N, T] from good units by their arrival, to units started by their lot's period."""
+    return on_arrival(plant, units, beyond) / plant.usual_good_share()[:, None]
+
+
 def load_of(plant: Plant, sequences: Sequences, mean: ScenarioSet, ordered: Floats) -> Load:
-    arrays, speed, setups = plant.arrays, mean.minutes_per_unit[0], setups_of(plant, sequences)
-    stock = stock_levels(plant, mean.demand, ordered[None])[0]
+    speed, setups = mean.minutes_per_unit[0], setups_of(plant, sequences)
+    stock, good = stock_levels(plant, mean, ordered[None]).net[0], plant.usual_good_share()[:, None]
+    space = np.broadcast_to(plant.arrays.warehouse - stock.clip(min=0).sum(axis=0), stock.shape)
+    stock, space = as_started(plant, stock), as_started(plant, space, np.inf)
+    plant = as_lots_see_it(plant, good)
+    arrays = plant.arrays
     owed = arrays.min_lot[:, None] * (setups.state == STARTED)
     never_needed = np.minimum.accumulate((stock - arrays.safety_stock)[:, ::-1], axis=1)[:, ::-1]
     filler = np.minimum(ordered - owed, never_needed[arrays.product]).clip(min=0)
@@ -52,7 +65,7 @@ def load_of(plant: Plant, sequences: Sequences, mean: ScenarioSet, ordered: Floa
     filler[arrays.min_utilization[arrays.machine] == 0] = 0
     work = plant.sum_by_machine((ordered - filler) * speed)
     longest = production_room(plant).max(axis=1)
-    return Load(plant, sequences, ordered, speed, stock, owed, setups.minutes, work, longest)
+    return Load(plant, sequences, ordered, speed, stock, space, owed, setups.minutes, work, longest)
 
 
 def notable_lots(load: Load, missing: Floats) -> Floats:

@@ -29,6 +29,7 @@ class Obstacle(IntEnum):
     BLOCKED_WAY_BACK = auto()
     NO_WAY_BACK = auto()
     WAREHOUSE = auto()
+    SHELF_LIFE = auto()
     NONE = auto()
 
 
@@ -44,8 +45,7 @@ class Survey(NamedTuple):
     least: Floats  # [way, R, T] the smallest lot that the rules allow
     notable: Floats  # [way, R, T] the smallest that is worth a word
     spare: Floats  # [way, R, T] minutes for it
-    space: Floats  # [T] left in the warehouse
-    hindered: dict[Obstacle, Flags]  # [way, R, T] but for the warehouse
+    hindered: dict[Obstacle, Flags]  # [way, R, T] but for the warehouse and shelf life
     obstacle: Ints  # [way, R, T] of the best slot up to each period
     period: Ints  # [way, R, T] of that slot
     rank: Floats  # [way, R, T] higher is nearer
@@ -87,9 +87,8 @@ def survey(load: Load, missing: Floats) -> Survey:
     spare = load.spare(arrays.machine[:, None], np.arange(lots.shape[1]), found.minutes)
     rules = _lot_rules(load, found, least, notable, spare) | _sequence_rules(load, found)
     hindered = {kind: np.broadcast_to(flags, least.shape) for kind, flags in rules.items()}
-    space = arrays.warehouse - load.stock.clip(min=0).sum(axis=0)
-    best = _best_so_far(load, found, hindered, notable, space)
-    return Survey(load, missing, found, least, notable, spare, space, hindered, *best)
+    best = _best_so_far(load, found, hindered, notable)
+    return Survey(load, missing, found, least, notable, spare, hindered, *best)
 
 
 def _lot_rules(
@@ -145,10 +144,10 @@ def _routes(load: Load) -> Ints:
 
 
 def _best_so_far(
-    load: Load, found: Openings, hindered: dict[Obstacle, Flags], lots: Floats, space: Floats
+    load: Load, found: Openings, hindered: dict[Obstacle, Flags], lots: Floats
 ) -> tuple[Ints, Ints, Floats]:
     """The best slot has the fewest obstacles, so that lifting the one named is enough. Then a full
-    warehouse goes first, as the machine is not at fault, and then the latest slot."""
+    warehouse or a shelf life goes first, as the machine is not at fault, then the latest slot."""
     first, count = np.full(lots.shape, int(Obstacle.NONE)), np.zeros(lots.shape)
     for kind in sorted(hindered, reverse=True):
         first[hindered[kind]] = kind
@@ -156,12 +155,18 @@ def _best_so_far(
     count[~found.exists], first[~found.exists] = np.inf, 0
     periods = lots.shape[-1]
     own_rank = np.arange(periods) + first / len(Obstacle) / 2 - 2 * periods * count
-    stock = load.stock[load.plant.arrays.product]
+    product = load.plant.arrays.product
+    stock, space, life = (
+        load.stock[product],
+        load.space[product],
+        load.plant.arrays.shelf_life[product],
+    )
     slots = _Slots(first, np.broadcast_to(np.arange(periods), lots.shape), own_rank, lots)
     best = [slots.at(0)]
     for now in range(periods):
         old, new = (
-            own.stored(stock[:, now], space[now], periods) for own in (best[-1], slots.at(now))
+            own.stored(stock[:, now], space[:, now], now - life, periods)
+            for own in (best[-1], slots.at(now))
         )
         best.append(_Slots(*map(np.where, repeat(new.rank >= old.rank), new, old)))
     obstacle, period, rank, _ = (np.stack(parts, axis=-1) for parts in zip(*best[1:], strict=True))
@@ -172,18 +177,23 @@ class _Slots(NamedTuple):
     obstacle: Ints
     period: Ints
     rank: Floats
-    lots: Floats  # 0 once it has overflowed, so that this counts only once
+    lots: Floats  # 0 once it has overflowed or expired, so that this counts only once
 
     def at(self, period: int) -> "_Slots":
         at = ..., period
         return _Slots(self.obstacle[at], self.period[at], self.rank[at], self.lots[at])
 
-    def stored(self, stock: Floats, space: float, periods: int) -> "_Slots":
-        """Once their lots have to be kept at the end of one more period."""
-        if space == np.inf:
+    def stored(self, stock: Floats, space: Floats, expiring: Ints, periods: int) -> "_Slots":
+        """Once their lots have to be kept at the end of one more period. Those of the periods
+        `expiring` are lost, unless a backlog takes them."""
+        if np.isinf(space).all() and (expiring < 0).all():
             return self
-        overflows = exceeds((stock + self.lots).clip(min=0) - stock.clip(min=0), max(space, 0))
-        is_sole = overflows & (self.obstacle == Obstacle.NONE)
-        obstacle = np.where(is_sole, Obstacle.WAREHOUSE, self.obstacle)
-        rank = self.rank - periods * np.where(is_sole, 1, 2 * overflows)
-        return _Slots(obstacle, self.period, rank, self.lots * ~overflows)
+        expires = (self.period == expiring) & (stock >= 0) & (self.lots > 0)
+        added = (stock + self.lots).clip(min=0) - stock.clip(min=0)
+        is_lost = expires | exceeds(added, space.clip(min=0))
+        is_sole = is_lost & (self.obstacle == Obstacle.NONE)
+        kind = np.where(expires, Obstacle.SHELF_LIFE, Obstacle.WAREHOUSE)
+        rank = self.rank - periods * np.where(is_sole, 1, 2 * is_lost)
+        return _Slots(
+            np.where(is_sole, kind, self.obstacle), self.period, rank, self.lots * ~is_lost
+        )

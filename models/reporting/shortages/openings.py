@@ -27,7 +27,7 @@ class Openings(NamedTuple):
     exists: Flags
     minutes: Floats  # more changeover minutes in the period; infinite if forbidden
     money: Floats  # of all further changeovers, and of minimum lots that they force on others
-    before: Ints  # the route changed over from, or -1
+    before: Ints  # the route changed over from, its own for a clean start, or -1
     after: Ints  # the route changed over to, or -1
     lots: Ints  # added to the sequence
     return_period: Ints  # of the changeover to `after`
@@ -72,7 +72,7 @@ class _Machine:
             np.array(load.plant.routes(machine)),
         )
         self._minutes, self._money = arrays.changeover_minutes, arrays.changeover_cost
-        self._longest = arrays.capacity[machine].max()
+        self._longest, self._is_clean = arrays.capacity[machine].max(), arrays.starts_clean[machine]
 
     def fill(self, routes: Ints) -> None:
         back = None  # the best period in which to change back, if the setup is needed again
@@ -84,6 +84,8 @@ class _Machine:
             if (new := routes[~is_scheduled[routes]]).size:
                 self._insert(new, period)
                 self._append(new, period, back)
+            if self._is_clean:
+                continue
             is_needed = len(sequence) > 1 or self._load.ordered[sequence[0], period] > 0
             if is_needed or self._arrays.pinned[self._machine, period]:
                 back = period
@@ -107,14 +109,14 @@ class _Machine:
 
     def _insert(self, new: Ints, period: int) -> None:
         sequence = self._sequences[period]
-        is_free = period == 0 and self._arrays.initial_route[self._machine] < 0
-        places = [(-1, sequence[0])] * bool(is_free) + list(pairwise(sequence))
+        is_free = self._is_clean or (period == 0 and self._arrays.initial_route[self._machine] < 0)
+        places = [(-1, first) for first in sequence[:1] if is_free] + list(pairwise(sequence))
         if not places:
             return
         before, after = np.array(places).T[:, :, None]
         minutes, money = (
-            table[new, after] + np.where(before < 0, 0, table[before, new])
-            - np.where(before < 0, 0, table[before, after])
+            table[new, after] + table[np.where(before < 0, new, before), new]
+            - table[np.where(before < 0, after, before), after]
             for table in (self._minutes, self._money)
         )  # fmt: skip
         work = self._lots[new, period] * self._load.speed[new, period]
@@ -127,13 +129,20 @@ class _Machine:
         found.exists[at], found.lots[at] = True, 1
         found.minutes[at], found.money[at] = minutes[chosen], money[chosen]
         found.before[at], found.after[at] = before[place, 0], after[place, 0]
+        if self._is_clean:
+            found.before[at] = np.where(found.before[at] < 0, new, found.before[at])
 
     def _append(self, new: Ints, period: int, back: int | None) -> None:
         sequence, found, at = self._sequences[period], self._found, (Way.APPEND, new, period)
+        if not sequence:
+            found.exists[at], found.lots[at], found.before[at] = True, 1, new
+            found.minutes[at], found.money[at] = self._minutes[new, new], self._money[new, new]
+            return
         there = self._paths(sequence[-1], new, period, is_outward=True)
         found.exists[at], found.lots[at], found.before[at] = True, there.lots, there.neighbour
         found.minutes[at], found.money[at] = there.minutes, there.money
-        if period and len(sequence) == 1 and not self._load.ordered[sequence[0], period]:
+        is_idle = len(sequence) == 1 and not self._load.ordered[sequence[0], period]
+        if period and is_idle and not self._is_clean:
             found.minutes[at] = np.where(self._fits_before(new, period, there), 0, there.minutes)
         if back is not None:
             self._change_back(new, period, back)

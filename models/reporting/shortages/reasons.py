@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
+from models.plant.plant import Plant
 from models.reporting.shortages.load import exceeds
 from models.reporting.shortages.obstacles import Obstacle, Slot, Survey
 from models.reporting.shortages.openings import Way
@@ -27,7 +28,8 @@ class Case:
         self.name, self.line = self.quoted(self.route), f"'{plant.machines[self.machine]}'"
         self.when, self.step = plant.periods[self.period], arrays.lot_step[self.product]
         self.back = int(survey.openings.return_period[slot])
-        self.least = survey.least[slot]
+        self.least, self.good = survey.least[slot], plant.usual_good_share()[self.product]
+        self.arrival = self.period + arrays.lead_time[self.product]
 
     def quoted(self, route: int) -> str:
         return f"'{self.plant.product_of(route)}'"
@@ -49,7 +51,7 @@ class Case:
         return np.asarray((stock + size).clip(min=0) - stock.clip(min=0))
 
     def overflows(self) -> Flags:
-        space = self.survey.space[self.period :].clip(min=0)
+        space = self.load.space[self.product, self.period :].clip(min=0)
         return exceeds(self.added_stock(self.survey.notable[self.slot]), space)
 
     def smallest_lot(self) -> tuple[str, str]:
@@ -79,10 +81,14 @@ def _long_lot(case: Case) -> str:
 
 def _long_changeover(case: Case) -> str:
     pair = case.slowest_changeover()
+    origin, target = map(case.quoted, pair)
+    what, field = f"the changeover from {origin} to {target}", "changeover_minutes"
+    if origin == target:
+        what, field = f"the start of {target}", "start_minutes"
     return (
-        f"On {case.line}, the changeover from {case.quoted(pair[0])} to {case.quoted(pair[1])} "
+        f"On {case.line}, {what} "
         f"takes {amount(case.arrays.changeover_minutes[pair])} minutes, but the longest period has "
-        f"{amount(case.arrays.capacity[case.machine].max())}. Lower changeover_minutes, or raise "
+        f"{amount(case.arrays.capacity[case.machine].max())}. Lower {field}, or raise "
         "capacity_minutes by using longer periods."
     )
 
@@ -140,10 +146,14 @@ def _no_changeover(case: Case) -> str:
 
 
 def _sequence_full(case: Case) -> str:
-    most = case.arrays.longest_sequence[case.machine]
+    most, is_clean = (
+        case.arrays.longest_sequence[case.machine],
+        case.arrays.starts_clean[case.machine],
+    )
+    carried = "" if is_clean else ", which counts the product carried in"
     return (
         f"A lot of {case.name} in {case.when} would take {case.line} past its max_lots_per_period "
-        f"of {most}, which counts the product carried in. Raise it."
+        f"of {most}{carried}. Raise it."
     )
 
 
@@ -187,16 +197,35 @@ def _blocked_way_back(case: Case) -> str:
 
 
 def _warehouse(case: Case) -> str:
-    size, space = case.survey.notable[case.slot], case.survey.space[case.period :].clip(min=0)
-    added, first = case.added_stock(size), int(case.overflows().argmax())
+    size, first = case.survey.notable[case.slot], int(case.overflows().argmax())
+    added = case.good * case.added_stock(size)[first]
+    space = case.good * max(case.load.space[case.product, case.period + first], 0)
     lot, field = case.smallest_lot()
     is_smallest = size == case.least and (size > 1 or case.step != 1)
     return (
         f"Making {lot if is_smallest else f'{amount(size)} more of {case.name}'} in {case.when} "
-        f"would add {amount(added[first])} to stock in {case.plant.periods[case.period + first]}, "
-        f"but the warehouse has room for {amount(space[first])}. Raise warehouse_capacity"
+        f"would add {amount(added)} to stock in {case.plant.periods[case.arrival + first]}, "
+        f"but the warehouse has room for {amount(space)}. Raise warehouse_capacity"
         + f", or lower {field}" * bool(is_smallest)
         + "."
+    )
+
+
+def _shelf_life(case: Case) -> str:
+    life = case.arrays.shelf_life[case.product]
+    return (
+        f"{case.line} has room for more of {case.name} in {case.when}, but it would be scrapped in "
+        f"{case.plant.periods[case.arrival + life]}, and no later lot has room. Raise its "
+        "shelf_life_periods, or the capacity nearer to the demand."
+    )
+
+
+def lead_time(plant: Plant, product: int) -> str:
+    lead = plant.arrays.lead_time[product]
+    first = f"before {plant.periods[lead]}" if lead < plant.period_count else "within the horizon"
+    return (
+        f"With its lead_time, no new lot of '{plant.products[product]}' is usable {first}. Enter "
+        "orders in progress as its receipts, or lower the lead_time."
     )
 
 
@@ -222,6 +251,7 @@ LIMITS: dict[int, Limit] = {
     Obstacle.BLOCKED_WAY_BACK: Limit("blocked", "blocked_periods", _blocked_way_back),
     Obstacle.NO_WAY_BACK: Limit("capacity", "capacity_minutes", _no_way_back),
     Obstacle.WAREHOUSE: Limit("warehouse", "warehouse_capacity", _warehouse),
+    Obstacle.SHELF_LIFE: Limit("shelf_life", "shelf_life_periods", _shelf_life),
 }
 
 
@@ -254,7 +284,7 @@ def cheaper_late(case: Case, option: TradeOff) -> str:
     start = f"{case.line} could make {amount(option.quantity)} more of {case.name} in {case.when}"
     if option.pays or np.isinf(option.lacking):
         return f"{start}, but the plan finds lateness cheaper. Raise its backorder_cost."
-    enough = case.arrays.backorder_cost[case.product, 0] + option.lacking
+    enough = (case.arrays.backorder_cost[case.product, 0] + option.lacking) / case.good
     largest = max(option.costs, key=option.costs.__getitem__)
     is_lot_size = largest == "holding" and option.quantity == case.least > 1
     return (
@@ -276,16 +306,25 @@ def not_scheduled(case: Case, option: TradeOff) -> str:
     )
 
 
-def uncertain_demand(case: Case, chance: float, limit: str | None) -> str:
+def uncertain_demand(name: str, chance: float, limit: str | None) -> str:
     advice = "Give it a safety_stock or fill_rate_target, or raise its backorder_cost."
     return (
-        f"The plan covers the forecast for {case.name}, but demand may be higher: it runs short "
+        f"The plan covers the forecast for '{name}', but demand may be higher: it runs short "
         f"with a chance of up to {chance:.0%} a period. {limit or advice}"
     )
 
 
+def uncertain_good_share(case: Case, chance: float) -> str:
+    return (
+        f"The demand for {case.name} is certain, but it is late when too few units are good, with "
+        f"a chance of up to {chance:.0%} a period. Give it a safety_stock or fill_rate_target, or "
+        "raise its backorder_cost."
+    )
+
+
 def slow_line(case: Case, chance: float, is_shared: bool) -> str:
-    cause = "runs slowly" + " or other products' demand is high" * is_shared
+    cause = "breaks down" if case.arrays.breaks_down[case.machine] else "runs slowly"
+    cause += " or other products' demand is high" * is_shared
     return (
         f"The demand for {case.name} is certain, but it is late when {case.line} {cause}, with a "
         f"chance of up to {chance:.0%} a period. Raise its capacity_minutes or overtime_minutes, "

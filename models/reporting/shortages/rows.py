@@ -8,8 +8,9 @@ from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
+from models.pricing.audit import stock_levels
 from models.reporting.shortages import reasons
-from models.reporting.shortages.load import Load, load_of
+from models.reporting.shortages.load import as_started, load_of
 from models.reporting.shortages.obstacles import Obstacle, Survey, survey
 from models.reporting.shortages.openings import Way
 from models.reporting.shortages.trade_off import trade_off
@@ -30,7 +31,8 @@ class _Futures(NamedTuple):
     is_open: Flags  # by path
     backlog: Floats
     late: Floats  # units that miss their own period, which is the first for an opening backlog
-    is_uncertain: Flags  # [N]
+    is_uncertain: Flags  # [N] in its demand
+    varies_in_quality: Flags  # [N]
 
 
 def shortages(
@@ -38,28 +40,30 @@ def shortages(
     sequences: Sequences,
     mean: ScenarioSet,
     ordered: Floats,
-    demand: Floats,
+    paths: ScenarioSet,
     net_stock: Floats,
 ) -> list[Shortage]:
     """One row for each product and reason, the dearest first. `ordered` [R, T] is for the mean
-    scenario; `demand` and `net_stock` [paths, N, T] are equally likely futures."""
+    scenario; `paths` are equally likely futures, with their `net_stock` [paths, N, T]."""
     load, opening = load_of(plant, sequences, mean, ordered), plant.arrays.opening_stock
     usual = (mean.demand[0].mean(axis=1) + (-opening).clip(min=0) / plant.period_count)[:, None]
-    backlog, due = (-net_stock).clip(min=0), demand.copy()
+    backlog, due = (-net_stock).clip(min=0), paths.demand.copy()
     due[..., 0] += (-opening).clip(min=0)
     futures = _Futures(
         net_stock,
         is_open=backlog > _SPECK * usual,
         backlog=backlog.mean(axis=0),
         late=np.minimum(backlog, due).mean(axis=0),
-        is_uncertain=np.ptp(demand, axis=0).any(axis=1),
+        is_uncertain=np.ptp(paths.demand, axis=0).any(axis=1),
+        varies_in_quality=np.ptp(paths.good_share, axis=0).any(axis=1),
     )
-    is_planned = _planned(load, futures, usual)
+    short = -stock_levels(plant, mean, ordered[None]).net[0]
+    is_planned = _planned(plant, short, futures, usual)
     is_likely = _likely(futures, usual) & ~is_planned
-    missing = np.where(is_planned, -load.stock, futures.backlog * is_likely)
+    missing = np.where(is_planned, short, futures.backlog * is_likely)
     if not missing.any():
         return []
-    found, rows = survey(load, missing), []
+    found, rows = survey(load, as_started(plant, missing)), []
     for product in np.flatnonzero(missing.any(axis=1)).tolist():
         causes = _Product(found, futures, product).causes(is_planned[product], is_likely[product])
         for reason, (periods, message) in causes.items():
@@ -76,11 +80,15 @@ def shortages(
     return [row for _, row in sorted(rows, key=lambda pair: (-pair[0], -pair[1].quantity))]
 
 
-def _planned(load: Load, futures: _Futures, usual: Floats) -> Flags:
+def _planned(plant: Plant, short: Floats, futures: _Futures, usual: Floats) -> Flags:
     """Short at the forecast. A fraction of a unit, or a sliver, of an uncertain mean is not."""
-    blur = np.maximum(load.plant.arrays.lot_step.clip(max=1)[:, None], _NOTABLE_BACKLOG * usual)
-    least = np.where(futures.is_uncertain[:, None], blur * (1 - _SPECK), _SPECK * usual)
-    return np.asarray((-load.stock > least) & futures.is_open.any(axis=0))
+    blur = np.maximum(plant.arrays.lot_step.clip(max=1)[:, None], _NOTABLE_BACKLOG * usual)
+    least = np.where(
+        (futures.is_uncertain | futures.varies_in_quality)[:, None],
+        blur * (1 - _SPECK),
+        _SPECK * usual,
+    )
+    return np.asarray((short > least) & futures.is_open.any(axis=0))
 
 
 def _likely(futures: _Futures, usual: Floats) -> Flags:
@@ -90,10 +98,13 @@ def _likely(futures: _Futures, usual: Floats) -> Flags:
 
 
 class _Product:
+    """Its periods are those of demand. The survey's are those of lots, a lead time earlier."""
+
     def __init__(self, found: Survey, futures: _Futures, product: int) -> None:
         self._found, self._futures, self._product = found, futures, product
         self._routes = np.flatnonzero(found.load.plant.arrays.product == product)
-        self._obstacle, *self._slot = found.nearest(self._routes)
+        self._lead = int(found.load.plant.arrays.lead_time[product])
+        self._obstacle, *self._slot = (np.roll(x, self._lead) for x in found.nearest(self._routes))
 
     def causes(self, is_planned: Flags, is_likely: Flags) -> dict[str, tuple[Flags, str]]:
         """Each reason with its periods and message. The message is for its worst period."""
@@ -101,7 +112,9 @@ class _Product:
         obstacles, reason = self._obstacle.tolist(), ""
         for period in np.flatnonzero(is_planned).tolist():
             # A backlog that merely stays open keeps its reason.
-            if late[period] > 0 or not (period and is_planned[period - 1]):
+            if period < self._lead:
+                reason = "lead_time"
+            elif late[period] > 0 or period == self._lead or not is_planned[period - 1]:
                 limit = reasons.LIMITS.get(obstacles[period])
                 reason = limit.reason if limit else ""  # nothing in the way; priced below
             by_reason.setdefault(reason, []).append(period)
@@ -109,10 +122,16 @@ class _Product:
         for reason, periods in by_reason.items():
             worst, chosen = periods[late[periods].argmax()], np.zeros_like(is_planned)
             chosen[periods] = True
-            if reason:
-                message = self._limit(worst) + reasons.may_not_pay(self._case(worst), worst)
+            if reason == "lead_time":
+                message = self._limit(worst)
+            elif reason:
+                message = self._limit(worst) + reasons.may_not_pay(
+                    self._case(worst), worst - self._lead
+                )
             else:
-                reason, message = self._choice(sorted({periods[0], worst}))
+                reason, message = self._choice(
+                    [t - self._lead for t in sorted({periods[0], worst})]
+                )
             earlier, message = rows.get(reason, (chosen, message))
             rows[reason] = chosen | earlier, message
         if is_likely.any():
@@ -125,14 +144,16 @@ class _Product:
         return reasons.Case(self._found, (way, route, when))
 
     def _limit(self, period: int) -> str:
-        return reasons.limited(self._case(period), self._obstacle[period], period)
+        if period < self._lead:
+            return reasons.lead_time(self._found.load.plant, self._product)
+        return reasons.limited(self._case(period), self._obstacle[period], period - self._lead)
 
     def _choice(self, periods: list[int]) -> tuple[str, str]:
         """There was room for more, so either it does not pay or the plan has missed it."""
         found, product = self._found, self._product
-        is_uncertain = self._futures.is_uncertain[product]
-        paths = self._futures.net_stock[:_PRICED_PATHS, product]
-        stock = paths if is_uncertain else found.load.stock[product, None]
+        futures, stock = self._futures, found.load.stock[product, None]
+        if is_uncertain := futures.is_uncertain[product] or futures.varies_in_quality[product]:
+            stock = as_started(found.load.plant, futures.net_stock[:_PRICED_PATHS])[:, product]
         options = []
         for period in periods:
             for slot in found.slots(product, period)[:_PRICED_SLOTS]:
@@ -151,11 +172,17 @@ class _Product:
         worst = int((futures.backlog[product] * is_likely).argmax())
         chance = float(futures.is_open[:, product, is_likely].mean(axis=0).max())
         if futures.is_uncertain[product]:
-            limit = None if self._obstacle[worst] == Obstacle.NONE else self._limit(worst)
-            return "uncertain_demand", reasons.uncertain_demand(self._case(worst), chance, limit)
+            is_free = worst >= self._lead and self._obstacle[worst] == Obstacle.NONE
+            name, limit = load.plant.products[product], None if is_free else self._limit(worst)
+            return "uncertain_demand", reasons.uncertain_demand(name, chance, limit)
+        worst = max(worst - self._lead, 0)
         route = int(self._routes[load.ordered[self._routes, : worst + 1].sum(axis=1).argmax()])
         case = reasons.Case(self._found, (Way.ENLARGE, route, worst))
+        if futures.varies_in_quality[product]:
+            return "uncertain_good_share", reasons.uncertain_good_share(case, chance)
         neighbours = load.plant.arrays.product[load.plant.routes(case.machine)]
         is_shared = bool(futures.is_uncertain[neighbours].any())
         reason = "uncertain_demand" if is_shared else "slow_line"
+        if load.plant.arrays.breaks_down[case.machine]:
+            reason = "breakdowns"
         return reason, reasons.slow_line(case, chance, is_shared)

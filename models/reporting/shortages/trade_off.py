@@ -49,6 +49,10 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
     moved = np.minimum(sizes, given_up)
     sizes, moved = np.append(sizes, sizes), np.append(0 * moved, moved)
     rise = sizes[:, None] - moved[:, None] * (np.arange(period, load.plant.period_count) >= until)
+    scrap, life = 0 * sizes, arrays.shelf_life[product]
+    if life < stock.shape[1]:
+        scrap = (rise[:, life, None] - backlog[:, life]).clip(min=0).mean(axis=1)
+        rise[:, life:] -= scrap[:, None]
     after = stock + rise[:, None]
     kept = (after.clip(min=0) - stock.clip(min=0)).sum(axis=1) / len(stock)
     served = rise - kept
@@ -66,10 +70,11 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
         "holding": kept @ arrays.holding_cost[product, period:],
         "production": sizes * arrays.regular_cost[route] - moved * unit_saving,
         "overtime": overtime * premium,
+        "scrap": scrap * arrays.scrap_cost[product] * arrays.good_share[product, period],
     }
     unit_periods = served.sum(axis=1)
     loss = sum(costs.values()) - saved
-    overflows = np.asarray(exceeds(kept, survey.space[period:].clip(min=0)).any(axis=1))
+    overflows = np.asarray(exceeds(kept, load.space[product, period:].clip(min=0)).any(axis=1))
     best = int(np.lexsort((loss / np.maximum(unit_periods, 1e-12), loss.clip(max=0), overflows))[0])
     own = {name: float(cost[best]) for name, cost in costs.items()}
     return TradeOff(slot, sizes[best], own, saved[best], unit_periods[best], overflows[best])

@@ -22,6 +22,7 @@ _HOT, _WARM, _COLD = 0.3, 0.15, 0.03  # of what a lot costs
 _PRICE_DRIFT = 15  # of a fault's price over a whole cycle, as a power of e
 _TICK_SECONDS, _REPORT_SECONDS = 0.02, 0.5
 _SECONDS_A_MOVE = 5e-7
+_PLANNED_COSTS = ("changeover", "holding", "overtime", "scrap")
 
 
 class BatchCycles:
@@ -92,7 +93,7 @@ class BatchCycles:
         """What a lot typically costs in changeovers and stock, for the scale of the heat."""
         lots = max(int(np.count_nonzero(np.add(*audited.lots))), len(problem.plant.products))
         steps = problem.plant.arrays.lot_step * np.abs(problem.plant.arrays.holding_cost[:, 0])
-        usual = sum(abs(audited.parts[kind][0]) for kind in ("changeover", "holding", "overtime"))
+        usual = sum(abs(audited.parts[kind][0]) for kind in _PLANNED_COSTS)
         avoidable = audited.cost - self._floor
         return float(max(usual / lots, steps.mean(), 0.05 * avoidable / lots, 1e-9))
 
@@ -107,6 +108,7 @@ def _curves_by_gap(problem: OrderProblem, caution: float) -> list[Curves]:
     """The longer a product has gone without an order, the less is known of its stock."""
     products, count = problem.mean_demand.shape
     periods, cost = np.tile(np.arange(count), (products, 1)), stock_cost(problem.plant.arrays)
+    periods -= problem.plant.arrays.lead_time[:, None]
     gaps = range(min(_LONGEST_GAP, count - 1) + 1)
     errors = (stock_errors(problem, slice(0, count), periods - gap, caution) for gap in gaps)
     return [expected_curves(cost, error) for error in errors]

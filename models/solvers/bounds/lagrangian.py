@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.plant.fast_paths import PRICED_BOUND
+from models.plant.fast_paths import MEAN_DEMAND_BOUND, PRICED_BOUND
 from models.plant.scenarios import ScenarioSet, scenario_cells
+from models.plant.schedule import usual_cost
 from models.solvers.bounds.lots import PricedLots
 from models.solvers.bounds.mean import relaxation
 from models.solvers.bounds.price import Pace
@@ -38,6 +39,8 @@ def prove_by_prices(run: Run, seconds_left: float, should_stop: Callable[[], boo
     affordable = min(_MOST_CELLS, (end - began) / _FEWEST_USEFUL_STEPS / _SECONDS_A_CELL)
     is_whole = scenarios.size == 1 or cells <= affordable
     if not is_whole:
+        if not MEAN_DEMAND_BOUND.suits(plant):
+            return
         plant, scenarios = relaxation(plant, scenarios)
     climb = _Climb(run, should_stop)
     lots = PricedLots(plant, scenarios, climb.setups.families, climb.setup_cost)
@@ -99,8 +102,6 @@ def _between(ends: tuple[float, float], share: float) -> float:
 
 def _setup_cost(run: Run) -> float:
     """The scale of all prices. Changeovers may be free, and cost only their minutes."""
-    costs = run.plant.arrays.changeover_cost
-    paid = costs[np.isfinite(costs) & (costs > 0)]
     lots = sum(len(sequence) for by_period in run.best for sequence in by_period)
     avoidable = run.cost - run.floor if run.has_plan else 0.0
-    return max(float(np.median(paid)) if len(paid) else 0.0, 0.05 * avoidable / lots) or 1.0
+    return max(usual_cost(run.plant.arrays.changeover_cost), 0.05 * avoidable / lots) or 1.0

@@ -8,13 +8,9 @@ from models.arrays import Floats
 from models.kernels.gains import Flows, Market, add_flows, add_gains
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import production_room
-from models.pricing.floor import (
-    cheapest_unit_cost,
-    end_pieces_filled,
-    net_demand,
-    opening_stock_left,
-)
+from models.plant.schedule import production_room, setup_share
+from models.plant.stock import delayed, good_arrivals, on_arrival
+from models.pricing.floor import cheapest_unit_cost, netted
 from models.solvers.bounds.families import Families
 from models.solvers.bounds.price import Pace, Price
 
@@ -55,13 +51,25 @@ class PricedLots:
         # A piece of final stock is credited in full, and is a demand that costs its worth if unmet.
         pieces = arrays.end_worth[..., -1].any(axis=1)
         self._worth, width = arrays.end_worth[pieces, :, -1].T, arrays.end_width[pieces, :, -1].T
-        filled = end_pieces_filled(plant, scenarios.demand)[:, pieces].swapaxes(1, 2)
-        self._credit = float((width * self._worth).sum())
-        self._need = np.concatenate([net_demand(plant, scenarios.demand), width - filled], axis=2)
+        self._net = net = netted(plant, scenarios.demand)
+        filled = net.end_pieces_filled(plant)[:, pieces].swapaxes(1, 2)
+        scrap = scenarios.expected(net.scrap.sum(axis=-1)) @ arrays.scrap_cost
+        self._fixed_cost = float(scrap - (width * self._worth).sum())
+        self._need = np.concatenate([net.need, width - filled], axis=2)
         self._place = np.minimum(np.arange(self._need.shape[2]), periods)
-        self._left = opening_stock_left(plant, scenarios.demand)
-        self._cheapest = plant.least_by_product(cheapest_unit_cost(plant))[:, None]
-        self._room = production_room(plant)[arrays.machine]
+        self._left, self._lead = net.left, arrays.lead_time[arrays.product]
+        self._cheapest = plant.least_by_product(cheapest_unit_cost(plant.in_good_units()))[:, None]
+        # These have one row for all scenarios, unless the plant has the rule.
+        lost, spoilt = (
+            slice(None if r in self._rules else 1) for r in ("breaks_down", "good_share")
+        )
+        self._capacity, self._setup_share = (
+            scenarios.capacity[lost],
+            setup_share(plant, scenarios)[lost],
+        )
+        self._good = scenarios.good_share[spoilt, arrays.product]
+        self._least = arrays.min_lot[:, None] * self._setup_share[:, arrays.machine]
+        self._room = production_room(plant, capacity=self._capacity)[:, arrays.machine]
         self._most = (
             np.minimum(self._room / self._minutes, arrays.max_lot[:, None]) * ~arrays.blocked
         )
@@ -69,7 +77,7 @@ class PricedLots:
         self._overtime_share = share[arrays.machine]
         self._overtime_limit = np.nan_to_num(arrays.overtime_limit, posinf=0)
         self._warehouse = np.nan_to_num(arrays.warehouse, posinf=0)
-        self._least_busy = arrays.min_utilization[:, None] * arrays.capacity
+        self._least_busy = arrays.min_utilization[:, None] * self._capacity
         self._add_prices(setup_cost)
 
     def _add_prices(self, setup_cost: float) -> None:
@@ -107,9 +115,14 @@ class PricedLots:
         arrays, expected = self._plant.arrays, self._scenarios.expected
         minute, shortfall = self._minute.value, self._shortfall.value
         holding = arrays.holding_cost + self._space.value[:, None] - shortfall
-        held, late = _so_far(holding), _so_far(arrays.backorder_cost + shortfall)
+        of_left, lateness = holding, arrays.backorder_cost + shortfall
+        if "receipts" in self._rules:
+            of_left = self._net.worth_of_left(self._plant, holding)
+            lateness = np.where(self._net.overlaps, -of_left, lateness)
+        held, late = _so_far(holding), _so_far(lateness)
         price = self._demand_price(late)
-        cost, full, small = self._unit_cost((held[..., -1:] - held[..., :-1])[:, arrays.product])
+        cost, full, small = self._unit_cost(self._unsold_cost(held))
+        cost = delayed(self._per_good_unit(cost, np.inf), self._lead, np.inf)
         by_lot = cost - held[:, arrays.product, :-1], cost + late[:, arrays.product, :-1]
         self._markets = [self._market(price, held, late, by_lot)]
         if self._families.exist:
@@ -118,20 +131,42 @@ class PricedLots:
         gains = np.zeros((len(self._markets), 2, *arrays.blocked.shape))
         for market, (started, carried) in zip(self._markets, gains, strict=True):
             add_gains(market, started, carried)
+        gains = delayed(gains, -self._lead)
         visits = self._families.total(gains[0] - gains[-1])
-        visits += expected(self._visit_minute.value) * self._room
+        visits += expected(self._visit_minute.value * self._room)
         lots = gains[-1] + expected(full * self._most)
-        lots[0] -= expected(small) * arrays.min_lot[:, None]
+        lots[0] -= expected(small * self._least)
 
-        minutes = minute * np.where(minute < 0, self._least_busy, arrays.capacity)
+        minutes = minute * np.where(minute < 0, self._least_busy, self._capacity)
         constant = (
             expected(price * self._need).sum()
-            + expected(holding * self._left + shortfall * arrays.safety_stock).sum()
+            + expected(of_left * self._left + shortfall * arrays.safety_stock).sum()
             - expected(minutes + self._overtime.value * self._overtime_limit).sum()
             - expected(self._space.value) @ self._warehouse
-            - self._credit
+            + self._fixed_cost
         )
-        return Offer(float(constant), expected(minute), ByState(*lots), ByState(*visits))
+        minute = expected(minute * self._setup_share)
+        return Offer(float(constant), minute, ByState(*lots), ByState(*visits))
+
+    def _per_good_unit(self, values: Floats, otherwise: float) -> Floats:
+        if "good_share" not in self._rules:
+            return values
+        return np.divide(
+            values, self._good, out=np.full_like(values, otherwise), where=self._good > 0
+        )
+
+    def _unsold_cost(self, held: Floats) -> Floats:
+        """[S, R, T] of keeping the good part of a unit that nobody needs.
+
+        What perishes may be scrapped at any time, and used at any age: that costs no more.
+        """
+        plant, arrays = self._plant, self._plant.arrays
+        kept = held[..., -1:]
+        if "shelf_life" in self._rules:
+            soonest = np.minimum.accumulate(held[..., -2::-1], axis=-1)[..., ::-1]
+            scrapping = np.where(plant.perishes, arrays.scrap_cost, np.inf)[:, None]
+            kept = np.minimum(kept, soonest + scrapping)
+        return np.asarray(on_arrival(plant, kept - held[..., :-1])[:, arrays.product] * self._good)
 
     def _market(
         self, price: Floats, held: Floats, late: Floats, by_lot: tuple[Floats, Floats]
@@ -181,41 +216,40 @@ class PricedLots:
     def climb(self, blend: Blend, pace: Pace) -> None:
         plant, arrays = self._plant, self._plant.arrays
         flows = Flows(*np.zeros((2, *self._most.shape)), *np.zeros((2, *self._need.shape)))
-        lots = np.array(blend.lots, order="C")
+        lots = np.ascontiguousarray(delayed(np.array(blend.lots), self._lead))
         if self._families.exist:
-            visits = np.array(blend.visits, order="C")
+            visits = np.ascontiguousarray(delayed(np.array(blend.visits), self._lead))
             add_flows(self._markets[1], lots[0] - visits[0], lots[1] - visits[1], flows)
             self._visit_share.climb(flows.served, pace)
             lots = visits
         add_flows(self._markets[0], lots[0], lots[1], flows)
-        most = self._most * np.add(*blend.lots)
-        least = arrays.min_lot[:, None] * blend.lots.started
-        unsold = np.maximum(np.where(self._fills, most, least) - flows.made, 0) * self._tops_up
-        work = (flows.made + unsold) * self._minutes
+        made, ahead = (self._per_good_unit(delayed(x, -self._lead), 0) for x in flows[:2])
+        most, least = self._most * np.add(*blend.lots), self._least * blend.lots.started
+        unsold = np.maximum(np.where(self._fills, most, least) - made, 0) * self._tops_up
+        work = (made + unsold) * self._minutes
         overtime = plant.sum_by_machine(work * self._in_overtime)
-        busy = plant.sum_by_machine(work) - overtime + blend.minutes
+        busy = plant.sum_by_machine(work) - overtime + blend.minutes * self._setup_share
         minute, idle = self._minute.value, busy < self._least_busy
         is_low = (minute < 0) | ((minute == 0) & idle)
-        self._minute.climb(busy - np.where(is_low, self._least_busy, arrays.capacity), pace)
+        self._minute.climb(busy - np.where(is_low, self._least_busy, self._capacity), pace)
         self._overtime.climb(overtime - self._overtime_limit, pace)
         self._demand.climb(self._need - flows.served, pace)
-        self._full_lot.climb(flows.made - most, pace)
+        self._full_lot.climb(made - most, pace)
         if self._families.exist:
             room = self._room * np.add(*blend.visits)
             self._visit_minute.climb(self._families.total(work) - room, pace)
         if "min_lot" in self._rules:
-            self._min_lot.climb(least - flows.made, pace)
+            self._min_lot.climb(least - made, pace)
         if "safety_cost" in self._rules:
             taken = np.where(self._is_unmet, np.maximum(self._need, flows.served), flows.served)
-            self._shortfall.climb(
-                arrays.safety_stock - self._stock(flows.made + unsold, taken), pace
-            )
+            self._shortfall.climb(arrays.safety_stock - self._stock(made + unsold, taken), pace)
         if "warehouse" in self._rules:
-            stored = self._stock(flows.made_ahead + unsold, flows.served_ahead).sum(axis=1)
+            stored = self._stock(ahead + unsold, flows.served_ahead).sum(axis=1)
             self._space.climb(stored - self._warehouse, pace)
 
     def _stock(self, made: Floats, taken: Floats) -> Floats:
-        added = self._plant.sum_by_product(made) - taken[..., : self._plant.period_count]
+        arrivals = good_arrivals(self._plant, made, self._scenarios.good_share)
+        added = arrivals - taken[..., : self._plant.period_count]
         return np.asarray(self._left + added.cumsum(2))
 
 

@@ -1,23 +1,28 @@
 """One scenario that costs no more than many.
 
-For a fixed schedule and speed, cost is convex in demand, so mean demand costs no more than the mean
-over scenarios (Jensen's inequality). Speed has no such property, and is taken at its best.
+For a fixed schedule and supply, cost is convex in demand, so mean demand costs no more than the
+mean over scenarios (Jensen's inequality). Speed, good shares and capacity are taken at their best.
 """
 
 import numpy as np
 
 from models.plant.plant import Plant
-from models.plant.scenarios import ScenarioSet
-
-
-def has_certain_speed(scenarios: ScenarioSet) -> bool:
-    return bool((scenarios.minutes_per_unit == scenarios.minutes_per_unit[0]).all())
+from models.plant.scenarios import ScenarioSet, equally_likely
 
 
 def relaxation(plant: Plant, scenarios: ScenarioSet) -> tuple[Plant, ScenarioSet]:
-    if not has_certain_speed(scenarios):
-        # A faster machine would have to make more to stay busy.
-        arrays = plant.arrays._replace(min_utilization=np.zeros(len(plant.machines)))
-        plant = plant._replace(arrays=arrays)
-    fastest = scenarios.minutes_per_unit.min(axis=0, keepdims=True)
-    return plant, scenarios.mean()._replace(minutes_per_unit=fastest)
+    if scenarios.size == 1:
+        return plant, scenarios
+    arrays, good = plant.arrays, scenarios.good_share
+    if not scenarios.has_certain_supply:
+        # A better machine would have to make more, to stay busy or to reach a minimum lot.
+        varies = (
+            np.ptp(good, axis=0).any(axis=1)[arrays.product] | arrays.breaks_down[arrays.machine]
+        )
+        arrays = arrays._replace(
+            min_utilization=0 * arrays.min_utilization, min_lot=arrays.min_lot * ~varies
+        )
+    capacity = np.maximum(scenarios.capacity.max(axis=0), arrays.capacity)
+    best = scenarios.minutes_per_unit.min(axis=0), good.max(axis=0), capacity
+    figures = (values[None] for values in (scenarios.expected(scenarios.demand), *best))
+    return plant._replace(arrays=arrays), equally_likely(*figures)

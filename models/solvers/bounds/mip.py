@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from models.plant.fast_paths import MEAN_DEMAND_BOUND, PRICED_BOUND
-from models.solvers.bounds.mean import has_certain_speed
+from models.solvers.bounds.mean import relaxation
 from models.solvers.mip.extensive import solve_extensive, solve_mip
 from models.solvers.run import Run
 
@@ -19,8 +19,7 @@ def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
     """Its schedules count too."""
     plant, scenarios = run.plant, run.scenarios
     is_mean_enough = scenarios.size == 1 or not takes_all_scenarios(run)
-    if is_mean_enough and MEAN_DEMAND_BOUND.suits(plant) and has_certain_speed(scenarios):
-        mean = scenarios.mean()._replace(minutes_per_unit=scenarios.minutes_per_unit[:1])
-        solve_mip(run, (plant, mean), "tight", until)
+    if is_mean_enough and MEAN_DEMAND_BOUND.suits(plant) and scenarios.has_certain_supply:
+        solve_mip(run, relaxation(plant, scenarios), "tight", until)
     elif takes_all_scenarios(run) or not PRICED_BOUND.suits(plant):
         solve_extensive(run, until)

@@ -9,13 +9,7 @@ from models.arrays import Floats
 from models.plant.fast_paths import PRODUCT_BOUND
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.pricing.floor import (
-    cheapest_unit_cost,
-    end_pieces_filled,
-    net_demand,
-    opening_stock_left,
-    to_horizon,
-)
+from models.pricing.floor import cheapest_unit_cost, netted, to_horizon
 
 
 def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
@@ -30,10 +24,11 @@ def uncapacitated_bound(plant: Plant, scenarios: ScenarioSet) -> float:
     entering = np.where(np.eye(plant.route_count), np.inf, arrays.changeover_cost).min(axis=0)
     setup_cost = plant.least_by_product(np.where(np.isfinite(entering), entering, 0))
     dearest = np.maximum.reduceat(setup_cost[arrays.product], arrays.first_route)
-    filled = end_pieces_filled(plant, demand)
+    net = netted(plant, demand)
+    filled = net.end_pieces_filled(plant)
     end_need = arrays.end_width[..., -1] - filled
-    lots = _lot_sizing(plant, net_demand(plant, demand), end_need, unit_cost, setup_cost)
-    opening = (opening_stock_left(plant, demand) * arrays.holding_cost).sum()
+    lots = _lot_sizing(plant, net.need, end_need, unit_cost, setup_cost)
+    opening = (net.left * arrays.holding_cost).sum()
     opening -= (filled * arrays.end_worth[..., -1]).sum()
     return float(lots.sum() + opening - dearest.sum() * plant.period_count)
 

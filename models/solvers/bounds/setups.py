@@ -59,6 +59,7 @@ def _sources(plant: Plant, effort: Floats) -> _Sources:
 
 class PricedSetups:
     """Each machine carries one lot into each period, and any other lot may be started.
+    On a clean machine, the first lot takes that place, or none does.
 
     Priced are the rules that a lot has at most one successor, that a sequence has a greatest
     length, and that changeovers form no loop.
@@ -78,9 +79,13 @@ class PricedSetups:
         self._cost = np.where(may_start & fits, self._sources.cost[..., None], np.inf)
         may_carry, opening = ~pinned | (place == 0), arrays.initial_route[arrays.machine]
         may_carry[:, 0] = np.where(opening < 0, may_carry[:, 0], opening == np.arange(lots[0]))
-        self._carry_cost = np.where(may_carry, 0, np.inf)
-        self._owes = np.zeros(lots, dtype=bool)
-        self._owes[:, 0] = [plant.first_setup_needs_lot(machine) for machine in arrays.machine]
+        self._is_clean = is_clean = arrays.starts_clean[arrays.machine, None]
+        self._start_minutes = arrays.changeover_minutes.diagonal()[:, None]
+        may_carry &= ~(is_clean & (arrays.blocked | (self._start_minutes > room)))
+        self._carry_cost = np.where(may_carry, arrays.changeover_cost.diagonal()[:, None], np.inf)
+        self._idle_cost = np.where(arrays.starts_clean[:, None], 0, np.inf)
+        self._owes = np.repeat(is_clean, periods, axis=1)
+        self._owes[:, 0] = [plant.first_lot_starts(machine, 0) for machine in arrays.machine]
         self._source_lot = (self._sources.route[..., None] * periods + np.arange(periods)).ravel()
         self._successor = Price(lots, setup_cost)
         self._length = Price(arrays.capacity.shape, setup_cost)
@@ -101,23 +106,29 @@ class PricedSetups:
         arcs -= self._enters * offer.visits.started
         arcs += np.vstack([successor, 0 * successor[0]])[source]
         carry = self._carry_cost + on_lots - np.where(self._owes, *offer.lots)
-        carry -= offer.visits.carried
-        carry[:, 1:] += successor[:, :-1]
+        carry += minute * self._start_minutes - np.where(self._is_clean, *offer.visits)
+        carry[:, 1:] += successor[:, :-1] * ~self._is_clean
 
         otherwise, first = np.minimum(arcs.min(axis=0), 0), arrays.first_route
-        least = otherwise.sum() + np.minimum.reduceat(carry - otherwise, first).sum()
+        by_cell = np.minimum(np.minimum.reduceat(carry - otherwise, first), self._idle_cost)
+        least = otherwise.sum() + by_cell.sum()
         least -= self._length.value.sum(axis=1) @ arrays.longest_sequence
 
         arcs = _odds((otherwise - arcs) / heat)
         total = arcs.sum(axis=0) + _odds(otherwise / heat)
         carry = (carry - otherwise) / heat + np.log(total)
-        carried = _odds(np.minimum.reduceat(carry, first)[arrays.machine] - carry)
-        carried /= plant.sum_by_machine(carried)[arrays.machine]
+        best = np.minimum(np.minimum.reduceat(carry, first), self._idle_cost)
+        carried = _odds(best[arrays.machine] - carry)
+        carried /= (plant.sum_by_machine(carried) + _odds(best - self._idle_cost))[arrays.machine]
         arcs *= (1 - carried) / total
+        visits = (
+            (arcs * self._enters).sum(axis=0) + carried * self._is_clean,
+            carried * ~self._is_clean,
+        )
         blend = Blend(
             ByState(arcs.sum(axis=0) + carried * self._owes, carried * ~self._owes),
-            ByState(*self.families.total(np.array([(arcs * self._enters).sum(axis=0), carried]))),
-            plant.sum_by_machine((arcs * minutes).sum(axis=0)),
+            ByState(*self.families.total(np.array(visits))),
+            plant.sum_by_machine((arcs * minutes).sum(axis=0) + carried * self._start_minutes),
         )
         return Choice(float(least), arcs, blend)
 

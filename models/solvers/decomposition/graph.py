@@ -20,10 +20,11 @@ def _sequences(plant: Plant, machine: int, interrupted: Callable[[], bool]) -> l
     """Leaves out those that another order of the same products, with the same ends, beats."""
     arrays, routes = plant.arrays, plant.routes(machine)
     cost, minutes = arrays.changeover_cost, arrays.changeover_minutes
-    labels: list[Label] = [(0.0, 0.0, (route,)) for route in routes]
+    labels: list[Label] = [(cost[r, r], minutes[r, r], (r,)) for r in routes]
     kept, keep_slower = list(labels), more_minutes_may_help(plant, machine)
+    rivals: dict[object, list[Label]]
     for _ in range(arrays.longest_sequence[machine] - 1):
-        rivals: dict[object, list[Label]] = defaultdict(list)
+        rivals = defaultdict(list)
         for so_far, used, sequence in labels:
             if interrupted():
                 return []
@@ -35,6 +36,11 @@ def _sequences(plant: Plant, machine: int, interrupted: Callable[[], bool]) -> l
                     rivals[sequence[0], frozenset(longer), route].append(label)
         labels = [label for group in rivals.values() for label in _unbeaten(group, keep_slower)]
         kept += labels
+    if arrays.starts_clean[machine]:  # its ends lead nowhere
+        rivals = defaultdict(list)
+        for label in [(0.0, 0.0, ()), *kept]:
+            rivals[frozenset(label[2])].append(label)
+        kept = [label for group in rivals.values() for label in _unbeaten(group, keep_slower)]
     return [sequence for _, _, sequence in kept]
 
 
@@ -54,16 +60,17 @@ def _layers(
     sequences = _sequences(plant, machine, interrupted)
     layers: list[list[Sequence]] = []
     ends, initial = set(plant.routes(machine)), plant.arrays.initial_route[machine]
+    is_clean = plant.arrays.starts_clean[machine]
     for period in reversed(range(plant.period_count)):
-        pin = plant.pin(machine, period)
+        is_pinned, pin = plant.arrays.pinned[machine, period], plant.pin(machine, period)
         layer = [
             sequence
-            for sequence in ([pin] if pin else [] if interrupted() else sequences)
-            if sequence[-1] in ends
-            and (period > 0 or initial in (-1, sequence[0]))
+            for sequence in ([pin] if is_pinned else [] if interrupted() else sequences)
+            if (is_clean or sequence[-1] in ends)
+            and (period > 0 or initial < 0 or initial == sequence[0])
             and first_fault(plant, scenarios, machine, period, sequence) is None
         ]
-        ends = {sequence[0] for sequence in layer}
+        ends = {sequence[0] for sequence in layer if sequence}
         layers.insert(0, layer)
     return layers
 
@@ -74,15 +81,19 @@ def build_graph(
     """Machines follow one another. None if interrupted."""
     leaving: dict[tuple[int, int, int], list[Arc]] = {}
 
-    def node(machine: int, period: int, setup: int) -> tuple[int, int, int]:
+    def node(machine: int, period: int, setup: Sequence) -> tuple[int, int, int]:
         if period == plant.period_count:
             return machine + 1, 0, -1
-        return machine, period, setup if period else -1
+        return (
+            machine,
+            period,
+            setup[0] if period and not plant.arrays.starts_clean[machine] else -1,
+        )
 
     for machine in range(len(plant.machines)):
         for period, layer in enumerate(_layers(plant, scenarios, machine, interrupted)):
             for sequence in layer:
-                origin = node(machine, period, sequence[0])
+                origin = node(machine, period, sequence[:1])
                 leaving.setdefault(origin, []).append((machine, period, sequence))
     if interrupted():
         return None
@@ -93,7 +104,7 @@ def build_graph(
     flat = np.array([lot for group in lots for lot in group], dtype=np.int64).reshape(-1, 2)
     graph = Graph(
         first_arc=np.cumsum([0, *map(len, leaving.values())]),
-        target=np.array([number[node(m, t + 1, sequence[-1])] for m, t, sequence in arcs]),
+        target=np.array([number[node(m, t + 1, sequence[-1:])] for m, t, sequence in arcs]),
         machine=np.array([machine for machine, _, _ in arcs]),
         period=np.array([period for _, period, _ in arcs]),
         cost=np.array([path_total(plant.arrays.changeover_cost, arc[2]) for arc in arcs]),

@@ -17,7 +17,10 @@ _LAST_STEP = 1e-4  # share of the avoidable cost below which one pass closes the
 
 
 def decomposition_steps(run: Run) -> Iterator[int]:
-    """Yields the effort of each short step, so that the caller may pause. Ends with a proof."""
+    """Yields the effort of each short step, so that the caller may pause.
+
+    Ends with a proof, unless a shelf life leaves the best lots in doubt.
+    """
     built = build_graph(run.plant, run.scenarios, lambda: run.interrupted)
     if built is not None:
         yield from _steps(run, *built)
@@ -26,15 +29,22 @@ def decomposition_steps(run: Run) -> Iterator[int]:
 def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[int]:
     master, subproblem = Master(run.plant, graph, arcs), Subproblem(run.pricer)
     priced: set[Sequences] = set()
+    least = math.inf  # that a priced schedule could cost with better lots than were found
 
     def price(sequences: Sequences) -> None:
+        nonlocal least
         outcome = subproblem.solve(setups_of(run.plant, sequences))
         master.add(outcome.cut)
         priced.add(sequences)
         if math.isnan(outcome.cost):
             run.consider(sequences)
-        elif not outcome.bends_a_rule:
+        elif not (outcome.bends_a_rule or run.plant.perishes.any()):
             run.offer(sequences, outcome.cost)
+        elif not outcome.bends_a_rule and outcome.cost < run.cost:
+            run.consider(sequences)
+            audited = run.pricer.price(sequences)
+            if audited.doubt:
+                least = min(least, audited.cost - audited.doubt)
 
     if run.scenarios.size >= 10 * _SAMPLE_SIZE:
         sample = run.on_sample(_SAMPLE_SIZE)
@@ -42,7 +52,7 @@ def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[int]:
         price(sample.best)
     if run.best not in priced:
         price(run.best)
-    while not run.proven:
+    while not run.proven and run.bound < least:
         master.rewind()
         level, outcome = math.inf, None
         while outcome != EXHAUSTED:
@@ -52,7 +62,7 @@ def _steps(run: Run, graph: Graph, arcs: list[Arc]) -> Iterator[int]:
             if outcome == FOUND and master.schedule not in priced:
                 price(master.schedule)
         # A schedule that was priced costs at least as much as the best, or is not valid.
-        run.prove(min(master.lowest_pruned, run.cost))
+        run.prove(min(master.lowest_pruned, run.cost, least))
 
 
 def _level(run: Run) -> float:

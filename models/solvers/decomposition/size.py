@@ -16,6 +16,8 @@ def _sequence_count(plant: Plant, machine: int) -> int:
     size, lengths = len(plant.routes(machine)), range(1, plant.arrays.longest_sequence[machine] + 1)
     if more_minutes_may_help(plant, machine):
         return sum(perm(size, length) for length in lengths)
+    if plant.arrays.starts_clean[machine]:
+        return 1 + sum(comb(size, length) * length for length in lengths)
     return sum(comb(size, length) * max(1, length * (length - 1)) for length in lengths)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Floats
 from models.kernels.cuts import Solved, add_lifted_terms
 from models.kernels.prices import SHARED_LIMITS, new_prices, priced_rows
+from models.kernels.scenarios import Batch
 from models.kernels.state import BENDING_TOLERANCE
 from models.kernels.tree import Cut
 from models.plant.fast_paths import LIFTED_CUTS
@@ -29,7 +30,7 @@ class Subproblem:
     def __init__(self, pricer: Pricer) -> None:
         plant, stage, scenarios = pricer.plant, pricer.stage, pricer.scenarios
         self._stage, self._scenarios = stage, scenarios
-        self._solver = CompiledSolver(stage, scenarios, pricer.threads)
+        self._solver = CompiledSolver(stage, pricer.threads)
         self._statuses = self._solver.cold_statuses(scenarios.size)
         self._lifted = LIFTED_CUTS.suits(plant)
         self._plant, self._priced_rows = plant, priced_rows(plant, stage)
@@ -45,30 +46,30 @@ class Subproblem:
             part = ScenarioSet(*(values[block] for values in self._scenarios))
             bent = np.count_nonzero(batch.values[:, stage.penalties] > BENDING_TOLERANCE)
             means = part.expected(batch.duals), part.expected(batch.objective)
-            return *cut_terms(part, batch.duals, setups), *means, bent
+            return *cut_terms(part, batch, setups), *means, bent
 
         blocks = zip(*self._solver.map(solve_block), strict=True)
         constant, lot, duals, objective, bent = (reduce(add, parts) for parts in blocks)
         cost = float(objective * stage.cost_unit + stage.fixed_cost + setups.cost)
-        return Outcome(Cut(constant, -stage.prices(duals, "capacity"), lot), cost, bent > 0)
+        minute = -stage.prices(duals, stage.changeover_row)
+        return Outcome(Cut(constant, minute, lot), cost, bent > 0)
 
     def _lifted_terms(
-        self, part: ScenarioSet, duals: Floats, setups: Setups
+        self, part: ScenarioSet, batch: Batch, setups: Setups
     ) -> tuple[float, Floats]:
-        plant, stage, rows = self._plant, self._stage, self._shared_rows
+        plant, stage, rows, duals = self._plant, self._stage, self._shared_rows, batch.duals
         lot = np.zeros((3, *setups.state.shape))
-        solved = Solved(setups.state, *part, duals)
+        solved = Solved(setups.state, *part[:4], duals)
         constant = add_lifted_terms(plant.arrays, self._priced_rows, solved, new_prices(plant), lot)
         price, slack = duals[:, rows], stage.by_state.upper[CLOSED, stage.penalties.stop + rows]
         limits = price * stage.by_state.rhs[CLOSED, rows] - np.maximum(price, 0) * slack
         return constant + float(part.expected(limits).sum()) * stage.cost_unit, lot
 
-    def _plain_terms(
-        self, part: ScenarioSet, duals: Floats, setups: Setups
-    ) -> tuple[float, Floats]:
+    def _plain_terms(self, part: ScenarioSet, batch: Batch, setups: Setups) -> tuple[float, Floats]:
         """For any duals, each column is free to sit at whichever bound is cheaper."""
         stage, matrix, (lower, upper, rhs) = self._stage, self._stage.matrix, self._stage.by_state
-        paid = stage.entries.at_speed(part.minutes_per_unit) * duals[:, matrix.row]
+        duals = batch.duals
+        paid = stage.entries.under(batch.figures) * duals[:, matrix.row]
         reduced = stage.cost - np.add.reduceat(paid, matrix.start[:-1], axis=1)
         rising, falling = part.expected(reduced.clip(min=0)), part.expected(reduced.clip(max=0))
         terms = np.hstack([rising * lower + falling * upper, part.expected(duals) * rhs])
@@ -76,6 +77,6 @@ class Subproblem:
         lot = np.zeros((3, setups.state.size))
         lot_of = np.append(stage.lot_of_column, stage.lot_of_row)
         np.add.at(lot.T, lot_of, stage.cost_unit * (terms - terms[CLOSED]).T)
-        demand = (stage.prices(duals, "balance") * part.demand).sum(axis=(1, 2))
+        demand = (stage.prices(duals, stage.rows["balance"]) * part.demand).sum(axis=(1, 2))
         constant = stage.cost_unit * terms[CLOSED].sum() + part.expected(demand + stage.fixed_cost)
         return float(constant), lot.reshape(3, *setups.state.shape)

@@ -13,7 +13,7 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
 from models.solvers.child import Send
 from models.solvers.mip.batches import BatchModel
-from models.solvers.mip.model import BEFORE_START, PyomoModel
+from models.solvers.mip.model import PyomoModel
 from models.solvers.mip.tight import TightModel
 
 _NODES_FOR_THE_START = 50
@@ -85,13 +85,14 @@ class HighsMip:
 
     def start_from(self, sequences: Sequences) -> None:
         pyomo = self._model.pyomo
-        chosen = set()
+        chosen: set[int] = set()
         for by_period in sequences:
-            chosen.add(id(pyomo.setup[by_period[0][0], BEFORE_START]))
             for t, sequence in enumerate(by_period):
-                chosen.add(id(pyomo.setup[sequence[-1], t]))
+                chosen.update(id(self._model.is_first(first, t)) for first in sequence[:1])
+                chosen.update(id(pyomo.setup[last, t]) for last in sequence[-1:])
                 chosen.update(id(pyomo.changeover[i, j, t]) for i, j in pairwise(sequence))
-        binaries = [id(v) for v in (*pyomo.setup.values(), *pyomo.changeover.values())]
+        variables = (*pyomo.setup.values(), *pyomo.start.values(), *pyomo.changeover.values())
+        binaries = [key for key in map(id, variables) if key in self._column]
         columns = np.array([self._column[key] for key in binaries], dtype=np.int32)
         values = np.array([key in chosen for key in binaries], dtype=float)
         # HiGHS could complete the start itself, but would report that search's bounds as its own.
@@ -143,7 +144,7 @@ class HighsMip:
             return bool(values[self._column[id(variable)]] > 0.5)
 
         def sequence(machine: int, t: int) -> tuple[int, ...]:
-            routes = [r for r in model.plant.routes(machine) if chosen(model.pyomo.setup[r, t - 1])]
+            routes = [r for r in model.plant.routes(machine) if chosen(model.is_first(r, t))]
             for route in routes:  # grows as the changeovers are followed
                 onward = (j for j in model.targets[route] if j not in routes)
                 routes += [j for j in onward if chosen(model.pyomo.changeover[route, j, t])]

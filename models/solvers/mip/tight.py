@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
-from models.pricing.floor import net_demand, opening_stock_left
+from models.pricing.floor import netted
 from models.solvers.mip.model import PyomoModel, Rows
 
 _WINDOW = 6  # periods that a row looks ahead or back; longer ones rarely bind
@@ -17,7 +18,10 @@ class TightModel(PyomoModel):
         for name in ("carried", "started"):
             model.add_component(name, pyo.Var(self.products, self.periods, bounds=(0, None)))
         model.late_share = pyo.Var(self.products, self.periods, bounds=(0, 1))
-        self.need = net_demand(self.plant, self.scenarios.demand[0]).tolist()
+        net = netted(self.plant, self.scenarios.demand[0])
+        self.need, self.left = net.need.tolist(), net.left.tolist()
+        # Where a receipt may serve a backlog, stock does not tell what lots have made.
+        self.plain = np.flatnonzero(~net.overlaps.any(axis=1)).tolist()
         return [
             *super().rules(),
             self.setups_by_product,
@@ -27,11 +31,16 @@ class TightModel(PyomoModel):
         ]
 
     def setups_by_product(self) -> Rows:
+        """By the period in which their lots arrive."""
         model = self.pyomo
-        for i, t, _ in self.cells(self.products):
-            routes = self.routes_of[i]
-            yield model.carried[i, t] == sum(model.setup[r, t - 1] for r in routes)
-            yield model.started[i, t] == sum(self.changed_to(r, t) for r in routes)
+        for i, arrival, _ in self.cells(self.products):
+            t = arrival - int(self.arrays.lead_time[i])
+            routes = self.routes_of[i] if t >= 0 else []
+            kept = [r for r in routes if t and not self.is_clean[r]]
+            yield model.carried[i, arrival] == sum(self.is_first(r, t) for r in kept)
+            yield model.started[i, arrival] == sum(
+                self.changed_to(r, t) if r in kept else self.can_run(r, t) for r in routes
+            )
 
     def one_visit(self) -> Rows:
         """Equation (11) implies these for whole schedules, but hardly for fractional ones."""
@@ -44,10 +53,10 @@ class TightModel(PyomoModel):
 
     def stock_covers_periods_without_setup(self) -> Rows:
         """Demand met on time with no setup since `first` comes from the stock held before it."""
-        model, left = self.pyomo, opening_stock_left(self.plant, self.scenarios.demand[0])
-        for i, first, _ in self.cells(self.products):
+        model = self.pyomo
+        for i, first, _ in self.cells(self.plain):
             made_earlier = (
-                model.inventory[i, first - 1, 0] - float(left[i, first - 1]) if first else 0
+                model.inventory[i, first - 1, 0] - self.left[i][first - 1] if first else 0
             )
             setups, covered = model.carried[i, first], 0
             for t in self.periods[first : first + _WINDOW]:
@@ -58,7 +67,7 @@ class TightModel(PyomoModel):
 
     def backlog_lasts_until_a_setup(self) -> Rows:
         model = self.pyomo
-        for i, last, _ in self.cells(self.products):
+        for i, last, _ in self.cells(self.plain):
             waiting = 0
             for t in reversed(self.periods[max(0, last + 1 - _WINDOW) : last + 1]):
                 since = self.periods[t + 1 : last + 1]

@@ -88,5 +88,5 @@ class Chain:
         """What a changeover typically costs now, the worth of its minutes included."""
         candidate, changes = self._candidate, self._search.changes
         prices = changes.cost + np.abs(candidate.minute_price) * changes.minutes
-        counts = candidate.length - 1
+        counts = candidate.length - ~candidate.clean
         return float(prices.sum() / max(counts.sum(), 1))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.plant.schedule import usual_cost
 from models.solvers.run import Run
 from models.solvers.search.chain import Chain
 
@@ -25,9 +26,7 @@ class Cooling:
         self.possible_lots = run.plant.arrays.blocked.size
         self.moves_per_second = 0.0
         self._batch, self._reported, self._next_report = 16, np.inf, 0.0
-        costs = run.plant.arrays.changeover_cost
-        paid = costs[np.isfinite(costs) & (costs > 0)]
-        self._least_unit = 0.1 * float(np.median(paid)) if len(paid) else 0.0
+        self._least_unit = 0.1 * usual_cost(run.plant.arrays.changeover_cost)
         self._unit = self._current_unit()
 
     def _current_unit(self) -> float:
@@ -75,7 +74,7 @@ class Cooling:
         run, chain, began = self._run, self._chain, self._now()
         if chain.best_cost < self._reported and not run.should_stop():
             self._reported = chain.best_cost
-            if chain.sample is run.scenarios:
+            if chain.sample is run.scenarios and not run.plant.perishes.any():
                 run.offer(chain.best, chain.best_cost)
             else:
                 run.consider(chain.best)

@@ -17,11 +17,8 @@ def sample_of(scenarios: ScenarioSet, size: int, seed: int, awkward: Flags | Non
         return mean
     levels = (np.arange(size) + np.random.default_rng(seed).random()) / size
     chosen = scenarios.take(scenarios.at_levels(levels))
-    sample = ScenarioSet(
-        chosen.probability,
-        _with_mean(chosen.demand, mean.demand),
-        _with_mean(chosen.minutes_per_unit, mean.minutes_per_unit),
-    )
+    sample = ScenarioSet(chosen.probability, *map(_with_mean, chosen[1:], mean[1:]))
+    np.minimum(sample.good_share, 1, out=sample.good_share)
     if awkward is None:
         return sample
     extra = scenarios.take(np.flatnonzero(awkward)[:_MOST_AWKWARD])

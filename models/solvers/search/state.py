@@ -12,7 +12,7 @@ from models.kernels.state import new_basis, new_program
 from models.plant.fast_paths import PRODUCT_SCREEN
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import Sequences
+from models.plant.schedule import Sequences, setup_share
 from models.second_stage.description import ABSENT, SecondStage
 
 _MOVE_ODDS: dict[int, float] = {
@@ -48,15 +48,15 @@ def _by_lot(lot_of: Ints, lot_count: int) -> Ints:
 
 
 def _new_programs(stage: SecondStage, sample: ScenarioSet) -> Programs:
-    bases, demand = new_basis(stage, sample.size), stage.scaled_demand(sample.demand)
-    bases.value[:] = stage.entries.at_speed(sample.minutes_per_unit)
-    bases.demand[:, : demand.shape[1]] = demand
+    bases = new_basis(stage, sample.size)
+    bases.value[:] = stage.entries.under(stage.figures)
+    bases.demand[:, : stage.demand.shape[1]] = stage.demand
     return Programs(
         lp=new_program(stage),
         by_state=stage.by_state,
         lot_columns=_by_lot(stage.lot_of_column, stage.columns["regular"].size),
         lot_rows=_by_lot(stage.lot_of_row, stage.columns["regular"].size),
-        capacity_row=stage.rows["capacity"].ravel(),
+        changeover_row=stage.changeover_row.ravel(),
         row_unit=stage.row_unit,
         weight=sample.probability,
         bases=bases,
@@ -77,6 +77,8 @@ def new_search(
         rows=priced_rows(plant, stage),
         demand=sample.demand,
         minutes=sample.minutes_per_unit,
+        good_share=sample.good_share,
+        setup_share=np.array(setup_share(plant, sample), order="C"),
         prices=new_prices(plant, sample.size),
         costs=np.zeros((sample.size, len(plant.products))),
         cost_unit=stage.cost_unit,

@@ -60,7 +60,8 @@ class Line:
         self._plant, self._machine, self._effort = plant, machine, effort
         self._first, self._size = routes.start, len(routes)
         self._longest = int(arrays.longest_sequence[machine])
-        allowed = np.isfinite(cost) & ~np.eye(self._size, dtype=bool)
+        self._is_clean, allowed = bool(arrays.starts_clean[machine]), np.isfinite(cost)
+        np.fill_diagonal(allowed, self._is_clean)
         money, time = _whole(cost, allowed), _whole(minutes, allowed)
         weight = ((_exact(money) * _TIER + _exact(time)) * _TIER + 1) * _TIER
         self._weight: list[list[int]] = weight.tolist()
@@ -81,6 +82,10 @@ class Line:
         """Sequences from period `first` on, one for each of the terms, that join up with the rest
         of `by_period`. No worse than those, if they keep the terms. None if there are none, or if
         it was stopped."""
+        if self._is_clean:
+            alone = [self._alone(t, own, by_period[t]) for t, own in enumerate(terms, first)]
+            found = [sequence for sequence in alone if sequence is not None]
+            return found if len(found) == len(terms) else None
         is_free = first == 0 and self._plant.arrays.initial_route[self._machine] < 0
         starts = self._first_setups(terms[0]) if is_free else [by_period[first][0] - self._first]
         ends: dict[int, _Label] = {start: (0, 0, 0.0, 0, (start,), None) for start in starts}
@@ -103,12 +108,31 @@ class Line:
             label = min(ends.values(), key=_rank, default=None)
         return None if label is None else self._sequences(label)
 
+    def _alone(self, period: int, terms: Terms, sequence: Sequence) -> Sequence | None:
+        """On a clean machine, a period has no ties to its neighbours."""
+        if self._plant.arrays.pinned[self._machine, period]:
+            return sequence if terms.needed <= set(sequence) else None
+        present = tuple(route - self._first for route in sequence)
+        rules = self._period(period, terms, present, ())
+        if not rules.needed and rules.least_minutes <= 0:
+            return ()
+        starts: dict[int, _Label] = {
+            r: (0, self._weight[r][r] + (~rules.needed >> r & 1), minutes, 0, (r,), None)
+            for r in range(self._size)
+            if (rules.allowed & (rules.needed | rules.bridges)) >> r & 1
+            and (minutes := self._minutes[r][r]) <= rules.most_minutes
+        }
+        pruned = tuple(r for r in present if rules.needed >> r & 1)
+        known = self._follow(starts, [own for own in (present, pruned) if own], rules)
+        label = min(self._search(starts, rules, known).values(), key=_rank, default=None)
+        return None if label is None else self._sequences(label)[0]
+
     def _bits(self, routes: Iterable[int]) -> int:
         return sum(1 << route - self._first for route in routes)
 
     def _first_setups(self, terms: Terms) -> list[int]:
         plant, routes = self._plant, self._plant.routes(self._machine)
-        owes = plant.first_setup_needs_lot(self._machine) & (plant.arrays.min_lot > 0)
+        owes = plant.first_lot_starts(self._machine, 0) & (plant.arrays.min_lot > 0)
         return [
             route - self._first
             for route in routes
@@ -137,7 +161,7 @@ class Line:
         found: dict[int, _Label] = {}
         for sequence in sequences:
             before, done = ends.get(sequence[0]), sum(1 << route for route in sequence)
-            minutes = sum(self._minutes[a][b] for a, b in pairwise(sequence))
+            minutes = sum(self._minutes[a][b] for a, b in pairwise(sequence[:1] + sequence))
             if (
                 before is None
                 or rules.needed & ~done
@@ -162,10 +186,10 @@ class Line:
         width = max(_LEAST_WIDTH, self._effort // (lots * branches))
         if self._size <= _EXACT_ROUTES:
             branches, width = self._size, max(width, _EXACT_WIDTH)
-        layer: list[_Label] = [
-            (end[1] + floor - entry[r] * (needed >> r & 1), end[1], 0.0, 1 << r, (r,), end)
-            for r, end in ends.items()
-        ]
+        layer: list[_Label] = []
+        for r, end in ends.items():
+            rank = end[1] + floor - entry[r] * (needed >> r & 1)
+            layer.append((rank, end[1], self._minutes[r][r], 1 << r, (r,), end))
         wanted = (
             -1 if self._size <= _MOST_ROUTES_FOR_BRIDGES else needed | rules.bridges | rules.endings
         )

@@ -45,7 +45,7 @@ class Substitutes:
         free = [other for other in near if self._is_free(lot, other)]
         run = {lot}
         for later in range(period + 1, min(period + _REACH + 1, len(by_period))):
-            if by_period[later][0] != route:
+            if by_period[later][:1] != (route,):
                 break
             run |= {(route, later)} if used[route, later] else set()
         for dropped in [{lot}, run] if len(run) > 1 else [{lot}]:

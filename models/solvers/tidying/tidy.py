@@ -15,7 +15,7 @@ import numpy as np
 from models.arrays import Flags
 from models.plant.plant import Plant
 from models.plant.rules import schedule_faults, sequence_faults
-from models.plant.schedule import Sequence, Sequences, path_total, started
+from models.plant.schedule import Sequence, Sequences, changed_to, path_total, started
 from models.solvers.tidying.reordering import Line, Terms
 from models.solvers.tidying.spare_lots import Lot, Move, Substitutes
 
@@ -47,7 +47,7 @@ def tidy(
 ) -> Sequences:
     """A schedule that is no dearer, with fewer changeover minutes, then changeovers, then empty
     lots; or the same one. The more scenarios the judge prices, the less often it is called."""
-    has_changeovers = any(len(sequence) > 1 for sequence in chain(*sequences))
+    has_changeovers = any(changed_to(plant, m, s) for m, own in enumerate(sequences) for s in own)
     if not has_changeovers or should_stop() or any(schedule_faults(plant, sequences)):
         return sequences
     size = plant.route_count * plant.period_count * (1 + scenario_count // _WARM_SCENARIOS)
@@ -165,9 +165,10 @@ class _Tidying:
         return int(self._plant.arrays.machine[lot[0]]), lot[1]
 
     def _empty_lots(self) -> Iterator[Lot]:
-        for by_period in self._sequences:
+        for machine, by_period in enumerate(self._sequences):
             for period, sequence in enumerate(by_period):
-                yield from ((r, period) for r in sequence[1:] if not self._used[r, period])
+                lots = changed_to(self._plant, machine, sequence)
+                yield from ((r, period) for r in lots if not self._used[r, period])
 
     def _terms(self, machine: int, period: int) -> Terms:
         """The lots in use stay, and no other is started whose minimum lot would cost holding."""
@@ -222,7 +223,8 @@ class _Tidying:
                 break
             attempt = {(machine, t): terms(machine, t) for t in range(self._plant.period_count)}
             for (_, period), sequence in self._solve(attempt).items():
-                if period == 0 or sequence[0] == self._sequences[machine][period][0]:
+                is_free = period == 0 or self._plant.arrays.starts_clean[machine]
+                if is_free or sequence[0] == self._sequences[machine][period][0]:
                     edits.append({})
                 edits[-1][machine, period] = sequence
         return edits
@@ -242,9 +244,11 @@ class _Tidying:
         """If the lot is carried over, its changeover moves to the period that uses it."""
         (machine, period), route = self._cell(lot), lot[0]
         by_period = self._sequences[machine]
-        if route not in by_period[period][1:]:
+        if route not in changed_to(self._plant, machine, by_period[period]):
             return {}
         rest = tuple(r for r in by_period[period] if r != route)
+        if self._plant.arrays.starts_clean[machine]:
+            return {(machine, period): rest}
         edit, carried = {(machine, period): rest}, rest[-1]
         for later in range(period + 1, len(by_period)):
             sequence = by_period[later]
@@ -292,8 +296,8 @@ class _Tidying:
             ):
                 total[0] += path_total(arrays.changeover_cost, own)
                 total[1] += path_total(arrays.changeover_minutes, own)
-                total[2] += len(own) - 1
-                total[3] += sum(not self._used[route, period] for route in own[1:])
+                total[2] += len(lots := changed_to(self._plant, machine, own))
+                total[3] += sum(not self._used[route, period] for route in lots)
         money, minutes, changeovers, empty_lots = (
             0.0 if abs(new - old) <= _TOLERANCE * old else new - old
             for old, new in zip(*totals, strict=True)

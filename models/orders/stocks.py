@@ -1,0 +1,70 @@
+"""What a planner knows of the stock along each path, as the periods pass."""
+
+import numpy as np
+
+from models.arrays import Floats
+from models.orders.problem import OrderProblem
+from models.plant.stock import delayed, scrapped
+
+
+class Stocks:
+    """A lot's good share is known once it arrives."""
+
+    def __init__(self, problem: OrderProblem, paths: int) -> None:
+        self._problem, self._plant, self._arrays = problem, problem.plant, problem.plant.arrays
+        self.period, self._products = 0, np.arange(len(problem.plant.products))
+        self._net = np.tile(self._arrays.opening_stock, (paths, 1))
+        shape = *self._net.shape, self._plant.period_count + self._arrays.lead_time.max()
+        self._expected, self._arriving = np.zeros((2, *shape))  # good units of lots
+        # Running totals, for the age of the stock. The first column is for the time before.
+        self._supplied = np.repeat(self._net[..., None], 1 + shape[-1] * self._perishes, axis=-1)
+
+    @property
+    def _perishes(self) -> bool:
+        return bool(self._plant.perishes.any())
+
+    def needs(self, demand: Floats) -> Floats:
+        """[paths, N, some periods from now] mean demand less the stock and the lots on their way.
+
+        `demand` is what to expect in this period. Units that would expire at the forecast are
+        written off as soon as they are there.
+        """
+        now, arrays = self.period, self._arrays
+        length = max(arrays.lead_time.max(), 1)
+        if self._perishes:
+            length = self._problem.lookahead + arrays.shelf_life[self._plant.perishes].max()
+        ahead = slice(now, min(now + length, self._plant.period_count))
+        needs = np.repeat(self._problem.mean_demand[None, :, ahead], len(self._net), axis=0)
+        needs[..., 0] = demand
+        if self._perishes:
+            scrap = self._scrap(self._expected[..., ahead], needs)
+            life = np.minimum(arrays.shelf_life, scrap.shape[-1])
+            needs += delayed(scrap, -life)
+            needs[..., 0] += (scrap * (np.arange(scrap.shape[-1]) < life[:, None])).sum(axis=-1)
+        needs[..., 0] -= self._net
+        return np.asarray(needs - self._expected[..., ahead])[..., : self._problem.lookahead]
+
+    def advance(self, started: Floats, good_share: Floats, demand: Floats) -> None:
+        """All are [paths, N], for this period."""
+        now, arrays = self.period, self._arrays
+        due = slice(None), self._products, now + arrays.lead_time
+        self._expected[due], self._arriving[due] = (
+            started * arrays.good_share[:, now],
+            started * good_share,
+        )
+        arrivals = self._arriving[..., now]
+        if self._perishes:
+            demand = demand + self._scrap(arrivals[..., None], demand[..., None])[..., 0]
+        self._net = self._net + (arrivals + arrays.receipts[:, now]) - demand
+        self.period += 1
+
+    def _scrap(self, arrivals: Floats, demand: Floats) -> Floats:
+        """[paths, N, some periods from now] if these come."""
+        now, supplied = self.period, self._supplied
+        periods = np.arange(now, now + demand.shape[-1])
+        added = (arrivals + self._arrays.receipts[:, periods]).cumsum(axis=-1)
+        supplied[..., periods + 1] = supplied[..., now, None] + added
+        oldest = periods - self._arrays.shelf_life[:, None]
+        old = supplied[:, self._products[:, None], np.maximum(oldest + 1, 0)]
+        gone = supplied[..., now] - self._net
+        return scrapped(np.where(oldest >= 0, old, -np.inf), gone[..., None] + demand.cumsum(-1))
