@@ -30,7 +30,7 @@ class Paths:
             sources = [initial] if period == 0 and initial >= 0 else list(self._routes)
             for source in [CLEAN] if self._is_clean else sources:
                 options = (s for s in self._options(period, source) if self.allows(period, s))
-                if sequence := next(options, None):
+                if (sequence := next(options, None)) is not None:
                     self.fallback[period][source] = sequence
             if not self.fallback[period]:
                 raise RuleConflict(f"{plant.where(machine, period)}: {self._why(period, sources)}.")

@@ -70,7 +70,8 @@ class Subproblem:
         stage, matrix, (lower, upper, rhs) = self._stage, self._stage.matrix, self._stage.by_state
         duals = batch.duals
         paid = stage.entries.under(batch.figures) * duals[:, matrix.row]
-        reduced = stage.cost - np.add.reduceat(paid, matrix.start[:-1], axis=1)
+        has_entries = np.diff(matrix.start) > 0
+        reduced = stage.cost - np.add.reduceat(paid, matrix.start[:-1], axis=1) * has_entries
         rising, falling = part.expected(reduced.clip(min=0)), part.expected(reduced.clip(max=0))
         terms = np.hstack([rising * lower + falling * upper, part.expected(duals) * rhs])
         # What belongs to no lot is the same in every state, and adds nothing.
