@@ -102,6 +102,6 @@ def _between(ends: tuple[float, float], share: float) -> float:
 
 def _setup_cost(run: Run) -> float:
     """The scale of all prices. Changeovers may be free, and cost only their minutes."""
-    lots = sum(len(sequence) for by_period in run.best for sequence in by_period)
+    lots = sum(len(sequence) for by_period in run.best for sequence in by_period) or 1
     avoidable = run.cost - run.floor if run.has_plan else 0.0
     return max(usual_cost(run.plant.arrays.changeover_cost), 0.05 * avoidable / lots) or 1.0
