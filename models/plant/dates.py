@@ -1,75 +1,86 @@
-"""The dates that period labels stand for."""
+"""Dates within periods, and the labels that follow a horizon."""
 
 import math
 import re
-from collections.abc import Sequence
-from datetime import date, timedelta
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import count, islice, pairwise
 
-_DAY = timedelta(days=1)
-_MONTH = re.compile(r"([0-9]{4})-([0-9]{2})")
-_WEEK = re.compile(r"([0-9]{4})-W([0-9]{2})")
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+from models.schema.periods import DAY, Span, own_days
 
-
-def _next_month(day: date) -> date:
-    return (day.replace(day=28) + 4 * _DAY).replace(day=1)
-
-
-def period_dates(labels: Sequence[str]) -> list[tuple[date, date]] | None:
-    """Each period's first and last day, or None unless all labels are rising dates of one form.
-
-    A period named by a day lasts until the next begins; the last is as long as the one before.
-    """
-    try:
-        if all(_MONTH.fullmatch(label) for label in labels):
-            starts = [date.fromisoformat(f"{label}-01") for label in labels]
-            ends = [_next_month(start) for start in starts]
-        elif all(_WEEK.fullmatch(label) for label in labels):
-            starts = [date.fromisoformat(f"{label}-1") for label in labels]
-            ends = [start + 7 * _DAY for start in starts]
-        elif all(_DATE.fullmatch(label) for label in labels):
-            starts = [date.fromisoformat(label) for label in labels]
-            ends = [*starts[1:], _after_last(starts)]
-        else:
-            return None
-        if any(later <= earlier for earlier, later in pairwise(starts)):
-            return None
-        return [(start, end - _DAY) for start, end in zip(starts, ends, strict=True)]
-    except (ValueError, OverflowError):
-        return None
+_WEEKDAYS, _SATURDAY, _SUNDAY = {0, 1, 2, 3, 4}, 5, 6
+_LONG_WEEKEND = 4 * DAY
+# These two share a weekday, which would otherwise look like a day off in every week.
+_CHRISTMAS_AND_NEW_YEAR = ((12, 25), (1, 1))
 
 
-def _after_last(starts: list[date]) -> date:
-    if len(starts) == 1:
-        return starts[0] + _DAY
-    if starts[-2].day == 1 and _next_month(starts[-2]) == starts[-1]:
-        return _next_month(starts[-1])
-    return starts[-1] + (starts[-1] - starts[-2])
+def period_dates(labels: Sequence[str]) -> list[Span] | None:
+    """The days whose demand falls in each period: its own, and the days off after a working day."""
+    spans = own_days(labels)
+    if not spans or len(labels[0]) < len("2027-01-04"):
+        return spans
+    ends = [start - DAY for start, _ in spans[1:]] + [spans[-1][1]]
+    return [(start, end) for (start, _), end in zip(spans, ends, strict=True)]
 
 
-def days_within(period: tuple[date, date], start: float, end: float) -> tuple[date, date]:
+def days_within(period: Span, start: float, end: float) -> Span:
     """The first and last day of a stretch of a period, whose ends are shares (0 to 1) of it."""
     days = (period[1] - period[0]).days + 1
     # Rounded, so that work which ends at midnight does not spill into the next day.
     first = min(math.floor(round(start * days, 6)), days - 1)
     last = min(max(math.ceil(round(end * days, 6)) - 1, first), days - 1)
-    return period[0] + first * _DAY, period[0] + last * _DAY
+    return period[0] + first * DAY, period[0] + last * DAY
 
 
-def following_labels(labels: Sequence[str], count: int) -> list[str]:
-    """Labels that continue dates, or a trailing number as in `T12`. Empty without a pattern."""
-    extended = list(labels)
-    for _ in range(count):
-        last = extended[-1]
-        if dates := period_dates(extended):
-            start = dates[-1][1] + _DAY
-            year, week, _ = start.isocalendar()
-            extended.append(
-                f"{year:04}-W{week:02}" if "W" in last else start.isoformat()[: len(last)]
-            )
-        elif numbered := re.fullmatch(r"(.*?)([0-9]+)", last):
-            extended.append(f"{numbered[1]}{int(numbered[2]) + 1:0{len(numbered[2])}}")
-        else:
-            return []
-    return extended[len(labels) :] if len(set(extended)) == len(extended) else []
+def working_weekdays(spans: Sequence[Span]) -> set[int]:
+    """The weekdays, from 0 for Monday, on which a plant with these single days seems to work."""
+    days = [first for first, last in spans if first == last]
+    seen = {day.weekday() for day in days}
+    between = (
+        earlier + k * DAY
+        for earlier, later in pairwise(days)
+        if later - earlier <= _LONG_WEEKEND
+        for k in range(1, (later - earlier).days)
+    )
+    skipped = Counter(
+        d.weekday() for d in between if (d.month, d.day) not in _CHRISTMAS_AND_NEW_YEAR
+    )
+    usual = _WEEKDAYS | {_SATURDAY} if _SUNDAY in seen else _WEEKDAYS
+    # A weekday that is missing once is a holiday, unless the plant's weekend is on other days.
+    off_after = 1 if seen - _WEEKDAYS and skipped.keys() != {_SUNDAY} else 2
+    return seen | {weekday for weekday in usual if skipped[weekday] < off_after}
+
+
+def following_labels(
+    labels: Sequence[str], number: int, works_on: Callable[[date], bool] | None = None
+) -> list[str]:
+    """Labels that continue dates, or a trailing number as in `T12`. Empty without a pattern.
+
+    Working days continue with the days of `works_on`, by default those of their own weekdays.
+    """
+    if spans := own_days(labels):
+        with suppress(OverflowError):
+            return list(islice(_following_dates(labels, spans, works_on), number))
+    elif numbered := re.fullmatch(r"(.*?)([0-9]+)", labels[-1]):
+        stem, digits = numbered.groups()
+        added = [f"{stem}{int(digits) + k:0{len(digits)}}" for k in range(1, number + 1)]
+        return added if set(added).isdisjoint(labels) else []
+    return []
+
+
+def _following_dates(
+    labels: Sequence[str], spans: list[Span], works_on: Callable[[date], bool] | None
+) -> Iterator[str]:
+    first, last = spans[-1]
+    if first == last:
+        weekdays = working_weekdays(spans)
+        days = (last + k * DAY for k in count(1))
+        yield from map(str, filter(works_on or (lambda day: day.weekday() in weekdays), days))
+    label, is_month = labels[-1], first.day == (last + DAY).day == 1 and first.month == last.month
+    start, length = last + DAY, last + DAY - first
+    while True:
+        year, week, _ = start.isocalendar()
+        yield f"{year:04}-W{week:02}" if "W" in label else start.isoformat()[: len(label)]
+        start = (start + 31 * DAY).replace(day=1) if is_month else start + length

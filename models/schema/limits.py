@@ -18,4 +18,11 @@ MAX_ROUTES = 2_000  # machine-product pairs
 MAX_SCENARIO_CELLS = 60_000  # (products + routes) x periods
 MAX_CELLS = 5_000_000  # the same, over all scenarios
 
+CALENDAR_YEARS = range(1980, 2200)
+MAX_CALENDAR_DAYS = 1_830  # of a horizon in which a machine has a calendar
+MAX_SHIFTS = 50  # this and the next two are for one calendar
+MAX_CLOSED_DAYS = 2_000
+MAX_STRETCHES = 500  # extra shifts, and times of maintenance
+MAX_EXTRA_SHIFT_DAYS = 31
+
 DEFAULT_SCENARIO_COUNT = 200

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from models.schema import limits, request
+from models.schema import calendar, limits, request
 from models.schema.analyses import Sweep
 from models.schema.consistency import Consistency
 from models.schema.distributions import DISTRIBUTIONS
@@ -22,6 +22,10 @@ Parsed = TypeVar("Parsed", bound=BaseModel)
 _MODEL_AT: dict[str, type[BaseModel]] = {
     "products": request.Product,
     "machines": request.Machine,
+    "calendar": calendar.Calendar,
+    "shifts": calendar.Shift,
+    "extra_shifts": calendar.Stretch,
+    "maintenance": calendar.Stretch,
     "scenarios": request.Scenarios,
     "correlation": request.Correlation,
     "explicit": request.Scenario,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -10,6 +10,8 @@ from pydantic.json_schema import SkipJsonSchema
 from models.schema.order_ids import order_id
 
 Schedule = dict[str, list[list[str]]]
+# Text, since a datetime in UTC would be written with `Z` in place of its offset.
+Moment = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
 
 class Output(BaseModel):
@@ -171,6 +173,15 @@ class Kpis(Output):
     """Cost on fresh draws; null where no scenarios were drawn, and while the solve runs."""
 
 
+class Overtime(Output):
+    """A stretch of an order that lies outside the machine's shifts."""
+
+    starts_at: Moment
+    """A local time with its offset."""
+    ends_at: Moment
+    """A later one."""
+
+
 class ProductionOrder(Output):
     """A firm quantity for one lot, chosen without knowing the demand to come."""
 
@@ -206,10 +217,19 @@ class ProductionOrder(Output):
     period_end: date | None
     """The period's last day, if its label is a date."""
     start_date: date | None = None
-    """The day on which production starts, if the label is a date. Working minutes are spread
-    evenly over all the period's days."""
+    """The day on which production starts, if the label is a date. Without a calendar, working
+    minutes are spread evenly over all the period's days."""
     end_date: date | None = None
     """The day on which it ends, reckoned in the same way."""
+    changeover_starts_at: Moment | None = None
+    """When the changeover before the lot starts; null without a changeover or without times."""
+    starts_at: Moment | None = None
+    """When production starts, as a local time with its offset: `2027-01-05T14:00:00+01:00`. Null
+    unless the machine has a calendar, and working time in the period."""
+    ends_at: Moment | None = None
+    """When it ends. It pauses outside working time."""
+    overtime: list[Overtime] = Field(default_factory=list)
+    """The stretches between `starts_at` and `ends_at` that are worked in overtime."""
     id: str = Field(default_factory=str)
     """The same in every plan for this machine, period and product: `LW-` and 12 capital letters
     or digits."""
