@@ -1,6 +1,7 @@
 """Lays today's figures, given by id, over a known plant: a stored one, or an earlier request."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import permutations
 from typing import Any
 
 from models.schema.consistency import unknown
@@ -35,23 +36,38 @@ def merged_machine(known: Fields, given: Fields, periods: Collection[str]) -> Fi
     fields = dict(known)
     if pins := known.get("pinned_sequences"):
         fields["pinned_sequences"] = {p: pins[p] for p in pins if p in periods}
+    # Each gives the capacity, so a new one replaces the other.
+    for field, other in permutations(("capacity_minutes", "calendar")):
+        if given.get(field) is not None:
+            fields.pop(other, None)
+    if given.get("keeps_setup") is False:
+        fields.pop("initial_setup", None)
     return fields | given
 
 
-def merged_scenarios(known: Fields, given: Fields | None, products: Mapping[str, Fields]) -> Fields:
-    """A new forecast takes its product out of the scenarios, which would otherwise override it."""
+def merged_scenarios(
+    known: Fields,
+    given: Fields | None,
+    products: Mapping[str, Fields],
+    machines: Mapping[str, Fields],
+) -> Fields:
+    """A new forecast or share leaves the scenarios, which would otherwise override it."""
     if given is not None:
         return given
-    renewed = {name for name, fields in products.items() if fields.get("demand") is not None}
+    owners = {"demand": products, "good_share": products, "downtime_share": machines}
 
-    def without_renewed(by_product: Fields) -> Fields:
-        return {name: value for name, value in by_product.items() if name not in renewed}
+    def without_renewed(field: str, by_id: Fields) -> Fields:
+        new = owners[field]
+        return {name: old for name, old in by_id.items() if new.get(name, {}).get(field) is None}
 
     if history := known.get("history"):
-        return known | {"history": without_renewed(history)}
+        return known | {"history": without_renewed("demand", history)}
     if explicit := known.get("explicit"):
         return {
-            "explicit": [s | {"demand": without_renewed(s.get("demand", {}))} for s in explicit]
+            "explicit": [
+                s | {field: without_renewed(field, s[field]) for field in owners if field in s}
+                for s in explicit
+            ]
         }
     return known
 

@@ -50,11 +50,8 @@ def plant_request(plant: Fields, job: PlantJob) -> Request:
     """Raises InvalidRequest, naming each faulty field as the job sends it, or would."""
     sent = job.model_dump(exclude_none=True)
     periods = set(job.periods)
-    merged = plant | {
-        name: sent[name]
-        for name in ("name", "external_ref", "periods", "warehouse_capacity")
-        if name in sent
-    }
+    replaced = ("name", "external_ref", "periods", "time_zone", "starts_at", "warehouse_capacity")
+    merged = plant | {name: sent[name] for name in replaced if name in sent}
     merged["products"] = [
         overrides.merged_product(known, job.products.get(known["id"], {}), periods)
         for known in plant["products"]
@@ -64,7 +61,7 @@ def plant_request(plant: Fields, job: PlantJob) -> Request:
         for known in plant["machines"]
     ]
     merged["scenarios"] = overrides.merged_scenarios(
-        plant.get("scenarios", {}), job.scenarios, job.products
+        plant.get("scenarios", {}), job.scenarios, job.products, job.machines
     )
     merged["options"] = plant.get("options", {}) | job.options
     id_errors = overrides.id_errors(plant, Node(sent))

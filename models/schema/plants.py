@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from models.schema.calendar import LocalTime
 from models.schema.fields import Id, Input, Series, Text, Whole
 from models.schema.overrides import Fields
 from models.schema.request import Machine, Options, Product, Scenarios
@@ -18,6 +19,8 @@ class PlantDefinition(Input):
     """A label for people."""
     currency: Text | None = None
     """A label for the unit of every cost."""
+    time_zone: Id = "UTC"
+    """Of the calendars: an IANA name, such as `Europe/Berlin`."""
     products: Annotated[list[Product], Field(min_length=1)]
     """What is made. Each product needs a machine that makes it."""
     machines: Annotated[list[Machine], Field(min_length=1)]
@@ -39,6 +42,11 @@ class PlantJob(Input):
     """The revision to plan; by default the newest."""
     periods: Annotated[list[Id], Field(min_length=1)]
     """Unique labels, in order, such as `2027-01`, `2027-W05` or `2027-01-04`."""
+    time_zone: Id | None = None
+    """Replaces the plant's `time_zone`."""
+    starts_at: LocalTime | None = None
+    """A local time within the first period, such as `2027-01-05T14:00`. Its earlier working time
+    is gone."""
     products: dict[Id, Fields] = Field(default_factory=dict)
     """By product, fields of a `Product` to replace, such as `initial_inventory`, `demand` and
     `firm_orders`."""

@@ -180,3 +180,26 @@ def test_jobs_are_found_by_their_reference(client, tonight):
     assert [job["id"] for job in first["items"] + last["items"]] == [ids[2], ids[0]]
     assert last["next_cursor"] is None
     assert faulty_fields(client.get("/v1/jobs?external_ref=%00")) == {"external_ref"}
+
+
+def test_a_stored_calendar_is_planned_from_the_job_s_start(client):
+    shifts = [{"days": ["mon", "tue"], "start": "06:00", "end": "14:00"}]
+    press = PLANT["machines"][0] | {"calendar": {"shifts": shifts}}
+    del press["capacity_minutes"]
+    plant = PLANT | {"time_zone": "Europe/Berlin", "machines": [press]}
+    assert faulty_fields(client.post("/v1/plants", json=plant | {"time_zone": "Mars"})) == {
+        "time_zone"
+    }
+    job = {"plant_id": client.post("/v1/plants", json=plant).json()["id"], **TONIGHT}
+
+    def request_for(**fields):
+        created = client.post("/v1/jobs", json=job | fields)
+        return client.get(f"{created.headers['Location']}/request").json()
+
+    request = request_for(starts_at="2027-01-05T08:00")
+    assert (request["time_zone"], request["starts_at"]) == ("Europe/Berlin", "2027-01-05T08:00")
+    assert request["machines"][0]["calendar"]["shifts"] == shifts
+    request = request_for(time_zone="Asia/Tokyo", machines={"Press": {"capacity_minutes": 5}})
+    assert (request["time_zone"], request["machines"][0].get("calendar")) == ("Asia/Tokyo", None)
+    late = client.post("/v1/jobs", json=job | {"starts_at": "2027-01-11T08:00"})
+    assert faulty_fields(late) == {"starts_at"}
