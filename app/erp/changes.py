@@ -37,7 +37,7 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
     for order in sorted(existing, key=lambda order: order.erp_id):
         if order.reference in wanted:
             matches[order.reference].append(order)
-        elif order.reference in named or any(lot.period_holds(order.day) for lot in plan.lots):
+        elif order.reference in named or any(lot.period_holds(order) for lot in plan.lots):
             unplanned.append(order)
 
     # A confirmed lot that the new plan puts on another machine has another reference there.
@@ -62,7 +62,7 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
 
 def _confirmed_for(lot: Lot, orders: Sequence[ErpOrder]) -> ErpOrder | None:
     for order in orders:
-        if not order.is_draft and order.code == lot.order.code and lot.period_holds(order.day):
+        if not order.is_draft and order.code == lot.order.code and lot.period_holds(order):
             return order
     return None
 
@@ -91,9 +91,17 @@ def _changes_for_lot(lot: Lot, orders: Sequence[ErpOrder]) -> Iterator[Change]:
 def _refresh(draft: ErpOrder, planned: PlannedOrder) -> Change:
     if not _same(draft.quantity, planned.quantity):
         return Change("update", "other quantity", planned, draft)
-    if draft.day != planned.day:
+    if not _same_dates(draft, planned):
         return Change("update", "other date", planned, draft)
     return Change("leave", "up to date", planned, draft)
+
+
+def _same_dates(draft: ErpOrder, planned: PlannedOrder) -> bool:
+    if planned.times is None:
+        return draft.day == planned.day
+    if draft.times:
+        return draft.times == planned.times
+    return (draft.day, draft.last_day) == (planned.day, planned.times[1].date())
 
 
 def _same(one: float, other: float) -> bool:

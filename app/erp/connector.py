@@ -5,8 +5,10 @@ Products go by their codes, and every quantity is in the product's own unit of s
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Protocol
+
+Times = tuple[datetime, datetime]  # start and end, each with its offset
 
 
 class ErpError(Exception):
@@ -54,6 +56,8 @@ class PlannedOrder:
     code: str
     quantity: float
     day: date
+    times: Times | None = None
+    """Local to the plant; only if the machine has a calendar."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,10 @@ class ErpOrder:
     quantity: float
     day: date | None
     is_draft: bool
+    times: Times | None = None
+    """From an ERP that keeps times."""
+    last_day: date | None = None
+    """From an ERP that keeps only days."""
 
 
 class Connector(Protocol):
@@ -93,7 +101,7 @@ class Connector(Protocol):
         """Creates it, reference included, in one transaction. Never retried: it may have worked."""
 
     def update_draft(self, existing: ErpOrder, order: PlannedOrder) -> None:
-        """Sets quantity and day. Checks the state just before, and raises NoLongerDraft."""
+        """Sets quantity and dates. Checks the state just before, and raises NoLongerDraft."""
 
     def cancel_draft(self, existing: ErpOrder) -> None:
         """Checks the state just before, and raises NoLongerDraft."""

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import chain, islice, takewhile
 from typing import Any
 
 from models.history.horizon import Span, dated
 from models.history.merging import periods_of
-from models.history.periods import label_of, number_of
-from models.history.schema import Unit
-from models.plant.dates import following_labels
+from models.plant.horizons import earlier_spans, label_like, later_spans, working_days
 from models.schema import InvalidRequest, PlanWarning
 from models.schema.document import Node
+from models.schema.periods import own_days
 
 _FARTHEST_MOVE = timedelta(days=20 * 366)
 
@@ -25,14 +25,16 @@ def spans_of(labels: Sequence[str]) -> list[Span]:
 
 
 def move(document: object, day: date) -> tuple[dict[str, Any], list[PlanWarning]]:
-    """The request with as many periods as before, of which the first holds `day`.
+    """The request with as many periods as before, of which the first is not over on `day`.
 
     Figures stay with their dates, and a new period repeats those of the nearest old one.
     """
     root, old = Node(document), periods_of(document)
-    offset, labels = _labels_from(old, day)
+    offset, labels = _labels_from(old, day, root)
     mover = _Mover(offset, labels)
     moved = root.mapping | {"periods": labels}
+    if offset:
+        moved.pop("starts_at", None)
     for group in ("products", "machines"):
         if root[group].length:
             moved[group] = [mover.record(node) for node in root[group].elements()]
@@ -50,32 +52,26 @@ def move(document: object, day: date) -> tuple[dict[str, Any], list[PlanWarning]
     return moved, [PlanWarning(code="figures_repeated", message=message)]
 
 
-def _labels_from(old: list[str], day: date) -> tuple[int, list[str]]:
+def _labels_from(old: list[str], day: date, root: Node) -> tuple[int, list[str]]:
     """How many periods later the horizon starts, and its labels."""
     if abs(day - spans_of(old)[0][0]) > _FARTHEST_MOVE:
         raise InvalidRequest.at("periods", f"are more than 20 years from {day}")
-    labels, offset = list(old), 0
-    while spans_of(labels[:2])[0][1] < day:
-        labels, offset = [*labels[1:], *following_labels(labels[-2:], 1)], offset + 1
-    while spans_of(labels[:2])[0][0] > day:
-        labels, offset = [_label_before(labels), *labels[:-1]], offset - 1
-    return offset, labels
+    spans = own_days(old) or []
+    machines = [node.value for node in root["machines"].elements()]
+    works_on = working_days(spans, machines, root["time_zone"].value, day)
 
+    def is_over(span: Span) -> bool:
+        return span[1] < day
 
-def _label_before(labels: list[str]) -> str:
-    first, last = spans_of(labels[:2])[0]
-    after = last + timedelta(days=1)
-    is_month = first.day == after.day == 1 and last.month == first.month
-    if is_month or "W" in labels[0]:
-        unit: Unit = "month" if is_month else "week"
-        label = label_of(number_of(first, unit) - 1, unit)
-        return label if len(label) == len(labels[0]) else f"{label}-01"
-    return (first - (after - first)).isoformat()
+    earlier = list(takewhile(lambda span: not is_over(span), earlier_spans(spans, works_on)))
+    onward = enumerate(chain(earlier[::-1], spans, later_spans(spans, works_on)), -len(earlier))
+    kept = list(islice(((t, span) for t, span in onward if not is_over(span)), len(old)))
+    return kept[0][0], [label_like(old[0], first) for _, (first, _) in kept]
 
 
 class _Mover:
     def __init__(self, offset: int, labels: list[str]) -> None:
-        self._labels = labels
+        self._offset, self._labels = offset, labels
         self._sources = [min(max(t + offset, 0), len(labels) - 1) for t in range(len(labels))]
         self.met_a_list = False
 
@@ -90,7 +86,10 @@ class _Mover:
             return [label for label in value if label in self._labels]
         if name == "pinned_sequences" and isinstance(value, dict):
             return {label: lots for label, lots in value.items() if label in self._labels}
-        return self.series(value)
+        if name == "receipts" and isinstance(value, list) and len(value) == len(self._labels):
+            # A delivery comes once.
+            return [value[s] if s == t + self._offset else 0 for t, s in enumerate(self._sources)]
+        return value if name == "calendar" else self.series(value)
 
     def series(self, value: Any) -> Any:
         """Moves every series within a value."""

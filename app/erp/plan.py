@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from datetime import date
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
-from app.erp.connector import PlannedOrder
+from app.erp.connector import ErpOrder, PlannedOrder
+from models.plant.horizons import earlier_spans, label_like
 from models.schema import FieldError, InvalidRequest
 from models.schema.document import Node, field_path
 from models.schema.fields import Amount, Id
+from models.schema.order_ids import order_id
 from models.schema.parsing import refuse
 
 
@@ -19,9 +21,29 @@ class Lot:
     order: PlannedOrder
     first_day: date
     last_day: date
+    period: str
+    timed_machines: frozenset[str]
+    """Those of the plan whose orders have times."""
 
-    def period_holds(self, day: date | None) -> bool:
+    def period_holds(self, order: ErpOrder) -> bool:
+        day = order.day
+        if order.times and self.order.times:
+            # The ERP's user may be in another time zone than the plant.
+            day = order.times[0].astimezone(self.order.times[0].tzinfo).date()
+        if day == self.first_day and self._is_of_the_night_before(order):
+            return False
         return day is not None and self.first_day <= day <= self.last_day
+
+    def _is_of_the_night_before(self, order: ErpOrder) -> bool:
+        """The last night shift of the period before runs into this one's first day."""
+        if not self.timed_machines:
+            return False
+        first, _ = next(earlier_spans([(self.first_day, self.last_day)], lambda _: True))
+        before = label_like(self.period, first)
+        return any(
+            order.reference.endswith(order_id(machine, before, order.code))
+            for machine in self.timed_machines
+        )
 
 
 @dataclass(frozen=True)
@@ -37,6 +59,10 @@ class _Order(BaseModel):
     start_date: date | None
     period_start: date | None
     period_end: date | None
+    machine: str = ""
+    period: str = ""
+    starts_at: AwareDatetime | None = None
+    ends_at: AwareDatetime | None = None
 
 
 def read_plan(document: object, prefix: str) -> Plan:
@@ -54,6 +80,7 @@ def read_plan(document: object, prefix: str) -> Plan:
         )
         raise
     lots: dict[str, Lot] = {}
+    timed = frozenset(order.machine for order in orders if order.starts_at)
     for order, node in zip(orders, listed.elements(), strict=True):
         if not (order.start_date and order.period_start and order.period_end):
             message = "is no date. Plan with periods such as 2027-01, 2027-W05 or 2027-01-04"
@@ -61,6 +88,7 @@ def read_plan(document: object, prefix: str) -> Plan:
         if order.id in lots:
             raise InvalidRequest([node["id"].error("is that of an earlier order")])
         reference = f"{prefix}/{order.id}"
-        planned = PlannedOrder(reference, order.product, order.quantity, order.start_date)
-        lots[order.id] = Lot(planned, order.period_start, order.period_end)
+        times = (order.starts_at, order.ends_at) if order.starts_at and order.ends_at else None
+        planned = PlannedOrder(reference, order.product, order.quantity, order.start_date, times)
+        lots[order.id] = Lot(planned, order.period_start, order.period_end, order.period, timed)
     return Plan(f"{prefix}/", list(lots.values()))

@@ -13,6 +13,7 @@ from models.history.merging import merge, periods_of
 from models.history.notes import note, some_of
 from models.schema import InvalidRequest, PlanWarning, Request, parse_request
 from models.schema.document import Node
+from models.schema.periods import own_days
 
 _NIGHTLY_FIELDS = {"initial_inventory", "initial_backorder", "firm_orders", "demand"}
 _DIGITS = 6
@@ -68,7 +69,8 @@ def stored_plant_job(request: Request, plant_id: str) -> dict[str, Any]:
             # A job's own demand would take the product out of the plant's scenarios.
             fields.pop("demand", None)
         products[product.id] = fields
-    return {"plant_id": plant_id, "periods": request.periods, "products": products}
+    start = {"starts_at": request.starts_at} if request.starts_at else {}
+    return {"plant_id": plant_id, "periods": request.periods, **start, "products": products}
 
 
 def _with_empty_orders(root: Node) -> tuple[dict[str, Any], list[str]]:
@@ -108,7 +110,7 @@ def _state(
 def _horizon_warnings(
     labels: Sequence[str], spans: Sequence[Span], orders: Sequence[OpenOrder], today: date
 ) -> Iterator[PlanWarning]:
-    if spans[0][1] < today:
+    if (own_days(labels) or spans)[0][1] < today:
         message = f"The first period, {labels[0]}, is over, but the stock is today's."
         yield PlanWarning(code="first_period_over", periods=[labels[0]], message=message)
     later: dict[str, float] = {}

@@ -104,6 +104,8 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         "product": change.subject.code,
         "quantity": planned.quantity if planned else None,
         "date": planned.day.isoformat() if planned else None,
+        "starts_at": planned.times[0].isoformat() if planned and planned.times else None,
+        "ends_at": planned.times[1].isoformat() if planned and planned.times else None,
         "erp_id": existing.erp_id if existing else None,
         "erp_quantity": existing.quantity if existing else None,
         "erp_date": existing.day.isoformat() if existing and existing.day else None,

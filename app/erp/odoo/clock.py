@@ -6,6 +6,14 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from app.erp.connector import ErpError
 
 
+def encode_moment(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S}"
+
+
+def decode_moment(moment: str) -> datetime:
+    return datetime.fromisoformat(moment).replace(tzinfo=UTC)
+
+
 class Clock:
     def __init__(self, zone_name: str | None) -> None:
         try:
@@ -14,7 +22,7 @@ class Clock:
             raise ErpError(f"This machine does not know Odoo's time zone {zone_name}.") from None
 
     def day_of(self, moment: str) -> date:
-        return datetime.fromisoformat(moment).replace(tzinfo=UTC).astimezone(self._zone).date()
+        return decode_moment(moment).astimezone(self._zone).date()
 
     def start_of(self, day: date) -> str:
-        return f"{datetime.combine(day, time(), self._zone).astimezone(UTC):%Y-%m-%d %H:%M:%S}"
+        return encode_moment(datetime.combine(day, time(), self._zone))

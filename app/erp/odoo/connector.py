@@ -8,9 +8,17 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from app.erp.connector import ErpError, ErpOrder, NoLongerDraft, OpenOrder, PlannedOrder, Sale
+from app.erp.connector import (
+    ErpError,
+    ErpOrder,
+    NoLongerDraft,
+    OpenOrder,
+    PlannedOrder,
+    Sale,
+    Times,
+)
 from app.erp.odoo.client import OdooClient, Row
-from app.erp.odoo.clock import Clock
+from app.erp.odoo.clock import Clock, decode_moment, encode_moment
 
 _PRODUCTION = "mrp.production"
 _SALES_LINE = "sale.order.line"
@@ -35,6 +43,11 @@ class _SalesLine:
     due: date
     ordered: float
     undelivered: float
+
+
+def _times(row: Row) -> Times | None:
+    start, end = row["date_start"], row["date_finished"]
+    return (decode_moment(start), decode_moment(end or start)) if start else None
 
 
 class OdooConnector:
@@ -90,7 +103,15 @@ class OdooConnector:
         unit = self._client.field_name(_PRODUCTION, *_UNIT_FIELD_NAMES)
         pattern = reference_prefix.replace("\\", "\\\\") + "%"
         domain = [self._own, ["origin", "=like", pattern], ["state", "!=", "cancel"]]
-        fields = ["origin", "product_id", "product_qty", unit, "date_start", "state"]
+        fields = [
+            "origin",
+            "product_id",
+            "product_qty",
+            unit,
+            "date_start",
+            "date_finished",
+            "state",
+        ]
         found = self._client.search(_PRODUCTION, domain, fields)
         # In the pattern, a prefix's _ and % are wildcards.
         rows = [row for row in found if row["origin"].startswith(reference_prefix)]
@@ -106,12 +127,13 @@ class OdooConnector:
                 quantity=round(row["product_qty"] * scale, _DIGITS),
                 day=self._clock.day_of(row["date_start"]) if row["date_start"] else None,
                 is_draft=row["state"] == "draft",
+                times=_times(row),
             )
             for row, product, scale in self._with_scales(rows, unit, products)
         ]
 
     def create_draft(self, order: PlannedOrder) -> None:
-        values = self._amount_and_start(order) | {
+        values = self._amount_and_dates(order) | {
             "product_id": self._product(order.code).id,
             "origin": order.reference,
             "company_id": self._company_id,
@@ -119,7 +141,7 @@ class OdooConnector:
         self._client.call(_PRODUCTION, "create", vals_list=[values])
 
     def update_draft(self, existing: ErpOrder, order: PlannedOrder) -> None:
-        values = self._amount_and_start(order)
+        values = self._amount_and_dates(order)
         self._require_draft(existing)
         self._client.call(_PRODUCTION, "write", ids=[existing.erp_id], vals=values)
 
@@ -186,14 +208,14 @@ class OdooConnector:
             scale = units[row[unit_field][0]]["factor"] / units[product.unit_id]["factor"]
             yield row, product, scale
 
-    def _amount_and_start(self, order: PlannedOrder) -> dict[str, object]:
+    def _amount_and_dates(self, order: PlannedOrder) -> dict[str, object]:
         # Without a unit, Odoo would take that of the bill of materials.
         unit = self._client.field_name(_PRODUCTION, *_UNIT_FIELD_NAMES)
-        return {
-            "product_qty": order.quantity,
-            unit: self._product(order.code).unit_id,
-            "date_start": self._clock.start_of(order.day),
-        }
+        amount = {"product_qty": order.quantity, unit: self._product(order.code).unit_id}
+        if order.times is None:
+            return {**amount, "date_start": self._clock.start_of(order.day)}
+        start, end = map(encode_moment, order.times)
+        return {**amount, "date_start": start, "date_finished": end}
 
     def _require_draft(self, existing: ErpOrder) -> None:
         """JSON-2 has no conditional write, so this must be the last call before one."""

@@ -12,6 +12,7 @@ _LISTED_FIELDS = [
     "reference",
     "state",
     "planned_start_date",
+    "planned_date",
     "quantity",
     "unit.factor",
     "product.code",
@@ -133,7 +134,9 @@ class Productions:
         }
         form = {**setup, **values, "planned_date": None, "inputs": [], "outputs": []}
         filled = self._session.call(_MODEL, "on_change", form, ["planned_start_date", "quantity"])
-        values["planned_date"] = filled["planned_date"]
+        values["planned_date"] = (
+            encode_date(order.times[1].date()) if order.times else filled["planned_date"]
+        )
         if setup["bom"] is None:
             return values, [], [self._sole_output(setup, values)]
         return values, _added_moves(filled, "inputs"), _added_moves(filled, "outputs")
@@ -162,7 +165,7 @@ def _added_moves(filled: Record, side: str) -> list[Record]:
 
 def _as_order(record: Record) -> ErpOrder:
     # Tryton lets a person clear the product, the unit, the quantity and the date.
-    product, start = record["product."], record["planned_start_date"]
+    product, start, end = record["product."], record["planned_start_date"], record["planned_date"]
     has_quantity = product and record["unit."] and record["quantity"]
     return ErpOrder(
         erp_id=record["id"],
@@ -171,4 +174,5 @@ def _as_order(record: Record) -> ErpOrder:
         quantity=in_product_unit(record, product) if has_quantity else 0.0,
         day=decode_date(start) if start else None,
         is_draft=record["state"] == "draft",
+        last_day=decode_date(end) if end else None,
     )

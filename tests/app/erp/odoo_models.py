@@ -36,7 +36,7 @@ _FIELDS = {
         "product_id": "product.product",
         "company_id": "res.company",
         "product_uom_id": "uom.uom",
-        **dict.fromkeys(("state", "origin", "product_qty", "date_start")),
+        **dict.fromkeys(("state", "origin", "product_qty", "date_start", "date_finished")),
     },
 }
 _OPERATORS = {
@@ -184,8 +184,8 @@ class Records:
         for name, value in values.items():
             if link := self._link(self._model, name):
                 assert value in self._database.rows[link]
-        if "date_start" in values:
-            datetime.strptime(values["date_start"], "%Y-%m-%d %H:%M:%S")
+        for name in values.keys() & {"date_start", "date_finished"}:
+            datetime.strptime(values[name], "%Y-%m-%d %H:%M:%S")
         if values.get("product_qty", 1) <= 0:
             raise Refusal(422, "odoo.exceptions.ValidationError", "The quantity must be positive")
 

@@ -20,9 +20,14 @@ from tests.app.erp.plants import small_plant
         ("2027-01-04 2027-01-18", "2027-01-03", "2026-12-21 2027-01-04"),
         ("2027-03-01 2027-04-01", "2027-02-10", "2027-02-01 2027-03-01"),
         ("2027-01-04", "2027-01-02", "2027-01-02"),
+        ("2027-01-07 2027-01-08 2027-01-11", "2027-01-09", "2027-01-11 2027-01-12 2027-01-13"),
+        ("2027-01-08 2027-01-11 2027-01-12", "2027-01-21", "2027-01-21 2027-01-22 2027-01-25"),
+        ("2027-01-11 2027-01-12 2027-01-13", "2027-01-07", "2027-01-07 2027-01-08 2027-01-11"),
+        ("2027-01-11 2027-01-12 2027-01-13", "2027-01-10", "2027-01-11 2027-01-12 2027-01-13"),
+        ("2027-01-08 2027-01-09 2027-01-11", "2027-01-15", "2027-01-15 2027-01-16 2027-01-18"),
     ],
 )
-def test_the_first_period_holds_the_day(periods, day, moved):
+def test_the_first_period_holds_the_day_or_is_the_next_working_day(periods, day, moved):
     document, warnings = move(small_plant(periods.split()), date.fromisoformat(day))
     assert (document["periods"], warnings) == (moved.split(), [])
 
@@ -53,6 +58,21 @@ def test_explicit_scenarios_move_too():
     plant = small_plant() | {"scenarios": {"explicit": [{"demand": {"A": [1, 2, 3]}}]}}
     document, _ = move(plant, date(2098, 12, 1))
     assert document["scenarios"]["explicit"] == [{"demand": {"A": [1, 1, 2]}}]
+
+
+def test_a_calendar_stays_and_names_the_days_and_a_receipt_comes_once():
+    calendar = {
+        "shifts": [{"days": ["mon", "tue", "wed"], "start": "06:00", "end": "14:00"}],
+        "closed": ["2027-01-11", "2027-01-12", "2027-01-18"],
+    }
+    plant = small_plant(["2027-01-04", "2027-01-05", "2027-01-06"])
+    plant["starts_at"] = "2027-01-04T09:00"
+    plant["products"][0]["receipts"] = [1, 2, 3]
+    plant["machines"][0] |= {"capacity_minutes": None, "calendar": calendar}
+    request = parse_request(move(plant, date(2027, 1, 6))[0])
+    assert request.periods == ["2027-01-06", "2027-01-13", "2027-01-19"]
+    assert request.machines[0].calendar.model_dump(exclude_unset=True) == calendar
+    assert (request.products[0].receipts, request.starts_at) == ([3, 0, 0], None)
 
 
 def test_a_day_far_away_is_refused():

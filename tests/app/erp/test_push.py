@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from models.schema.order_ids import order_id
 from tests.app.erp.odoo_models import UNIT, Refusal
 from tests.app.erp.odoo_server import HangUp
 
@@ -104,6 +105,28 @@ def test_a_confirmed_lot_does_not_hold_back_that_of_a_second_machine(odoo, seed,
     seed("lotwise/a1", "A", 5, state="confirmed")
     push(lot("a1", "A", 5), lot("a2", "A", 8))
     assert live(odoo) == [("a1", 5), ("a2", 8)]
+
+
+def test_times_are_pushed_in_utc_and_kept_up_to_date(odoo, push):
+    times = {"starts_at": "2027-01-01T00:30:00+01:00", "ends_at": "2027-01-04T14:00:00+01:00"}
+    timed = lot("a", "A", 5, start_date="2027-01-01", **times)
+    assert json.loads(push(timed).stdout)["orders"][0].items() >= times.items()
+    [row] = odoo.data.productions
+    assert row["date_start"] == "2026-12-31 23:30:00"
+    assert json.loads(push(timed).stdout)["counts"]["leave"] == 1
+    push(timed | {"ends_at": "2027-01-04T15:00:00+01:00"})
+    assert (row["date_finished"], odoo.writes) == ("2027-01-04 14:00:00", ["create", "write"])
+    # For Odoo's user it starts in December, but for the plant in the plan's January.
+    push(timed | {"id": "b", "product": "B"})
+    assert live(odoo) == [("b", 5)]
+
+
+def test_an_order_of_the_night_before_does_not_stand_for_the_next_period(odoo, seed, push):
+    earlier = order_id("line", "2026-12", "A")
+    seed(f"lotwise/{earlier}", "A", 5, "2027-01-01 02:00:00", state="confirmed")
+    times = {"starts_at": "2027-01-04T06:00:00+00:00", "ends_at": "2027-01-04T07:00:00+00:00"}
+    push(lot("a", "A", 8, machine="line", **times))
+    assert live(odoo) == [(earlier, 5), ("a", 8)]
 
 
 def test_duplicates_are_canceled_and_a_split_is_kept(odoo, seed, push):

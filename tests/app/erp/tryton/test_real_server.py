@@ -3,11 +3,13 @@
 import json
 from contextlib import closing
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
+from app.erp.changes import changes_for
 from app.erp.connector import Connection, ErpError, NoLongerDraft, OpenOrder, PlannedOrder, Sale
+from app.erp.plan import Lot, Plan
 from app.erp.tryton import connect
 from app.erp.tryton.rpc import PAGE_SIZE, Session
 from tests.app.erp.tryton.installation import DATABASE, PASSWORD
@@ -41,6 +43,7 @@ def test_with_a_real_tryton(sandbox, monkeypatch):
     check_nightly_runs(server, sandbox)
     check_moves_follow_the_draft(server, login)
     check_confirming_during_a_push(server, login, monkeypatch)
+    check_times_become_days(login)
     check_refusals(login)
 
 
@@ -189,6 +192,21 @@ def check_confirming_during_a_push(server, login, monkeypatch):
             with pytest.raises(NoLongerDraft):
                 erp.cancel_draft(to_cancel)
     assert [summary(row) for row in productions(server, "race/")] == [("TIN", 10, "waiting")] * 2
+
+
+def check_times_become_days(login):
+    start, end, later = (datetime.fromisoformat(f"2025-10-0{d}T00:30+02:00") for d in (1, 2, 6))
+    order = PlannedOrder("timed/1", "PUTTY", 10, start.date(), (start, end))
+    with closing(connect(login)) as erp:
+        erp.create_draft(order)
+        [draft] = erp.production_orders("timed/")
+        assert (draft.day, draft.last_day) == (date(2025, 10, 1), date(2025, 10, 2))
+        plan = Plan("timed/", [Lot(order, order.day, order.day, "2025-10-01", frozenset())])
+        assert [change.reason for change in changes_for(plan, [draft])] == ["up to date"]
+        erp.update_draft(draft, replace(order, times=(start, later)))
+        [draft] = erp.production_orders("timed/")
+        assert (draft.day, draft.last_day) == (date(2025, 10, 1), date(2025, 10, 6))
+        assert [change.reason for change in changes_for(plan, [draft])] == ["other date"]
 
 
 def check_refusals(login):
