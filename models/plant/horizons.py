@@ -11,8 +11,9 @@ from pydantic import ValidationError
 
 from models.plant.shifts import Roster
 from models.schema.calendar import Calendar
+from models.schema.calendar_rules import longest_horizon
 from models.schema.document import Node
-from models.schema.limits import CALENDAR_YEARS, MAX_CALENDAR_DAYS
+from models.schema.limits import CALENDAR_YEARS
 from models.schema.local_time import Zone, zone_names
 from models.schema.periods import DAY, Span
 from models.schema.public_holidays import place_fault
@@ -70,21 +71,24 @@ def working_days(
     """
     weekdays, calendars = _working_weekdays(spans), list(map(_calendar_of, machines))
     by_shifts_alone = bool(calendars) and all(c and c.shifts for c in calendars)
-    distinct = {c.model_dump_json(): c for c in calendars if c}.values()
+    distinct = list({c.model_dump_json(): c for c in calendars if c}.values())
     name = Node(time_zone).text
     zone = Zone(name if distinct and name and name in zone_names() else "UTC")
+    reach = longest_horizon([Node(calendar.model_dump()) for calendar in distinct])
 
     @cache
-    def rosters(year: int) -> list[Roster]:
-        return [Roster(c, zone, (date(year, 1, 1), date(year, 12, 31))) for c in distinct]
+    def roster(number: int, year: int, quarter: int) -> Roster:
+        first = date(year, 3 * quarter + 1, 1)
+        return Roster(distinct[number], zone, (first, first + 91 * DAY))
 
     def works_on(day: date) -> bool:
         usual = day.weekday() in weekdays
         # A search for the next working day ends, even if the machines never work again.
-        if abs(day - near).days > MAX_CALENDAR_DAYS or day.year not in CALENDAR_YEARS:
+        if abs(day - near).days > reach or day.year not in CALENDAR_YEARS:
             return usual
         return (usual and not by_shifts_alone) or any(
-            roster.regular((day, day)) for roster in rosters(day.year)
+            roster(k, day.year, (day.month - 1) // 3).regular((day, day))
+            for k in range(len(distinct))
         )
 
     return works_on

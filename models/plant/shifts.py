@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
-from functools import cache, cached_property
+from datetime import date
+from functools import cache, cached_property, lru_cache
 
 from models.plant.intervals import Interval, first_seconds, gaps, seconds, union, within
 from models.schema import Request
@@ -46,7 +46,7 @@ class Roster:
         self._moment = cache(zone.moment)
         # Shifts of the days around bound those within.
         self._days = _days_of((days[0] - DAY, days[1] + 2 * DAY))
-        self._closed = closed_days(calendar, self._days[0], self._days[-1])
+        self._closed = _closed_days(calendar, self._days[0], self._days[-1])
         self._weekly = dict(self._weekly_shifts())
         self._extra: dict[date, list[Interval]] = defaultdict(list)
         for day, interval in self._extra_shifts():
@@ -124,7 +124,9 @@ class Roster:
         """One that is longer than a day counts as a new shift at the same time each day."""
         for stretch in self._calendar.extra_shifts:
             start, end = self._read(stretch.start), self._read(stretch.end)
-            local: datetime = self._zone.local(stretch.start)
+            local = self._zone.local(stretch.start)
+            if end < self._midnight(self._days[0]) or local.date() > self._days[-1]:
+                continue
             while start < end:
                 cut = min(self._moment(local + DAY), end)
                 yield local.date(), (start, cut)
@@ -135,7 +137,7 @@ def _days_of(span: Span) -> list[date]:
     return [span[0] + k * DAY for k in range((span[1] - span[0]).days + 1)]
 
 
-def closed_days(calendar: Calendar, first: date, last: date) -> set[date]:
+def _closed_days(calendar: Calendar, first: date, last: date) -> set[date]:
     days = set(map(read_day, calendar.closed))
     if calendar.holidays:
         for year in range(first.year, last.year + 1):
@@ -148,11 +150,17 @@ def rosters(request: Request) -> tuple[list[Span], dict[int, Roster]]:
     calendars = {m: c for m, machine in enumerate(request.machines) if (c := machine.calendar)}
     if not calendars or not (spans := own_days(request.periods)):
         return [], {}
-    zone = Zone(request.time_zone)
-    start = zone.moment(read_time(request.starts_at)) if request.starts_at else 0
     # Most machines of a plant share a calendar.
-    keys = {m: calendar.model_dump_json() for m, calendar in calendars.items()}
-    distinct = {key: calendars[m] for m, key in keys.items()}
+    texts = {m: calendar.model_dump_json() for m, calendar in calendars.items()}
     horizon = spans[0][0], spans[-1][1]
-    laid_out = {key: Roster(calendar, zone, horizon, start) for key, calendar in distinct.items()}
-    return spans, {m: laid_out[key] for m, key in keys.items()}
+    laid_out = _laid_out(frozenset(texts.values()), request.time_zone, horizon, request.starts_at)
+    return spans, {m: laid_out[text] for m, text in texts.items()}
+
+
+@lru_cache(maxsize=1)  # Several steps of one solve ask.
+def _laid_out(
+    calendars: frozenset[str], time_zone: str, days: Span, starts_at: str | None
+) -> dict[str, Roster]:
+    zone = Zone(time_zone)
+    start = zone.moment(read_time(starts_at)) if starts_at else 0
+    return {c: Roster(Calendar.model_validate_json(c), zone, days, start) for c in calendars}

@@ -1,5 +1,7 @@
 """The minutes that each machine has in each period, before downtime."""
 
+from functools import cache
+
 import numpy as np
 
 from models.arrays import Floats
@@ -29,16 +31,16 @@ def overtime_minutes(request: Request) -> Floats:
         return limits
     spans, by_machine = rosters(request)
     share_left = _share_left(request)
+    free = cache(lambda roster: np.array([roster.free(span).seconds / 60 for span in spans]))
     for m, machine in enumerate(request.machines):
         roster = by_machine.get(m)
         if machine.overtime_minutes is not None:
             limits[m, 0] *= roster.share_left(spans[0]) if roster else share_left
         if roster and limits[m].any():
-            free = np.array([roster.free(span).seconds / 60 for span in spans])
             by_ratio = machine.max_overtime_ratio * _regular(roster, spans)
             # A machine's limits are finite in every period, or in none.
-            if machine.overtime_minutes is not None or (free < by_ratio).any():
-                limits[m] = np.minimum(limits[m], free)
+            if machine.overtime_minutes is not None or (free(roster) < by_ratio).any():
+                limits[m] = np.minimum(limits[m], free(roster))
     return limits
 
 

@@ -124,12 +124,19 @@ def _horizon(request: Node, calendars: list[Node], zone: Zone) -> Errors:
         yield periods.error(f"must be rising dates of one form, since {user}: {fault}")
     elif not (spans and spans[0][0].year in years and spans[-1][1].year in years):
         yield periods.error(f"must lie in {years[0]} to {years[-1]}, since {user}")
-    elif calendars and (days := (spans[-1][1] - spans[0][0]).days + 1) > limits.MAX_CALENDAR_DAYS:
-        yield periods.error(
-            f"cover {days:,} days; with a `calendar` the limit is {limits.MAX_CALENDAR_DAYS:,}"
-        )
+    elif calendars and (days := (spans[-1][1] - spans[0][0]).days + 1) > (
+        most := longest_horizon(calendars)
+    ):
+        yield periods.error(f"cover {days:,} days; with these calendars the limit is {most:,}")
     elif local := _read(zone.local, start):
         yield from _start(start, local, spans[0], calendars, zone)
+
+
+def longest_horizon(calendars: list[Node]) -> int:
+    """The days over which these calendars are quick to lay out."""
+    distinct = {repr(calendar.value): calendar for calendar in calendars}
+    weekly = sum(1 for calendar in distinct.values() for _ in _weekly(calendar))
+    return min(limits.MAX_CALENDAR_DAYS, 7 * limits.MAX_HORIZON_SHIFTS // max(weekly, 1))
 
 
 def _start(node: Node, local: datetime, first: Span, calendars: list[Node], zone: Zone) -> Errors:

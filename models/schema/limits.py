@@ -20,6 +20,7 @@ MAX_CELLS = 5_000_000  # the same, over all scenarios
 
 CALENDAR_YEARS = range(1980, 2200)
 MAX_CALENDAR_DAYS = 1_830  # of a horizon in which a machine has a calendar
+MAX_HORIZON_SHIFTS = 100_000  # of all different calendars, over the horizon
 MAX_SHIFTS = 50  # this and the next two are for one calendar
 MAX_CLOSED_DAYS = 2_000
 MAX_STRETCHES = 500  # extra shifts, and times of maintenance

@@ -101,6 +101,16 @@ def test_a_faulty_zone_start_or_horizon_names_its_field(request_, field, words):
     assert words in error.message
 
 
+def test_many_different_calendars_allow_a_shorter_horizon():
+    hourly = [shift(f"{hour}:00", f"{hour}:30") for hour in range(20)]
+    request = dated(["2027-01", "2027-12"], {"shifts": hourly})
+    request["machines"] = [request["machines"][0] | {"id": str(k)} for k in range(25)]
+    parse_request(request)
+    for k, line in enumerate(request["machines"]):
+        line["calendar"] = {"shifts": hourly, "closed": [f"2027-01-{k + 1:02}"]}
+    assert only_error(request).message == "cover 365 days; with these calendars the limit is 280"
+
+
 @pytest.mark.parametrize("mode", ["json", "python"])
 def test_a_calendar_survives_being_written_and_read(mode):
     request = parse_request(random_request(3)[0] | {"starts_at": None})
