@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 
 from models.plant.horizons import label_like, later_spans, working_days
 from models.schema.periods import DAY, Span, own_days
@@ -15,8 +15,10 @@ def period_dates(labels: Sequence[str]) -> list[Span] | None:
     spans = own_days(labels)
     if not spans or len(labels[0]) < len("2027-01-04"):
         return spans
-    ends = [start - DAY for start, _ in spans[1:]] + [spans[-1][1]]
-    return [(start, end) for (start, _), end in zip(spans, ends, strict=True)]
+    with suppress(OverflowError):
+        after = next(later_spans(spans, working_days(spans, (), None, spans[-1][1])))
+        return [(start, later - DAY) for (start, _), (later, _) in pairwise([*spans, after])]
+    return None
 
 
 def days_within(period: Span, start: float, end: float) -> Span:

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from models.plant.quantiles import true_mean
-from models.plant.series import series
-from models.schema import Product, Request, Result
+from models.plant.shares import mean_share
+from models.schema import Request, Result
 
 
 def in_transit(request: Request, result: Result, passed: int) -> dict[str, dict[int, float]]:
@@ -27,15 +26,8 @@ def _good_units(request: Request, result: Result, passed: int) -> Iterator[tuple
             good = order.quantity if order.good_quantity is None else order.good_quantity
             yield order.product, number[order.period], good
     if without_orders := number.keys() - {order.period for order in orders}:
-        good_share = {p.id: _mean_good_share(p, len(request.periods)) for p in request.products}
+        good_share = {p.id: mean_share(request, p).tolist() for p in request.products}
         for row in result.stock:
             if row.period in without_orders:
                 t = number[row.period]
                 yield row.product, t, row.production.mean * good_share[row.product][t]
-
-
-def _mean_good_share(product: Product, period_count: int) -> list[float]:
-    share = product.good_share
-    if isinstance(share, int | float | list):
-        return list(series(share, period_count))
-    return list(true_mean(share, period_count).clip(max=1))

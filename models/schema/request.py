@@ -56,7 +56,7 @@ class Product(Input):
     """Units in stock before the first period."""
     initial_backorder: Amount = 0
     """Units of demand already open before the first period."""
-    receipts: Series = 0
+    receipts: Series = 0.0
     """Units already on their way, such as orders in progress, that become usable in each period."""
     lead_time: PeriodCount = 0
     """Whole periods from making a unit until it is usable. It pays no holding meanwhile, and is
@@ -71,7 +71,7 @@ class Product(Input):
     """Cost per unit that is scrapped for its age."""
     family: Id | None = None
     """Name of the product's group in a machine's family changeover tables."""
-    safety_stock: Series = 0
+    safety_stock: Series = 0.0
     """Units that stock less backlog should reach at each period's end."""
     safety_stock_cost: Amount | None = None
     """Cost per unit and period of falling short of `safety_stock`, and needed with it."""

@@ -35,6 +35,7 @@ def test_only_working_days_last_one_day(days, expected):
 
 def test_a_weekend_s_demand_belongs_to_the_day_before():
     assert lengths(period_dates(in_2027("01-07 01-08 01-11"))) == [1, 3, 1]
+    assert lengths(period_dates(in_2027("01-07 01-08"))) == [1, 3]
 
 
 @pytest.mark.parametrize(
