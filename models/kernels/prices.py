@@ -62,6 +62,18 @@ def _worth_above(plant: PlantArrays, i: int, t: int, level: float) -> float:
 
 
 @inlined
+def _credit_up_to(plant: PlantArrays, i: int, t: int, level: float, most: float) -> float:
+    """For this much final stock, at no more than `most` a unit."""
+    credit = 0.0
+    for p in range(len(plant.end_worth)):
+        credit += min(max(level, 0.0), plant.end_width[p, i, t]) * min(
+            plant.end_worth[p, i, t], most
+        )
+        level -= plant.end_width[p, i, t]
+    return credit
+
+
+@inlined
 def _read_end(plant: PlantArrays, i: int, left: float, prices: Prices) -> float:
     """Each piece of final stock is credited in full, and becomes a demand that costs its worth if
     never made. Pricing it like safety stock would let a lot earn that worth on all its room."""
@@ -101,8 +113,11 @@ def read_prices(
             kept, late = holding - shortfall, plant.backorder_cost[i, t] + shortfall
             prices.held[i, t + 1] = prices.held[i, t] + kept
             if is_owing and left > 0:  # a receipt may stand in for a lot that is late
-                kept = min(max(later - prices.demand[i, t], -late), kept)
-                late = -kept
+                later = prices.demand[i, t + 1] if t + 1 < periods else 0.0
+                most = kept - _worth_above(plant, i, t, left)
+                late = -min(max(later - prices.demand[i, t], -late), most)
+                constant += _credit_up_to(plant, i, t, left, kept + late)
+                kept = -late
             prices.late[i, t + 1] = prices.late[i, t] + late
             constant += shortfall * plant.safety_stock[i, t] + left * kept
         constant -= _read_end(plant, i, left, prices)

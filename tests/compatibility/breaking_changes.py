@@ -7,6 +7,7 @@ Json = dict[str, Any]
 
 _UPPER_LIMITS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
 _LOWER_LIMITS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
+_ECHOED = ("plant",)  # an answer's field that holds just what a client has stored
 
 
 def breaking_changes(old: Json, new: Json) -> list[str]:
@@ -102,7 +103,8 @@ class _Comparison:
                 continue
             if not is_input and name in was_required and name not in is_required:
                 yield f"{where}.{name}: no longer always present"
-            yield from self._schema(schema, fields[name], f"{where}.{name}", is_input)
+            is_own = is_input or name in _ECHOED
+            yield from self._schema(schema, fields[name], f"{where}.{name}", is_own)
         if is_input:
             yield from (
                 f"{where}.{n}: newly required" for n in is_required if n not in was_required

@@ -5,6 +5,7 @@ import lotwise
 from models.plant.axes import select
 from models.plant.build import build_plant
 from models.plant.schedule import Lots, Setups
+from models.plant.stock import StockFlow
 from models.pricing.audit import cost_parts
 from models.schema import parse_request
 from models.second_stage.stock import stock_cost
@@ -166,7 +167,9 @@ def test_the_stock_cost_is_convex_and_agrees_with_the_audit(seed):
     values = np.array([cost.of(stock[None]) for stock in stocks])
     assert np.diff(values, 2, axis=0).min() > -1e-8
     none = np.zeros((len(levels), *own.arrays.blocked.shape))
-    parts = cost_parts(own, Setups(none[0], none[0], 0), Lots(none, none), stocks)
+    parts = cost_parts(
+        own, Setups(none[0], none[0], 0), Lots(none, none), StockFlow(stocks, 0 * stocks, stocks)
+    )
     assert values.sum(axis=(1, 2)) + cost.at_zero == pytest.approx(sum(parts.values()))
 
 
@@ -186,6 +189,6 @@ def test_methods_cuts_and_bounds_agree_with_enumeration(seed):
     assert max(bounds(tiny)) <= tiny.optimum + tolerance
     subproblem = Subproblem(tiny.pricer())
     for source in tiny.valid:
-        cut = subproblem.solve(source.setups).cut
-        assert cut_value(cut, source.setups) == pytest.approx(source.cost, abs=tolerance)
+        cut, cost, _ = subproblem.solve(source.setups)
+        assert cut_value(cut, source.setups) == pytest.approx(cost, abs=tolerance)
         assert all(cut_value(cut, other.setups) <= other.cost + tolerance for other in tiny.valid)

@@ -39,7 +39,14 @@ def test_overtime_is_a_ratio_of_regular_units(solve):
     item = product("A", 130, regular_cost=1, overtime_cost=2)
     result = solve(plant(1, [item], machine("A", max_overtime_ratio=0.2)), 1140)
     assert dict(result.costs) == pytest.approx(
-        {"changeover": 0, "holding": 0, "regular": 100, "overtime": 40, "backorder": 1000}
+        {
+            "changeover": 0,
+            "holding": 0,
+            "regular": 100,
+            "overtime": 40,
+            "backorder": 1000,
+            "scrap": 0,
+        }
     )
 
 

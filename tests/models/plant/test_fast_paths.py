@@ -30,7 +30,7 @@ def test_a_plant_uses_only_the_rules_that_it_gives():
 
 def test_no_path_suits_a_rule_that_it_has_not_heard_of(monkeypatch):
     assert {path.suits(built(PLAIN)) for path in PATHS} == {True}
-    monkeypatch.setattr(Plant, "rules_in_use", lambda _: {"shelf_life"})
+    monkeypatch.setattr(Plant, "rules_in_use", lambda _: {"a new rule"})
     assert {path.suits(built(PLAIN)) for path in PATHS} == {False}
 
 

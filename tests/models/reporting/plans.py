@@ -29,8 +29,9 @@ def explain(request, schedule, orders=(), demand=None, made=None):
         ordered[route] = series
     made = ordered[None] if made is None else np.array(made, dtype=float)
     demand = mean.demand.repeat(len(made), 0) if demand is None else np.array(demand, dtype=float)
-    stock = stock_levels(built, demand, made)
-    return shortages(built, read_schedule(built, schedule), mean, ordered, demand, stock)
+    paths = mean.take(np.zeros(len(demand), dtype=int))._replace(demand=demand)
+    stock = stock_levels(built, paths, made).net
+    return shortages(built, read_schedule(built, schedule), mean, ordered, paths, stock)
 
 
 def best_plan(request):
