@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 
 from models.schema import InvalidRequest
@@ -49,6 +49,8 @@ class Cell:
     number_format: str = ""
     fault: str = ""
     """Why the cell has no usable value. It is reported only if the cell is read."""
+    duration: timedelta | None = None
+    """A workbook's time with no day. It is a fault wherever no time of day is expected."""
 
     @property
     def address(self) -> str:

@@ -82,7 +82,10 @@ def _cell(place: _Place, raw: Any, formulas: set[_Place]) -> Cell:
     if raw.data_type == "e":
         return Cell(*place, fault=f"shows the error {shown(value)}")
     if isinstance(value, time | timedelta):
-        return Cell(*place, fault=f"is the time {value}; enter a plain number, such as minutes")
+        fault = f"is the time {value}; enter a plain number, such as minutes"
+        if isinstance(value, time):
+            value = datetime.combine(date.min, value) - datetime.min
+        return Cell(*place, fault=fault, duration=value)
     if isinstance(value, date) and not isinstance(value, datetime):
         value = datetime.combine(value, time())
     return Cell(*place, value, "" if isinstance(value, str) else raw.number_format or "")

@@ -9,7 +9,8 @@ from app.spreadsheets.faults import Faults
 from app.spreadsheets.limits import MAX_CELLS
 from app.spreadsheets.numbers import DecimalStyle, NumberReader
 from app.spreadsheets.sheets import Cell, read_text
-from app.spreadsheets.workbook.fields import Field
+from app.spreadsheets.times import read_start
+from app.spreadsheets.workbook.fields import LOCAL_TIMES, Field
 from app.spreadsheets.workbook.names import Names, read_choice, read_yes_or_no
 
 Path = tuple[str | int, ...]
@@ -73,6 +74,8 @@ class RequestBuilder:
                 self.put(path, answer, cell)
         elif field.shape != "text":
             self.put(path, Number(cell), cell)
+        elif field.name in LOCAL_TIMES:
+            self.put(path, self.faults.attempt(lambda c: read_start(c, self.dates), cell), cell)
         elif field.choices:
             if choice := self.faults.attempt(lambda c: read_choice(c, field.choices), cell):
                 self.put(path, choice, cell)

@@ -10,6 +10,8 @@ from models.schema import Request
 
 Shape = Literal["text", "number", "yes or no", "series", "number by name", "other"]
 ONE_CELL: tuple[Shape, ...] = ("text", "number", "yes or no")
+LOCAL_TIMES = ("starts_at",)
+"""Fields of text that a spreadsheet may hold as a date."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Field:
         return ".".join(self.path)
 
     @property
+    def heading(self) -> str:
+        """Of its column in a table of records: `holidays` for `calendar.holidays`."""
+        return self.path[-1]
+
+    @property
     def note(self) -> str:
         text = " ".join(self.description.replace("`", "").replace("null", "empty").split())
         if self.required:
@@ -38,7 +45,7 @@ class Field:
     def column(self) -> Column:
         number_format = TEXT_FORMAT if self.shape == "text" else "General"
         choices = ("yes", "no") if self.shape == "yes or no" else self.choices
-        return Column(spaced(self.name), self.note, number_format, choices, self.required)
+        return Column(spaced(self.heading), self.note, number_format, choices, self.required)
 
 
 def spaced(name: str) -> str:

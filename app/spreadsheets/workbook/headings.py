@@ -24,6 +24,12 @@ ALIASES = {
     "periods": "period",
     "std": "standard deviation, sd, stdev",
     "capacity_minutes": "minutes",
+    "holidays": "calendar holidays, public holidays",
+    "days": "day, weekdays, weekday",
+    "start": "from, begin, starts, starts at, start time",
+    "end": "to, until, ends, ends at, end time",
+    "day": "date, days, first day, from, start, closed",
+    "last day": "to, until, end",
     ALL_PERIODS: "value, quantity, qty, demand, forecast quantity, demand quantity, plnmg",
 }
 REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "remarks", "meaning")

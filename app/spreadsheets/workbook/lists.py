@@ -8,7 +8,7 @@ from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet
 from app.spreadsheets.sheets import Cell, Row, Sheet
 from app.spreadsheets.workbook.builder import Number, Path, RequestBuilder
 from app.spreadsheets.workbook.headings import Body, find_body
-from app.spreadsheets.workbook.table import Document, Escape, Table
+from app.spreadsheets.workbook.table import Document, Escape, Key, Table
 
 NUMBERS = "numbers"
 _ITEMS_IN_A_ROW = 500
@@ -69,8 +69,8 @@ class ListTable(Table):
         sheet = self.new_sheet([self._list_column()])
         for keys, items in self.walk(document, escape):
             cells = [escape(item) if isinstance(item, str) else item for item in items]
-            # An empty list of ids says nothing; an empty list of numbers keeps its keys.
-            for start in range(0, max(len(cells), self.items == NUMBERS), _ITEMS_IN_A_ROW):
+            # An empty list says something only under a key of its own, as a pinned period does.
+            for start in range(0, max(len(cells), isinstance(self.path[-1], Key)), _ITEMS_IN_A_ROW):
                 sheet.rows.append([*keys, *cells[start : start + _ITEMS_IN_A_ROW]])
         return sheet
 

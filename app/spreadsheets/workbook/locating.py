@@ -12,7 +12,7 @@ from models.schema.document import field_path
 _RECORD = re.compile(r"^(products|machines|scenarios\.explicit|periods)\[\d+\]\.?|\[\d+\]$")
 _SHEET_OF = {
     "demand": layout.DEMAND.name,
-    "capacity_minutes": layout.CAPACITY.name,
+    "capacity_minutes": f"{layout.CAPACITY.name}, or fill in {layout.SHIFTS.name}",
     "minutes_per_unit": layout.ROUTES.name,
 }
 _IN_SHEET_TERMS = {

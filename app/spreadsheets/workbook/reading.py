@@ -10,6 +10,7 @@ from app.spreadsheets.numbers import DecimalStyle
 from app.spreadsheets.sheets import Cell, Sheet, name_key
 from app.spreadsheets.workbook import layout
 from app.spreadsheets.workbook.builder import RequestBuilder, TooLarge
+from app.spreadsheets.workbook.calendars import CalendarTable
 from app.spreadsheets.workbook.headings import REMARKS, spellings
 from app.spreadsheets.workbook.locating import locate
 from app.spreadsheets.workbook.names import Names
@@ -66,24 +67,38 @@ def read_document(
     return builder.document
 
 
-def _table_named(name: str) -> Table | None:
+def _table_of(sheet: Sheet) -> Table | None:
     # Exports are called "plant - Products", "plant-Products" or "products (1)".
-    name = re.sub(r"\(\d+\)$", "", name)
-    return _BY_KEY.get(name_key(name)) or _BY_KEY.get(name_key(name.rpartition("-")[2]))
+    name = re.sub(r"\(\d+\)$", "", sheet.name)
+    table = _BY_KEY.get(name_key(name)) or _BY_KEY.get(name_key(name.rpartition("-")[2]))
+    return table if table and _may_be(table, sheet) else None
+
+
+def _may_be(table: Table, sheet: Sheet) -> bool:
+    """Whether a sheet with this table's name, or nearly that, is meant as the table."""
+    return table not in layout.NEWER or _has_a_column(sheet, table.headings)
+
+
+def _has_a_column(sheet: Sheet, names: Sequence[str]) -> bool:
+    if not sheet.rows:
+        return False
+    keys = spellings(names)
+    header, rows = sheet.split_at_header(lambda text: name_key(text) in keys)
+    return bool(rows) and any(name_key(cell.text) in keys for cell in header.filled)
 
 
 def _date_cells(sheets: Sequence[Sheet]) -> Iterator[Cell]:
     """Those of Periods, and elsewhere all that have three parts: never a number or a plain id."""
     for sheet in sheets:
-        if (table := _table_named(sheet.name)) is layout.PERIODS:
+        if (table := _table_of(sheet)) is layout.PERIODS:
             yield from (cell for row in sheet.rows for cell in row.cells)
-        elif table is not None and "period" in table.headings:
+        elif isinstance(table, CalendarTable) or (table and "period" in table.headings):
             for row in sheet.rows:
                 yield from (c for c in row.cells if re.match(r"\s*\d+[/.-]\d+[/.-]", str(c.value)))
 
 
 def _assign(sheets: Sequence[Sheet], builder: RequestBuilder) -> dict[Table, Sheet]:
-    named = [(_table_named(sheet.name), sheet) for sheet in sheets if sheet.rows]
+    named = [(_table_of(sheet), sheet) for sheet in sheets if sheet.rows]
     if not any(table in (layout.PERIODS, layout.MACHINES, layout.ROUTES) for table, _ in named):
         raise InvalidRequest.at("", _NO_REQUEST)
     found: dict[Table, Sheet] = {}
@@ -103,10 +118,9 @@ def _refuse_if_meant(sheet: Sheet, builder: RequestBuilder) -> None:
     key = name_key(sheet.name)
     if sheet.name.startswith("#") or key in REMARKS or key.endswith(name_key(layout.GUIDE)):
         return
-    nearest = get_close_matches(key, _BY_KEY, n=1, cutoff=0.75)
-    keys = spellings(["product", "machine", "from", "setting"])
-    header, rows = sheet.split_at_header(lambda text: name_key(text) in keys)
-    if nearest or (rows and any(name_key(cell.text) in keys for cell in header.filled)):
+    similar = get_close_matches(key, _BY_KEY, cutoff=0.75)
+    nearest = [name for name in similar if _may_be(_BY_KEY[name], sheet)]
+    if nearest or _has_a_column(sheet, ["product", "machine", "from", "setting"]):
         hint = f"; did you mean '{_BY_KEY[nearest[0]].name}'?" if nearest else "."
         message = f"is not a known table{hint} To have it passed over, start its name with #"
         builder.faults.add(shown(sheet.name), message)

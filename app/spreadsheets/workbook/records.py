@@ -15,7 +15,8 @@ from app.spreadsheets.output_sheets import (
 )
 from app.spreadsheets.sheets import Cell, Sheet, name_key, read_text
 from app.spreadsheets.workbook.builder import Number, RequestBuilder
-from app.spreadsheets.workbook.fields import ONE_CELL, Field, fields_of
+from app.spreadsheets.workbook.calendars import written_time
+from app.spreadsheets.workbook.fields import LOCAL_TIMES, ONE_CELL, Field, fields_of
 from app.spreadsheets.workbook.headings import find_body
 from app.spreadsheets.workbook.names import Names, PeriodNames
 from app.spreadsheets.workbook.table import Document, Escape, Key, Table, labelled
@@ -27,7 +28,11 @@ def _value(record: Any, field: Field, escape: Escape) -> str | float | None:
         record = (record or {}).get(step)
     if isinstance(record, bool):
         return yes_or_no(record)
+    if isinstance(record, list | dict):
+        return None
     value: str | float | None = record
+    if isinstance(value, str) and field.name in LOCAL_TIMES:
+        return written_time(value)
     return escape(value) if isinstance(value, str) and not field.choices else value
 
 
@@ -96,6 +101,8 @@ class Records(Table):
     """Lists the ids that other tables refer to. One number for a series may be given here too."""
 
     model: str
+    series_columns: tuple[str, ...] = ()
+    """Series that are mostly one number, and are then written here."""
 
     @property
     def kind(self) -> str:
@@ -107,7 +114,7 @@ class Records(Table):
 
     @property
     def headings(self) -> list[str]:
-        return [self.kind, *(field.name for field in self._fields)]
+        return [self.kind, *(field.heading for field in self._fields)]
 
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None:
         body = find_body(sheet, self.headings, builder)
@@ -127,7 +134,7 @@ class Records(Table):
         path = tuple(str(step) for step in self.path)
         has_id = any(field.name == "id" for field in fields_of(self.model, "text"))
         builder.put(path, [{"id": name} if has_id else {} for name in names], body.known[self.kind])
-        given = [field for field in self._fields if field.name in body.known]
+        given = [field for field in self._fields if field.heading in body.known]
         firsts: dict[str, Cell] = {}
         for index, (row, cell) in enumerate(zip(body.rows, cells, strict=True)):
             builder.origins[(*path, index)] = cell
@@ -135,10 +142,10 @@ class Records(Table):
             if not has_id and (first := firsts.setdefault(names[index], cell)) is not cell:
                 builder.repeated(cell, first)
             for field in given:
-                builder.put_field((*path, index), field, body.cell(row, field.name))
+                builder.put_field((*path, index), field, body.cell(row, field.heading))
 
     def write(self, document: Document, escape: Escape) -> OutputSheet:
-        fields = [field for field in self._fields if field.shape != "series"]
+        fields = [f for f in self._fields if f.shape != "series" or f.name in self.series_columns]
         key = Column(self.kind, "A unique name. Leading zeros count.", TEXT_FORMAT, required=True)
         rows: list[list[Value]] = [
             [escape(label), *(_value(record, field, escape) for field in fields)]

@@ -45,6 +45,8 @@ class SeriesTable(Table):
     distributions: bool = False
     absent_is_zero: bool = False
     """Exports of demand leave out the rows that would be 0."""
+    written_elsewhere: tuple[type, ...] = ()
+    """The types of value that it reads, but leaves to a plainer table to write."""
 
     @property
     def headings(self) -> list[str]:
@@ -173,10 +175,14 @@ class SeriesTable(Table):
         return sheet
 
     def _series(self, value: Any) -> list[tuple[list[str | None], Any]]:
+        if isinstance(value, self.written_elsewhere):
+            return []
         if not isinstance(value, dict):
             return [([None, None] if self.distributions else [], value)]
         given = [
-            (spaced(name), value[name]) for name in self.parameters if value.get(name) is not None
+            (spaced(name), value[name])
+            for name in self.parameters
+            if isinstance(value.get(name), int | float | list)
         ]
         if self.distributions:
             kind = value["distribution"]

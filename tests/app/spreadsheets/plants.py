@@ -32,6 +32,7 @@ PLANT = {
         }
     ],
 }
+UNIFORM_SHARE = {"distribution": "uniform", "low": [0.1, 0.2], "high": 0.5}
 
 
 def files(**tables):
@@ -64,7 +65,7 @@ def distribution(name):
 
 
 def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", family="F"):
-    """Every field but those of the scenarios and the distributions."""
+    """Every field but those of the scenarios, the distributions and the cleaned line."""
     costs = {"holding_cost": 0.1 + 0.2, "backorder_cost": 1e12, "overtime_cost": 1.234}
     product = costs | {
         "id": a,
@@ -81,6 +82,11 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
         "blocked_periods": [late],
         "lot_multiple": 8,
         "fill_rate_target": 0.9,
+        "receipts": [0, 11],
+        "lead_time": 1,
+        "good_share": 0.95,
+        "shelf_life_periods": 0,
+        "scrap_cost": 12,
     }
     line = {
         "id": machine,
@@ -109,7 +115,7 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
         "currency": "",
         "external_ref": "00042",
         "periods": [early, late],
-        "products": [product, costs | {"id": b, "demand": 2}],
+        "products": [product, costs | {"id": b, "demand": 2, "good_share": [1, 0.9]}],
         "machines": [line],
         "warehouse_capacity": [50, 60],
         "options": {
@@ -130,13 +136,46 @@ def full_plant(a="A", b="B", machine="M", early="2027-W01", late="2027-W02", fam
     }
 
 
+def plant_with_shifts():
+    """Its second line has a calendar, and is cleaned between periods."""
+    calendar = {
+        "shifts": [
+            {"days": ["mon", "tue", "wed", "fri"], "start": "06:00", "end": "14:00"},
+            {"days": ["sun", "mon"], "start": "22:00", "end": "05:30"},
+        ],
+        "closed": ["2027-01-12", "2026-12-31", "2027-01-01", "2027-01-02"],
+        "holidays": "DE-BY",
+        "extra_shifts": [{"start": "2027-01-09T18:00", "end": "2027-01-10T00:00"}],
+        "maintenance": [{"start": "2027-01-11T08:00", "end": "2027-01-11T09:30"}],
+    }
+    cleaned = {
+        "id": "Filler",
+        "calendar": calendar,
+        "downtime_share": [0, 0.1],
+        "minutes_per_unit": {"B": 1},
+        "keeps_setup": False,
+        "start_minutes": {"B": 20},
+        "start_cost": {"B": 30},
+        "pinned_sequences": {"2027-W01": [], "2027-W02": ["B"]},
+    }
+    plant = full_plant() | {"time_zone": "Europe/Berlin", "starts_at": "2027-01-05T10:00"}
+    plant["machines"].append(cleaned)
+    return plant
+
+
 def plants_with_every_field():
+    yield plant_with_shifts()
+    for share in ({"distribution": "empirical", "values": [0.5, 0.25]}, UNIFORM_SHARE):
+        plant = full_plant()
+        plant["products"][0]["good_share"] = plant["machines"][0]["downtime_share"] = share
+        yield plant
     for name in DISTRIBUTIONS:
         plant = full_plant()
         plant["products"][0]["demand"] = plant["machines"][0]["time_factor"] = distribution(name)
         drawn = {"count": 7, "seed": 2**63 - 1, "sampling": "monte_carlo"}
         yield plant | {"scenarios": drawn | {"correlation": {"products": -0.25, "periods": 0.5}}}
     future = {"probability": 0.75, "demand": {"A": [1, 2]}, "time_factor": {"M": {"B": 1.1}}}
+    future |= {"good_share": {"A": [0.9, 1]}, "downtime_share": {"M": 0.2}}
     yield full_plant() | {"scenarios": {"explicit": [future, {"probability": 0.25}]}}
     plant = full_plant()
     del plant["products"][0]["demand"]
