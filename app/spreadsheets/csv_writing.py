@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable
+from datetime import datetime
 
 from app.spreadsheets.output_sheets import OutputSheet, Value, plain
 
@@ -49,4 +50,6 @@ def _field(given: Value) -> str:
         text = repr(value).removesuffix(".0")
         # A fourth decimal keeps 1.234 from being taken for 1234.
         return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(value, datetime):
+        return value.isoformat()
     return "" if value is None else str(value)

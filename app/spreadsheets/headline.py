@@ -1,6 +1,6 @@
 """What a plan's summary says first, in a workbook and on a terminal alike."""
 
-from models.schema.result import Outlook, Result
+from models.schema.result import Costs, Outlook, Result
 
 
 def on_time_share(outlook: Outlook) -> float:
@@ -8,6 +8,18 @@ def on_time_share(outlook: Outlook) -> float:
     demand = sum(row.demand.mean for row in outlook.stock)
     met = sum(row.demand.mean * outlook.fill_rate[row.product] for row in outlook.stock)
     return met / demand if demand else 1.0
+
+
+def firm_periods(result: Result) -> list[str]:
+    """Up to the last that has a firm order. Cleaned lines may all stand idle in an earlier one."""
+    ordered = (result.periods.index(order.period) for order in result.production_orders)
+    return result.periods[: max(ordered, default=0) + 1]
+
+
+def cost_parts(*plans: Costs) -> list[str]:
+    """Those worth listing: few plants have a cost of scrap."""
+    has_scrap = any(costs.scrap for costs in plans)
+    return [part for part in Costs.model_fields if part != "scrap" or has_scrap]
 
 
 def assumption(outlook: Outlook) -> str:

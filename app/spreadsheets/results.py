@@ -1,10 +1,12 @@
 """A plan, or an analysis's finding, as tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from app.spreadsheets.headline import cost_parts, firm_periods
 from app.spreadsheets.output_sheets import (
     MONEY_FORMAT,
     SHARE_FORMAT,
@@ -22,6 +24,7 @@ from models.schema.result import (
     Load,
     Lot,
     Outlook,
+    Overtime,
     ProductionOrder,
     QuantityChange,
     SequenceChange,
@@ -58,18 +61,23 @@ _FORMATS = {
     "start_minute": _MINUTE,
     "end_minute": _MINUTE,
 }
+_TIMES = ("changeover_starts_at", "starts_at", "ends_at")
+_TIME_FORMAT = "ddd d mmm yyyy hh:mm"
+_FIRM_NOTE = "Yes: release it now. No: it assumes that demand comes as forecast."
 _DECIMALS = 6
 _SPREAD_FIELDS = list(Spread.model_fields)
-# Programs may read the other columns by their position.
-_WARNING_FIELDS = sorted(PlanWarning.model_fields, key=lambda field: field == "products")
+# Programs may read columns by their position, so these follow the older ones.
+_LAST_FIELDS = ("products", "good_quantity", "usable_in", *_TIMES, "overtime")
 
 
-def result_tables(result: Result) -> dict[ResultTable, OutputSheet]:
+def result_tables(
+    result: Result, order_fields: Sequence[str] = ()
+) -> dict[ResultTable, OutputSheet]:
     """The tables that a result has, with its own field names as headings, for programs."""
     return {
-        "orders": orders_table(result.production_orders),
+        "orders": orders_table(result.production_orders, order_fields),
         "summary": summary_sheet(result),
-        **(_outlook_tables(result, result.outlook) if result.outlook else {}),
+        **(_outlook_tables(result, result.outlook, order_fields) if result.outlook else {}),
         "lots": _listing("Lots", Lot, result.lots),
         "stock": _listing("Stock", Stock, result.stock),
         "load": _listing("Load", Load, result.kpis.load),
@@ -77,14 +85,16 @@ def result_tables(result: Result) -> dict[ResultTable, OutputSheet]:
     }
 
 
-def orders_table(orders: Sequence[ProductionOrder]) -> OutputSheet:
-    return _listing("Orders", ProductionOrder, orders)
+def orders_table(orders: Sequence[ProductionOrder], fields: Sequence[str] = ()) -> OutputSheet:
+    return _listing("Orders", ProductionOrder, orders, fields)
 
 
 def result_sheets(result: Result) -> list[OutputSheet]:
     """The sheets of a plan's workbook: what to make now first, and the paper's figures last."""
-    orders, summary, *tables = result_tables(result).values()
-    notices = [_listing("Warnings", PlanWarning, result.warnings, _WARNING_FIELDS)]
+    # Overtime has a sheet of its own, in which each time has a cell.
+    order_fields = [field for field in ProductionOrder.model_fields if field != "overtime"]
+    orders, summary, *tables = result_tables(result, order_fields).values()
+    notices = [_overtime(result), _listing("Warnings", PlanWarning, result.warnings)]
     if result.changes is not None:
         notices += [
             _listing("Changed sequences", SequenceChange, result.changes.sequences),
@@ -100,11 +110,23 @@ def result_sheets(result: Result) -> list[OutputSheet]:
     return sheets
 
 
-def _outlook_tables(result: Result, outlook: Outlook) -> dict[ResultTable, OutputSheet]:
-    firm = {order.period for order in result.production_orders}
-    orders = _listing("Outlook orders", ProductionOrder, outlook.orders)
-    note = "Yes: release it now. No: it assumes that demand comes as forecast."
-    orders.columns.insert(0, _text("firm", note))
+def _overtime(result: Result) -> OutputSheet:
+    firm = firm_periods(result)
+    orders = result.outlook.orders if result.outlook else result.production_orders
+    lot = ("machine", "period", "product")
+    sheet = _listing("Overtime", Overtime, [part for order in orders for part in order.overtime])
+    sheet.columns[:0] = [_text("firm", _FIRM_NOTE), *map(_text, lot)]
+    for row, order in zip(sheet.rows, (o for o in orders for _ in o.overtime), strict=True):
+        row[:0] = [yes_or_no(order.period in firm), *_values(order, lot)]
+    return sheet
+
+
+def _outlook_tables(
+    result: Result, outlook: Outlook, order_fields: Sequence[str]
+) -> dict[ResultTable, OutputSheet]:
+    firm = firm_periods(result)
+    orders = _listing("Outlook orders", ProductionOrder, outlook.orders, order_fields)
+    orders.columns.insert(0, _text("firm", _FIRM_NOTE))
     for row, order in zip(orders.rows, outlook.orders, strict=True):
         row.insert(0, yes_or_no(order.period in firm))
     load_fields = [field for field in Load.model_fields if field != "extra_hour_worth"]
@@ -139,7 +161,7 @@ def _listing(
     name: str, model: type[BaseModel], items: Sequence[BaseModel], fields: Sequence[str] = ()
 ) -> OutputSheet:
     """A column for each of the fields; by default, for all that the model has."""
-    columns, fields = [], fields or list(model.model_fields)
+    columns, fields = [], sorted(fields or model.model_fields, key=_LAST_FIELDS.__contains__)
     for field in fields:
         info = model.model_fields[field]
         note = " ".join((info.description or "").split())
@@ -148,7 +170,9 @@ def _listing(
                 Column(f"{field}_{part}", f"{note} {detail.description}", _AMOUNT)
                 for part, detail in Spread.model_fields.items()
             ]
-        elif info.annotation in (str, str | None, list[str]):
+        elif field in _TIMES:
+            columns.append(Column(field, note, _TIME_FORMAT))
+        elif info.annotation in (str, str | None, list[str], list[Overtime]):
             columns.append(_text(field, note))
         else:
             columns.append(Column(field, note, _FORMATS.get(field, _AMOUNT)))
@@ -157,9 +181,13 @@ def _listing(
 
 
 def _values(item: BaseModel, fields: Iterable[str]) -> Iterator[Value]:
-    for value in (getattr(item, field) for field in fields):
-        if isinstance(value, Spread):
+    for field in fields:
+        if isinstance(value := getattr(item, field), Spread):
             yield from _values(value, _SPREAD_FIELDS)
+        elif field in _TIMES:
+            yield value and datetime.fromisoformat(value)
+        elif field == "overtime":
+            yield " ".join(f"{part.starts_at}/{part.ends_at}" for part in value) or None
         elif isinstance(value, list):
             yield ", ".join(value)
         else:
@@ -167,9 +195,10 @@ def _values(item: BaseModel, fields: Iterable[str]) -> Iterator[Value]:
 
 
 def _costs(name: str, costs: Costs, total: float) -> OutputSheet:
+    parts = [(part, getattr(costs, part)) for part in cost_parts(costs)]
     rows: list[list[Value]] = [
         [part, round(cost, _DECIMALS), round(cost / total, _DECIMALS) if total else None]
-        for part, cost in (*costs, ("total", total))
+        for part, cost in (*parts, ("total", total))
     ]
     notes = "\n".join(f"{part}: {info.description}" for part, info in Costs.model_fields.items())
     columns = [
@@ -181,7 +210,7 @@ def _costs(name: str, costs: Costs, total: float) -> OutputSheet:
 
 
 def _schedule(result: Result) -> OutputSheet:
-    note = "The products in their order, starting with the one carried in."
+    note = "The products in their order, starting with the one carried in, if there is one."
     rows: list[list[Value]] = [
         [period, *(" → ".join(sequences[index]) for sequences in result.schedule.values())]
         for index, period in enumerate(result.periods)

@@ -3,14 +3,11 @@
 import re
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from typing import get_args
 
 from app.spreadsheets.dates import DateReader
 from app.spreadsheets.sheets import Cell, name_key, read_text
-from models.schema.calendar import Weekday
+from models.schema.calendar import WEEKDAYS
 from models.schema.document import shown
-
-WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 
 _DAY = 24 * 60
 _CLOCK = re.compile(

@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from openpyxl import Workbook
@@ -100,6 +101,9 @@ def _cell(worksheet: Any, given: Value, number_format: str) -> Any:
     elif isinstance(value, float):
         # Left to itself, openpyxl drops the 17th digit.
         cell.value, cell.data_type = repr(value), "n"
+    elif isinstance(value, datetime):
+        # A workbook knows no time zones, so it gets what the plant's clock shows.
+        cell.value = value.replace(tzinfo=None)
     else:
         cell.value = value
     number_format = given.number_format if isinstance(given, Formatted) else number_format

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
 from app.resources import examples_dir
+from app.web import working_time
 
 # Plotly adds an empty <style> element and fills it through the CSS object model.
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
@@ -35,6 +36,7 @@ _examples = StaticFiles(directory=examples_dir())
 _plotly = StaticFiles(directory=str(distribution("plotly").locate_file("plotly/package_data")))
 
 router = APIRouter(include_in_schema=False)
+router.include_router(working_time.router)
 
 
 async def _serve(

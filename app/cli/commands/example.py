@@ -9,11 +9,18 @@ from app.resources import examples_dir
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "name",
+        nargs="?",
+        choices=("brake", "paint", "shop-floor"),
+        default="brake",
+        help="by default brake; shop-floor has shifts, a lead time, scrap and breakdowns",
+    )
     outputs.add_request_output(parser)
 
 
 def run(arguments: argparse.Namespace) -> ExitCode:
-    example = (examples_dir() / "brake.json").read_bytes()
+    example = (examples_dir() / f"{arguments.name}.json").read_bytes()
     if arguments.output is None:
         sys.stdout.buffer.write(example)
     else:

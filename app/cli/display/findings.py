@@ -8,6 +8,7 @@ from rich.text import Text
 
 from app.cli.display.tables import make_table, print_all
 from app.cli.display.text import money, percent, printable
+from app.spreadsheets.headline import cost_parts
 from models.schema import findings
 from models.schema.result import Estimate
 
@@ -39,7 +40,8 @@ def _load(plan: findings.PlanFigures) -> str:
 
 def _side_by_side(plans: dict[str, findings.PlanFigures]) -> Table:
     costs = [dict(plan.costs) | {"total": plan.expected_cost} for plan in plans.values()]
-    rows = [(kind.capitalize(), *(money(parts[kind]) for parts in costs)) for kind in costs[0]]
+    kinds = (*cost_parts(*(plan.costs for plan in plans.values())), "total")
+    rows = [(kind.capitalize(), *(money(parts[kind]) for parts in costs)) for kind in kinds]
     rows.append(("Utilisation", *map(_load, plans.values())))
     rows.append(("Fill rate", *(percent(plan.fill_rate) for plan in plans.values())))
     return make_table("Cost with foresight", ("", *plans), rows)

@@ -1,47 +1,39 @@
 """A result as tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from math import isclose
 
 from rich.table import Table
 from rich.text import Text
 
+from app.cli.display.orders import order_tables
 from app.cli.display.summary import summary_parts
 from app.cli.display.tables import make_table, print_all
 from app.cli.display.text import money, percent, printable, units
-from app.spreadsheets.headline import paper_label
-from models.schema.result import Result
+from app.spreadsheets.headline import cost_parts, firm_periods, paper_label
+from models.schema.result import Result, Stock
+
+_NOISE = 1e-6
 
 
 def print_report(result: Result) -> None:
     """The summary and warnings come last, where they stay on screen under a long schedule."""
     tables = (*_schedules(result), _products(result), _costs(result), *_changes(result))
-    parts = (*tables, _orders(result), *_shortages(result), *summary_parts(result))
+    orders = order_tables(result.production_orders)
+    parts = (*tables, *orders, *_shortages(result), *summary_parts(result))
     print_all(parts, result.warnings)
 
 
-def _orders(result: Result) -> Table:
-    rows = [
-        (
-            order.period,
-            order.machine,
-            order.product,
-            f"{order.quantity:,.10g}",
-            units(order.overtime_quantity),
-            f"{order.start_minute:,.0f} to {order.end_minute:,.0f}",
-            percent(order.overrun_chance, 0),
-        )
-        for order in result.production_orders
-    ]
-    headers = ("Period", "Machine", "Product", "Units", "In overtime", "Minutes", "May overrun")
-    return make_table("Make now", headers, rows, text_columns=3)
+def _sequence(lots: Iterable[str]) -> str:
+    return " > ".join(lots) or "nothing"
 
 
 def _changes(result: Result) -> list[Table]:
     if result.changes is None:
         return []
     rows = [
-        (change.period, change.machine, " > ".join(change.before), " > ".join(change.after))
+        (change.period, change.machine, _sequence(change.before), _sequence(change.after))
         for change in result.changes.sequences
     ]
     title = "Changed sequences" if rows else "No sequence has changed"
@@ -49,7 +41,7 @@ def _changes(result: Result) -> list[Table]:
 
 
 def _schedules(result: Result) -> Iterator[Table]:
-    outlook, firm = result.outlook, {order.period for order in result.production_orders}
+    outlook, firm = result.outlook, firm_periods(result)
     lots: dict[tuple[str, str], list[str]] = defaultdict(list)
     if outlook:
         for order in outlook.orders:
@@ -62,7 +54,7 @@ def _schedules(result: Result) -> Iterator[Table]:
         rows = [
             (
                 load.period,
-                " > ".join(lots[machine, load.period]),
+                _sequence(lots[machine, load.period]),
                 sizes[load.period not in firm],
                 "closed" if load.utilization is None else percent(load.utilization, 0),
                 f"{load.overtime_minutes:z,.0f} min",
@@ -75,30 +67,41 @@ def _schedules(result: Result) -> Iterator[Table]:
 
 
 def _products(result: Result) -> Table:
-    stocks = (result.outlook or result).stock
-    demand: dict[str, float] = defaultdict(float)
-    made: dict[str, float] = defaultdict(float)
-    for stock in stocks:
-        demand[stock.product] += stock.demand.mean
-        made[stock.product] += stock.production.mean
-    rows = [
+    shown, rates = result.outlook or result, (result.outlook or result.kpis).fill_rate
+    rows: dict[str, list[Stock]] = defaultdict(list)
+    for stock in shown.stock:
+        rows[stock.product].append(stock)
+    columns: dict[str, Callable[[Stock], float]] = {"Demand": lambda stock: stock.demand.mean}
+    if any(map(_arrives_otherwise, shown.stock)):
+        columns["Started"] = lambda stock: stock.production.mean
+        columns["Arrived"] = lambda stock: stock.arrivals or 0
+    else:
+        columns["Made"] = lambda stock: stock.production.mean
+    if any(stock.scrap > _NOISE for stock in shown.stock):
+        columns["Scrapped"] = lambda stock: stock.scrap
+    totals = [
         (
-            stock.product,
-            units(demand[stock.product]),
-            units(made[stock.product]),
-            units(stock.inventory.mean),
-            units(stock.backorder.mean),
-            percent((result.outlook or result.kpis).fill_rate[stock.product]),
+            product,
+            *(units(sum(map(value, stocks))) for value in columns.values()),
+            units(stocks[-1].inventory.mean),
+            units(stocks[-1].backorder.mean),
+            percent(rates[product]),
         )
-        for stock in stocks
-        if stock.period == result.periods[-1]
+        for product, stocks in rows.items()
     ]
-    headers = ("Product", "Demand", "Made", "End stock", "End backlog", "On time")
-    return make_table(_title(result, "Products (mean units)"), headers, rows)
+    headers = ("Product", *columns, "End stock", "End backlog", "On time")
+    return make_table(_title(result, "Products (mean units)"), headers, totals)
+
+
+def _arrives_otherwise(stock: Stock) -> bool:
+    return stock.arrivals is not None and not isclose(
+        stock.arrivals, stock.production.mean, rel_tol=_NOISE, abs_tol=_NOISE
+    )
 
 
 def _costs(result: Result) -> Table:
-    rows = [(kind.capitalize(), money(cost)) for kind, cost in (result.outlook or result).costs]
+    costs = (result.outlook or result).costs
+    rows = [(part.capitalize(), money(getattr(costs, part))) for part in cost_parts(costs)]
     return make_table(_title(result, "Costs"), ("Kind", result.currency or "Amount"), rows)
 
 

@@ -1,6 +1,7 @@
 """Format numbers and users' text for a terminal."""
 
 import unicodedata
+from datetime import datetime, timedelta
 
 # Control characters, invisible ones such as direction overrides, surrogates and line breaks.
 _UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
@@ -14,6 +15,12 @@ def printable(text: str) -> str:
         else character
         for character in text
     )
+
+
+def local_time(moment: str) -> str:
+    """`Tue 5 Jan 14:00`, to the nearest minute, on the plant's own clock."""
+    time = datetime.fromisoformat(moment) + timedelta(seconds=30)
+    return f"{time:%a} {time.day} {time:%b %H:%M}"
 
 
 def money(amount: float) -> str:

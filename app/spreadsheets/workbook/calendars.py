@@ -13,6 +13,7 @@ from app.spreadsheets.sheets import Row, Sheet
 from app.spreadsheets.workbook.builder import RequestBuilder
 from app.spreadsheets.workbook.headings import Body, find_body
 from app.spreadsheets.workbook.table import Document, Escape, Table, quote
+from models.schema.calendar import WEEKDAYS
 
 Item = TypeVar("Item")
 
@@ -102,7 +103,7 @@ class Shifts(CalendarTable):
         return [{"days": attempt(times.read_weekdays, body.cell(row, "days")), **clocks}]
 
     def _rows(self, items: list[Any]) -> Iterator[list[str | None]]:
-        number = times.WEEKDAYS.index
+        number = WEEKDAYS.index
         for shift in items:
             runs = _runs(shift["days"], lambda last, day: number(day) == number(last) + 1)
             days = ", ".join(run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

@@ -66,6 +66,7 @@ export const api = {
   job: (id) => get(jobPath(id)),
   request: (id) => get(`${jobPath(id)}/request`),
   result: (id) => get(`${jobPath(id)}/result`),
+  workingTime: (id) => get(`${jobPath(id)}/working-time`),
   cancel: (id) => post(`${jobPath(id)}/cancel`),
   remove: (id) => send("DELETE", jobPath(id)),
   saveTemplate: () => save(send("GET", "/v1/template.xlsx"), "lotwise-template.xlsx"),

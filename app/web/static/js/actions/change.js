@@ -4,12 +4,16 @@ import { card, el, find, note, row, stack } from "../parts/dom.js";
 import { number } from "../parts/format.js";
 import { button, field, form, horizonEndSelect, nameInput, numberInput, select, setChoices, timeLimitSelect } from "../parts/forms.js";
 import { planName } from "../plan/plan.js";
-import { VALUES, currentValues, editedPlant } from "./edits.js";
+import { VALUES, currentValues, editedPlant, isDistribution, itemsWith } from "./edits.js";
 import { actionHeading, loadPlan } from "./source.js";
 
 function describeCurrent({ value, id, period }, plant, plan) {
-  const values = plant[value.group]
-    .filter((item) => !id || item.id === id)
+  const items = itemsWith(value, plant, id);
+  const drawn = items.filter((item) => value.isShare && isDistribution(item[value.key]));
+  if (drawn.length) {
+    return `Now: drawn at random for ${drawn.map((item) => item.id).join(", ")}. Setting a value makes it certain; a percentage scales the draws.`;
+  }
+  const values = items
     .flatMap((item) => currentValues(value, item, plant, plan).filter((_, t) => !period || plant.periods[t] === period))
     .filter((entry) => entry !== null);
   if (!values.length) return "Now: not set";
@@ -18,14 +22,15 @@ function describeCurrent({ value, id, period }, plant, plan) {
 }
 
 function editRow(plant, plan, onRemove) {
-  const what = select(VALUES.map(({ key, label }) => [key, label]));
+  const offered = VALUES.filter((value) => itemsWith(value, plant).length);
+  const what = select(offered.map(({ key, label }) => [key, label]));
   const [item, amount, current] = [select([]), numberInput(), note()];
   const period = select([["", "All periods"], ...plant.periods]);
   const how = select([["set", "Set to"], ["percent", "Change by"]]);
   const [periodField, amountField] = [field("When", period), field("Value", amount)];
 
   function read() {
-    const value = VALUES[what.selectedIndex];
+    const value = offered[what.selectedIndex];
     return {
       value,
       id: item.value,
@@ -35,14 +40,21 @@ function editRow(plant, plan, onRemove) {
     };
   }
 
-  let listedGroup;
+  let listed;
   function refresh() {
-    const { group } = VALUES[what.selectedIndex];
-    if (group !== listedGroup) setChoices(item, [["", `All ${group}`], ...plant[group].map(({ id }) => id)]);
-    listedGroup = group;
+    const value = offered[what.selectedIndex];
+    const ids = itemsWith(value, plant).map(({ id }) => id);
+    const all = ids.length < plant[value.group].length ? "All machines with no shifts" : `All ${value.group}`;
+    if (all !== listed) {
+      const chosen = item.value;
+      setChoices(item, [["", all], ...ids]);
+      if (ids.includes(chosen)) item.value = chosen;
+    }
+    listed = all;
     const edit = read();
     periodField.hidden = !edit.value.series;
     amount.min = edit.isRelative ? "-100" : "0";
+    amount.step = edit.value.whole && !edit.isRelative ? "1" : "any";
     find(amountField, "label").textContent = `Value (${edit.isRelative ? "%, negative for less" : edit.value.unit})`;
     current.textContent = describeCurrent(edit, plant, plan);
   }
@@ -92,7 +104,8 @@ export async function changeView({ id }) {
   return [
     actionHeading("Change a value", job),
     card("What if…", form("Solve again", solve,
-      note("The changes make a new plan. This one stays as it is, so you can compare the two."),
+      note("The changes make a new plan. This one stays as it is, so you can compare the two.",
+        plant.machines.some((machine) => machine.calendar) && " To change shifts or closed days, download the input and edit it."),
       rows, add, row(field("Name of the new plan", name), field("Time limit", timeLimit), field("After the last period", horizonEnd)))),
   ];
 }

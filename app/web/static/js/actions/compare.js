@@ -7,7 +7,7 @@ import { infoMessage, warningMessage } from "../parts/messages.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
 import { quantityTable, sequenceTable } from "../plan/changes.js";
 import { costPartsChart } from "../plan/costs.js";
-import { capacityUsed, isCertain, onTimeShare, paperFigures, paperLabel } from "../plan/figures.js";
+import { capacityUsed, firmPeriods, isCertain, onTimeShare, paperFigures, paperLabel } from "../plan/figures.js";
 import { planName } from "../plan/plan.js";
 import { actionHeading, loadPlan } from "./source.js";
 
@@ -39,7 +39,7 @@ function sequenceDifferences(first, second) {
 function orderDifferences(first, second) {
   const totals = new Map();
   for (const [side, plan, other] of [["before", first, second], ["after", second, first]]) {
-    const shared = new Set(other.production_orders.map((order) => order.period));
+    const shared = firmPeriods(other);
     for (const { product, period, quantity } of plan.production_orders.filter((order) => shared.has(order.period))) {
       const key = JSON.stringify([product, period]);
       if (!totals.has(key)) totals.set(key, { product, period, before: 0, after: 0 });

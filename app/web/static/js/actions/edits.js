@@ -1,36 +1,47 @@
 // The values that a planner can change, and how a change alters a request.
 
-const define = (group, key, label, unit, more) => ({ group, key, label, unit, scale: 1, ...more });
+const define = (group, key, label, unit, more) => ({ group, key, label, unit, scale: 1, usual: 0, ...more });
 const HOURS = { series: true, scale: 60 };
+const SHARE = { series: true, scale: 0.01, isShare: true };
 
-// `scale` turns the unit shown into the request's. `optional` values have none until they are set.
+// `scale` turns the unit shown into the request's. `optional` values have none until they are set,
+// and others have `usual`. A share may be drawn, and explicit scenarios may have their own.
 export const VALUES = [
-  define("machines", "capacity_minutes", "Capacity", "hours a period", HOURS),
+  define("machines", "capacity_minutes", "Capacity", "hours a period", { ...HOURS, isFor: (machine) => !machine.calendar }),
   define("machines", "overtime_minutes", "Overtime allowed", "hours a period", { ...HOURS, optional: true }),
   define("machines", "max_overtime_ratio", "Overtime limit", "% of regular units", { scale: 0.01 }),
-  define("machines", "downtime_share", "Downtime", "% of capacity", { series: true, scale: 0.01 }),
+  define("machines", "downtime_share", "Downtime", "% of capacity", SHARE),
   define("machines", "min_utilization", "Least load", "% of capacity", { scale: 0.01 }),
   define("machines", "changeover_cost_per_hour", "Changeover cost", "per hour"),
   define("products", "demand", "Mean demand", "units a period", { series: true }),
   define("products", "initial_inventory", "Opening stock", "units"),
   define("products", "initial_backorder", "Opening backlog", "units"),
+  define("products", "receipts", "Receipts on their way", "units a period", { series: true }),
+  define("products", "lead_time", "Lead time", "periods", { whole: true }),
+  define("products", "good_share", "Good share", "% of units started", { ...SHARE, usual: 1 }),
+  define("products", "shelf_life_periods", "Shelf life", "periods", { whole: true, optional: true }),
   define("products", "safety_stock", "Safety stock", "units", { series: true }),
   define("products", "safety_stock_cost", "Cost of missing safety stock", "per unit and period", { optional: true }),
   define("products", "holding_cost", "Cost of stock", "per unit and period"),
   define("products", "backorder_cost", "Cost of being late", "per unit and period"),
   define("products", "regular_cost", "Cost in regular time", "per unit"),
   define("products", "overtime_cost", "Cost in overtime", "per unit", { optional: true }),
+  define("products", "scrap_cost", "Cost of scrap", "per unit"),
   define("products", "fill_rate_target", "On-time target", "% of demand", { scale: 0.01, optional: true }),
 ];
 const PARAMETERS_IN_UNITS = ["mean", "std", "scale", "low", "mode", "high"];
 
 const expand = (series, periods) => (Array.isArray(series) ? series : periods.map(() => series));
-const isDistribution = (demand) => demand?.distribution != null;
+export const isDistribution = (value) => value?.distribution != null;
 const entryOf = (byProduct, { id }) => (byProduct && Object.hasOwn(byProduct, id) ? byProduct[id] : undefined);
 
-/** The value in each period, in the request's units; null where it has none. */
+/** The products or machines that have this value; with an `id`, only that one. */
+export const itemsWith = ({ group, isFor }, plant, id) =>
+  plant[group].filter((item) => (!id || item.id === id) && (!isFor || isFor(item)));
+
+/** The value in each period, in the request's units; null where it has none. Not for a share that is drawn. */
 export function currentValues(value, item, plant, plan) {
-  if (value.key !== "demand") return expand(item[value.key] ?? (value.optional ? null : 0), plant.periods);
+  if (value.key !== "demand") return expand(item[value.key] ?? (value.optional ? null : value.usual), plant.periods);
   const stated = isDistribution(item.demand) ? item.demand.mean : item.demand;
   const isOverridden = plant.scenarios?.explicit || entryOf(plant.scenarios?.history, item);
   if (stated != null && !isOverridden) return expand(stated, plant.periods);
@@ -61,9 +72,37 @@ function changeDemand(plant, product, before, after) {
   }
 }
 
+/** A percentage scales a distribution. A value that is set takes its place. */
+function changeShare(plant, item, { value: { key, label, usual }, period, isRelative }, changed) {
+  const moved = (series) => expand(series, plant.periods).map(changed);
+  for (const { [key]: own } of plant.scenarios?.explicit ?? []) {
+    if (entryOf(own, item) !== undefined) own[item.id] = moved(own[item.id]);
+  }
+  const share = item[key];
+  if (!isDistribution(share) || !(isRelative || period)) {
+    item[key] = moved(share ?? usual);
+  } else if (period && (share.values || !isRelative)) {
+    throw new Error(`${label} of ${item.id} is drawn at random. Make this change for all periods.`);
+  } else if (share.values) {
+    share.values = share.values.map(changed);
+  } else {
+    for (const name of PARAMETERS_IN_UNITS.filter((parameter) => parameter in share)) share[name] = moved(share[name]);
+  }
+}
+
 /** `id` and `period` are empty for all of them. */
-function applyEdit(plant, { value, id, period, isRelative, amount }, valuesOf) {
-  for (const item of plant[value.group].filter((candidate) => !id || candidate.id === id)) {
+function applyEdit(plant, edit, valuesOf) {
+  const { value, id, period, isRelative, amount } = edit;
+  const changed = (old, t) => {
+    if (period && plant.periods[t] !== period) return old ?? 0;
+    const exact = isRelative ? old * (1 + amount / 100) : amount * value.scale;
+    return value.whole ? Math.round(exact) : exact;
+  };
+  for (const item of itemsWith(value, plant, id)) {
+    if (value.isShare) {
+      changeShare(plant, item, edit, changed);
+      continue;
+    }
     const before = valuesOf(value, item);
     if (isRelative && before[0] === null) {
       if (id) throw new Error(`${value.label} is not set for ${id}, so it cannot change by a percentage.`);
@@ -72,10 +111,7 @@ function applyEdit(plant, { value, id, period, isRelative, amount }, valuesOf) {
     if (period && before[0] === null && item.max_overtime_ratio > 0) {
       throw new Error(`${item.id} has no limit on overtime hours yet. Set one for all periods, then add this change.`);
     }
-    const after = before.map((old, t) => {
-      if (period && plant.periods[t] !== period) return old ?? 0;
-      return isRelative ? old * (1 + amount / 100) : amount * value.scale;
-    });
+    const after = before.map(changed);
     if (value.key === "demand") changeDemand(plant, item, before, after);
     else item[value.key] = value.series ? after : after[0];
     before.splice(0, before.length, ...after);

@@ -4,6 +4,7 @@ import { card, el, fill, note, row, stack } from "../parts/dom.js";
 import { sum } from "../parts/format.js";
 import { field, form, horizonEndSelect, nameInput, numberInput, select, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
+import { arrivesOtherwise, hasScrap, shownFigures } from "../plan/figures.js";
 import { planName } from "../plan/plan.js";
 import { actionHeading, loadPlan } from "./source.js";
 
@@ -12,9 +13,13 @@ function expectedNetStock(product, plan, passed) {
   const orders = plan.outlook?.orders ?? plan.production_orders;
   const ordered = new Set(orders.map((order) => order.period));
   const own = orders.filter((order) => order.product === product.id);
+  const rowsOf = ({ stock }) => stock.filter((entry) => entry.product === product.id).slice(0, passed);
   const made = (period) => sum(own.filter((order) => order.period === period), (order) => order.quantity);
-  const flow = sum(plan.stock.filter((entry) => entry.product === product.id).slice(0, passed),
-    ({ period, production, demand }) => (ordered.has(period) ? made(period) : production.mean) - demand.mean);
+  const shown = rowsOf(shownFigures(plan));
+  const gained = shown.some((entry) => arrivesOtherwise(entry) || hasScrap(entry))
+    ? sum(shown, ({ arrivals, scrap }) => arrivals - scrap)
+    : sum(rowsOf(plan), ({ period, production }) => (ordered.has(period) ? made(period) : production.mean));
+  const flow = gained - sum(rowsOf(plan), ({ demand }) => demand.mean);
   const opening = (product.initial_inventory ?? 0) - (product.initial_backorder ?? 0);
   const isCounted = [opening, ...own.map((order) => order.quantity)].every(Number.isInteger);
   return Number((opening + flow).toFixed(isCounted ? 0 : 3));
@@ -29,18 +34,20 @@ function actuals(plant, plan, passed) {
       backlog: numberInput(Math.max(-net, 0), { "aria-label": `Backlog of ${product.id}` }),
     };
   });
-  const setups = plant.machines.map(({ id, minutes_per_unit: made }) =>
-    [id, select(Object.keys(made), plan.schedule[id][passed - 1].at(-1))]);
+  const setups = plant.machines.filter((machine) => machine.keeps_setup !== false).map(({ id, minutes_per_unit: made }) =>
+    [id, select(Object.keys(made), passed ? plan.schedule[id][passed - 1].at(-1) : plan.schedule[id][0][0])]);
   return {
     content: [
-      el("h3", {}, `Stock at the end of ${plan.periods[passed - 1]}`),
-      note("The figures filled in are only what average demand would leave. Replace them with your counts."),
+      el("h3", {}, passed ? `Stock at the end of ${plan.periods[passed - 1]}` : `Stock in ${plan.periods[0]}`),
+      note(`The figures filled in are only ${passed ? "what average demand would leave" : "the opening stock"}. Replace them with your counts.`,
+        plant.products.some((product) => product.lead_time || product.receipts) &&
+          " Leave out what is still on its way: the new plan expects it as this one does."),
       table("Actual stock", [
         textColumn("Product", (product) => product.id),
         numberColumn("In stock (units)", (product) => product.stock),
         numberColumn("Backlog (units)", (product) => product.backlog),
       ], products),
-      el("h3", {}, "What each machine is set up for"),
+      setups.length > 0 && el("h3", {}, "What each machine is set up for"),
       row(setups.map(([id, control]) => field(id, control))),
     ],
     read: () => ({
@@ -53,11 +60,13 @@ function actuals(plant, plan, passed) {
 
 export async function replanView({ id }) {
   const { job, plant, plan } = await loadPlan(id);
-  const lastPassed = select(plan.periods);
+  const isDated = plant.machines.some((machine) => machine.calendar) || plan.production_orders.some((order) => order.period_start);
+  const lastPassed = select([...(isDated ? [["", "None yet"]] : []), ...plan.periods], plan.periods[0]);
+  const startsAt = el("input", { type: "datetime-local" });
   const [frozen, area] = [wholeInput(0, 0), stack()];
   const [name, timeLimit] = [nameInput(`${planName(job).replace(/, re-planned$/, "")}, re-planned`), timeLimitSelect(plant)];
   const horizonEnd = horizonEndSelect(plant);
-  const passed = () => lastPassed.selectedIndex + 1;
+  const passed = () => plan.periods.indexOf(lastPassed.value) + 1;
   let actual;
 
   function showActuals() {
@@ -69,6 +78,7 @@ export async function replanView({ id }) {
   const replan = async () => openJob(await api.replan(id, {
     ...actual.read(),
     advance: passed(),
+    starts_at: startsAt.value || undefined,
     freeze_periods: frozen.valueAsNumber,
     name: name.value.trim() || undefined,
     options: { time_limit_seconds: Number(timeLimit.value), horizon_end: horizonEnd.value },
@@ -81,6 +91,11 @@ export async function replanView({ id }) {
     card("What has happened", form("Make the new plan", replan,
       note("The horizon moves on. Periods added at its end repeat the last period's demand and capacity."),
       row(field("Last period that has passed", lastPassed), field("Periods to keep in their planned order", frozen)),
+      isDated && [
+        row(field(`Plan from (optional, ${plant.time_zone ?? "UTC"} time)`, startsAt)),
+        note("For a plan made in the middle of its first period. That period's earlier working time is gone, but its demand ",
+          "counts in full: give the stock as it is then, plus what has been delivered since the period began."),
+      ],
       area,
       row(field("Name of the new plan", name), field("Time limit", timeLimit), field("After the last period", horizonEnd)))),
   ];

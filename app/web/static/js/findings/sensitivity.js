@@ -8,6 +8,7 @@ export const PARAMETERS = {
   demand: "Demand",
   capacity: "Capacity",
   downtime: "Downtime",
+  bad_share: "Share of bad units",
   time_factor_mean: "Time per unit",
   time_factor_spread: "Spread of the time per unit",
   time_factor_shape: "Distribution of the time per unit",

@@ -3,6 +3,7 @@ import { FINDINGS } from "../findings/findings.js";
 import { jobLink } from "../links.js";
 import { card, el, heading, note } from "../parts/dom.js";
 import { errorMessage, infoMessage, warningMessage } from "../parts/messages.js";
+import { hasTimes } from "../plan/figures.js";
 import { planName, planPage } from "../plan/plan.js";
 import { isActive, progressCard } from "./progress.js";
 
@@ -18,7 +19,7 @@ export async function jobView({ id, query, signal, reload }) {
   if (job.error) return [title, errorMessage(new Error(`This job failed. ${job.error.message}`)), back];
   if (!job.has_result) return [title, infoMessage("This job was stopped before it had a result."), back];
   const result = await api.result(id);
-  if (!finding) return planPage(job, result, from);
+  if (!finding) return planPage(job, result, hasTimes(result) ? await api.workingTime(id) : null, from);
   return [
     title,
     back,

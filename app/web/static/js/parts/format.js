@@ -17,7 +17,7 @@ export const hours = (minutes) => number(minutes / 60, 1);
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const range = (low, high) => `${amount(low)} to ${amount(high)}`;
 export const span = (labels) => (labels.length > 1 ? `${labels[0]} to ${labels.at(-1)}` : labels[0]);
-export const sequence = (products) => products.join(" → ");
+export const sequence = (products) => products.join(" → ") || "nothing";
 export const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
 export const sum = (items, value = (item) => item) => items.reduce((total, item) => total + value(item), 0);
 

@@ -3,7 +3,7 @@ import { COLORS, chart, hover, plain, rowAxis, valueAxis } from "../parts/charts
 import { card } from "../parts/dom.js";
 import { money, withUnit } from "../parts/format.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-import { qualified, shownFigures } from "./figures.js";
+import { hasScrap, qualified, shownFigures } from "./figures.js";
 
 const PARTS = [
   ["regular", "Regular production"],
@@ -11,33 +11,37 @@ const PARTS = [
   ["changeover", "Changeovers"],
   ["holding", "Holding stock"],
   ["backorder", "Late or short"],
+  ["scrap", "Scrapped for age"],
 ];
 const SERIES_COLORS = [COLORS.main, COLORS.warm, COLORS.soft, COLORS.dark];
 
+const partsOf = (allCosts) => PARTS.filter(([key]) => key !== "scrap" || allCosts.some(hasScrap));
+
 /** The cost parts of several plans, each as [name, costs]. */
 export function costPartsChart(title, plans, currency) {
+  const parts = partsOf(plans.map(([, costs]) => costs));
   return chart(() => ({
     title,
-    height: 120 + PARTS.length * (12 + 14 * plans.length),
+    height: 120 + parts.length * (12 + 14 * plans.length),
     traces: plans.map(([name, costs], index) => ({
       type: "bar",
       orientation: "h",
       name: plain(name),
-      x: PARTS.map(([key]) => costs[key]),
+      x: parts.map(([key]) => costs[key]),
       marker: { color: SERIES_COLORS[index] },
-      ...hover(PARTS, ([key, part]) => [name, `${part}: ${money(costs[key], currency)}`]),
+      ...hover(parts, ([key, part]) => [name, `${part}: ${money(costs[key], currency)}`]),
     })),
-    layout: { xaxis: valueAxis(currency ?? "Cost", { nticks: 6 }), yaxis: rowAxis(PARTS.map(([, part]) => part)) },
+    layout: { xaxis: valueAxis(currency ?? "Cost", { nticks: 6 }), yaxis: rowAxis(parts.map(([, part]) => part)) },
     columns: [
       textColumn("Part", ([, part]) => part),
       ...plans.map(([name, costs]) => numberColumn(withUnit(name, currency), ([key]) => money(costs[key]))),
     ],
-    items: PARTS,
+    items: parts,
   }));
 }
 
 export function costsCard(plan) {
   const { costs } = shownFigures(plan);
   return card("Costs",
-    moneyBars(qualified("Parts of the cost", plan), PARTS.map(([key, label]) => ({ label, mean: costs[key] })), plan.currency));
+    moneyBars(qualified("Parts of the cost", plan), partsOf([costs]).map(([key, label]) => ({ label, mean: costs[key] })), plan.currency));
 }

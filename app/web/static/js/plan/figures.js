@@ -4,6 +4,7 @@ import { sum } from "../parts/format.js";
 
 // A wider one says more about the bound than about the plan.
 export const WIDEST_GAP = 0.2;
+const NOISE = 1e-6;
 
 export const paperFigures = ({ expected_cost: cost, costs, stock, kpis }) =>
   ({ cost, costs, stock, load: kpis.load, fill_rate: kpis.fill_rate });
@@ -18,7 +19,22 @@ export const paperLabel = (plan) => (isCertain(plan) ? "If lots could have any s
 /** Names the paper's figures as such where they stand in for the outlook. */
 export const qualified = (title, plan) => (plan.outlook ? title : `${title}, ${paperLabel(plan).toLowerCase()}`);
 
-export const firmPeriods = (plan) => new Set(plan.production_orders.map((order) => order.period));
+/** Up to the last that has a firm order. Cleaned lines may all stand idle in an earlier one. */
+export function firmPeriods({ periods, production_orders: orders }) {
+  const last = orders.reduce((latest, order) => Math.max(latest, periods.indexOf(order.period)), 0);
+  return new Set(periods.slice(0, last + 1));
+}
+
+export const hasTimes = (plan) => (plan.outlook?.orders ?? plan.production_orders).some((order) => order.starts_at);
+
+/** A cleaned line is set up for its first lot too. */
+export const isSetUpFor = (lot) => lot.position > 1 || lot.changeover_minutes > 0;
+
+/** Of a row of stock: whether a lead time, bad units or receipts come between starting and having. */
+export const arrivesOtherwise = ({ arrivals, production }) =>
+  arrivals != null && Math.abs(arrivals - production.mean) > NOISE * Math.max(arrivals, 1);
+
+export const hasScrap = ({ scrap }) => scrap > NOISE;
 
 export function onTimeShare({ stock, fill_rate: rates }) {
   const demand = sum(stock, (entry) => entry.demand.mean);

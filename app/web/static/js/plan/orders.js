@@ -1,14 +1,29 @@
+import { localSpan, localTime } from "../parts/clock.js";
 import { card, disclosure, el, fill, note, row } from "../parts/dom.js";
 import { amount, count, day, duration, number, percent, span } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
-import { firmPeriods, isCertain } from "./figures.js";
+import { firmPeriods, isCertain, isSetUpFor } from "./figures.js";
 
 const NOTABLE_RISK = 0.1;
 const LONG_LIST = 12;
+const SHOWN_STRETCHES = 5;
 
 // A machine that merely keeps its setup has nothing to do.
-const isWork = (order) => order.quantity > 0 || order.position > 1;
+const isWork = (order) => order.quantity > 0 || isSetUpFor(order);
+// Results of release 0.1.0 have no `good_quantity`, and then `usable_in` says nothing.
+const hasBadUnits = (order) => order.good_quantity != null && order.good_quantity < order.quantity;
+const hasLeadTime = (order) => order.good_quantity != null && order.quantity > 0 && order.usable_in !== order.period;
+
+const detail = (text) => text && el("div", { class: "note unbroken" }, text);
+const when = (time, minute) => (time ? localTime(time) : duration(minute));
+const changeover = ({ changeover_minutes: minutes, changeover_starts_at: start }) =>
+  (minutes ? [duration(minutes), detail(start && localTime(start))] : "none");
+
+function overtime({ overtime_quantity: quantity, overtime: stretches = [] }) {
+  const lines = stretches.map((stretch) => detail(localSpan(stretch)));
+  return [amount(quantity), lines.length > SHOWN_STRETCHES ? disclosure(count(lines.length, "time"), lines) : lines];
+}
 
 function ordersTable(caption, orders, severalPeriods) {
   const risk = ({ overrun_chance: chance }) => el("span", { class: chance >= NOTABLE_RISK && "risk" }, percent(chance, 0));
@@ -17,11 +32,12 @@ function ordersTable(caption, orders, severalPeriods) {
     textColumn("Machine", (order) => order.machine),
     textColumn("Product", (order) => el("b", {}, order.product)),
     numberColumn("Make (units)", (order) => (order.quantity ? el("b", {}, number(order.quantity, 3)) : "set up only")),
-    orders.some((order) => order.overtime_quantity) &&
-      numberColumn("Of which overtime", (order) => amount(order.overtime_quantity)),
-    numberColumn("Changeover before", (order) => (order.changeover_minutes ? duration(order.changeover_minutes) : "none")),
-    numberColumn("Start", (order) => duration(order.start_minute)),
-    numberColumn("End", (order) => duration(order.end_minute)),
+    orders.some(hasBadUnits) && numberColumn("Expected good", (order) => amount(order.good_quantity)),
+    orders.some((order) => order.overtime_quantity || order.overtime?.length) && numberColumn("Of which overtime", overtime),
+    numberColumn("Changeover before", changeover),
+    numberColumn("Start", (order) => when(order.starts_at, order.start_minute)),
+    numberColumn("End", (order) => when(order.ends_at, order.end_minute)),
+    orders.some(hasLeadTime) && textColumn("Usable in", (order) => order.quantity > 0 && (order.usable_in ?? "after the horizon")),
     numberColumn("Risk of not finishing", risk),
   ], orders);
 }
@@ -40,14 +56,20 @@ function ordersList(caption, choiceLabel, orders, severalPeriods) {
   ];
 }
 
-function firmOrders(plan) {
+function timesNote(orders, zone) {
+  if (!orders.some((order) => order.starts_at)) return "Times are working time from the period's start.";
+  const others = orders.some((order) => !order.starts_at) ? " With no shifts, they are working time from the period's start." : "";
+  return `Times are the plant's own (${zone}), and an order pauses between shifts.${others}`;
+}
+
+function firmOrders(plan, zone) {
   const { production_orders: all } = plan;
-  const [orders, periods] = [all.filter(isWork), [...firmPeriods(plan)]];
+  const [orders, periods] = [all.filter(isWork), [...new Set(all.map((order) => order.period))]];
   if (!orders.length) return note("Nothing needs to be made yet.");
   const dates = all[0].period_start && ` (${day(all[0].period_start)} to ${day(all.at(-1).period_end)})`;
   return [
     note(`${count(orders.filter((order) => order.quantity).length, "firm order")} for ${span(periods)}`, dates,
-      ", in running order. Times are working time from the period's start."),
+      ", in running order. ", timesNote(orders, zone)),
     ordersList("Production orders", "Orders of", orders, periods.length > 1),
   ];
 }
@@ -65,4 +87,4 @@ function laterOrders(plan) {
   return later;
 }
 
-export const ordersCard = (plan) => card("Make now", firmOrders(plan), laterOrders(plan));
+export const ordersCard = (plan, zone) => card("Make now", firmOrders(plan, zone), laterOrders(plan));

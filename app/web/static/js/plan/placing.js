@@ -1,6 +1,7 @@
-// Places a plan's lots on an axis where a period is 1 wide.
+// Places a plan's lots on a timeline.
 
 import { firmPeriods } from "./figures.js";
+import { stretch } from "./timeline.js";
 
 const cellKey = ({ machine, period }) => JSON.stringify([machine, period]);
 
@@ -12,20 +13,52 @@ function lotsOf(plan) {
   }));
 }
 
+/** The parts of `stretches` that lie within another, with those that touch joined. */
+export function within(stretches, { start, end }) {
+  const parts = [];
+  for (const part of stretches.filter((other) => other.start < end && other.end > start).sort((a, b) => a.start - b.start)) {
+    const [last, own] = [parts.at(-1), { start: Math.max(part.start, start), end: Math.min(part.end, end) }];
+    if (last && own.start <= last.end) last.end = Math.max(last.end, own.end);
+    else parts.push(own);
+  }
+  return parts;
+}
+
+/** An order pauses wherever there is neither a shift nor overtime. */
+function byClock(lot, shifts) {
+  const overtime = lot.overtime.map((part) => stretch(part.starts_at, part.ends_at));
+  const run = stretch(lot.starts_at, lot.ends_at);
+  return {
+    start: run.start,
+    changeover: lot.changeover_starts_at ? within(shifts, stretch(lot.changeover_starts_at, lot.starts_at)) : [],
+    run: within([...shifts, ...overtime], run),
+    overtime,
+  };
+}
+
 /** A period stands for its regular minutes, or for more where overtime makes it longer. */
-export function placeLots(plan) {
+function byMinutes(lot, cell, { start, end }) {
+  const at = (minutes) => start + ((end - start) * minutes) / Math.max(cell.capacity, cell.busy, 1);
+  const place = (minutes) => {
+    cell.used += minutes;
+    return { start: at(cell.used - minutes), end: at(cell.used) };
+  };
+  const [changeover, run] = [place(lot.changeover_minutes), place(lot.run_minutes)];
+  return { start: run.start, changeover: lot.changeover_minutes > 0 ? [changeover] : [], run: [run], overtime: [] };
+}
+
+/** Gives each lot a `place`: its start, and the stretches of its changeover, its run and its overtime. */
+export function placeLots(plan, { bounds, begins, shifts }) {
   const machines = Object.keys(plan.schedule);
   const lots = lotsOf(plan);
   const cells = new Map(plan.kpis.load.map((load) => [cellKey(load), { capacity: load.capacity_minutes, busy: 0, used: 0 }]));
   for (const lot of lots) cells.get(cellKey(lot)).busy += lot.changeover_minutes + lot.run_minutes;
   return lots.map((lot) => {
-    const cell = cells.get(cellKey(lot));
-    const [column, width] = [plan.periods.indexOf(lot.period), Math.max(cell.capacity, cell.busy, 1)];
-    const place = (minutes) => {
-      const start = column - 0.5 + cell.used / width;
-      cell.used += minutes;
-      return { start, length: minutes / width };
-    };
-    return { ...lot, column, line: machines.indexOf(lot.machine), changeover: place(lot.changeover_minutes), run: place(lot.run_minutes) };
+    const column = plan.periods.indexOf(lot.period);
+    const { start, end } = bounds[column];
+    const place = lot.starts_at
+      ? byClock(lot, shifts.get(lot.machine))
+      : byMinutes(lot, cells.get(cellKey(lot)), { start: Math.min(Math.max(start, begins), end), end });
+    return { ...lot, column, line: machines.indexOf(lot.machine), place };
   });
 }

@@ -53,15 +53,16 @@ function toolbar(job, plan, from) {
   return bar;
 }
 
-export function planPage(job, plan, from) {
+/** `workingTime` is null for a plant with no calendar. */
+export function planPage(job, plan, workingTime, from) {
   return [
     heading(planName(job), [span(plan.periods), quality(plan), moment(job.created_at)].join(" · ")),
     job.kind === "plan" && toolbar(job, plan, from),
     headline(plan),
     shortagesCard(plan),
-    ordersCard(plan),
+    ordersCard(plan, workingTime?.time_zone),
     warningMessage(plan.warnings),
-    ganttCard(plan),
+    ganttCard(plan, workingTime),
     plan.changes && changesCard(plan),
     stockCard(plan),
     loadCard(plan),

@@ -1,9 +1,18 @@
 import { COLORS, chart, hover, labelAxis, valueAxis } from "../parts/charts.js";
-import { card, el, note } from "../parts/dom.js";
+import { card, el, fill, note } from "../parts/dom.js";
 import { amount, percent, range } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-import { isCertain, qualified, shownFigures } from "./figures.js";
+import { arrivesOtherwise, hasScrap, isCertain, qualified, shownFigures } from "./figures.js";
+
+const STARTED = { name: "Started", color: "#d3dae0", units: (entry) => entry.production.mean, meaning: "" };
+const ARRIVING = {
+  name: "Arriving",
+  color: COLORS.soft,
+  units: (entry) => entry.arrivals,
+  meaning: "Stock grows by what arrives: the good units of what was started, once any lead time is over, and receipts that were already on their way. ",
+};
+const SCRAPPED = { name: "Scrapped", color: COLORS.warm, units: (entry) => entry.scrap, meaning: "Units are scrapped when their shelf life is over." };
 
 function band(entries, key, name, color) {
   const line = (statistic) => ({ y: entries.map((entry) => entry[key][statistic]), legendgroup: key });
@@ -22,10 +31,25 @@ function band(entries, key, name, color) {
   ];
 }
 
-const COLUMNS = [
+/** What moves a product's stock besides demand, where that is more than what is made. */
+const flowsOf = (entries) => [
+  ...(entries.some(arrivesOtherwise) ? [STARTED, ARRIVING] : []),
+  ...(entries.some(hasScrap) ? [SCRAPPED] : []),
+];
+
+const flowBars = (entries, { name, color, units }) => ({
+  type: "bar",
+  name,
+  y: entries.map(units),
+  marker: { color },
+  ...hover(entries, (entry) => [entry.period, `${name}: ${amount(units(entry))} units`]),
+});
+
+const columns = (flows) => [
   textColumn("Period", (entry) => entry.period),
   numberColumn("Demand", (entry) => amount(entry.demand.mean)),
-  numberColumn("Made", (entry) => amount(entry.production.mean)),
+  !flows.includes(STARTED) && numberColumn("Made", (entry) => amount(entry.production.mean)),
+  ...flows.map(({ name, units }) => numberColumn(name, (entry) => amount(units(entry)))),
   numberColumn("Stock", (entry) => amount(entry.inventory.mean)),
   numberColumn("Stock band", (entry) => range(entry.inventory.p10, entry.inventory.p90)),
   numberColumn("Backlog", (entry) => amount(entry.backorder.mean)),
@@ -36,14 +60,21 @@ export function stockCard(plan) {
   const { stock, fill_rate: rates } = shownFigures(plan);
   const worstFirst = Object.entries(rates).sort((a, b) => a[1] - b[1]);
   const product = select(worstFirst.map(([id, rate]) => [id, `${id} (${percent(rate)} on time)`]));
+  const explanation = note();
 
   function describe() {
     const entries = stock.filter((entry) => entry.product === product.value);
+    const flows = flowsOf(entries);
+    fill(explanation, flows.map((flow) => flow.meaning));
     return {
       title: qualified(`Stock and backlog of ${product.value} at each period's end`, plan),
-      traces: [...band(entries, "inventory", "Stock", COLORS.main), ...band(entries, "backorder", "Backlog", COLORS.risk)],
+      traces: [
+        ...band(entries, "inventory", "Stock", COLORS.main),
+        ...band(entries, "backorder", "Backlog", COLORS.risk),
+        ...flows.map((flow) => flowBars(entries, flow)),
+      ],
       layout: { xaxis: labelAxis(plan.periods), yaxis: valueAxis("Units", { rangemode: "tozero" }) },
-      columns: COLUMNS,
+      columns: columns(flows),
       items: entries,
     };
   }
@@ -51,5 +82,6 @@ export function stockCard(plan) {
   return card("Stock and backlog",
     !isCertain(plan) && note("Lines are means. The bands hold 8 of 10 futures."),
     el("div", { class: "row screen-only" }, field("Product, least punctual first", product)),
+    explanation,
     chart(describe, [product]));
 }
