@@ -1,4 +1,4 @@
-"""A plan whose outlook is far from the paper's answer, and can be worked out by hand."""
+"""Plans that can be worked out by hand. The tank's outlook is far from the paper's answer."""
 
 from models.planning import evaluate
 from models.schema import PlanWarning, Request, Result, parse_request
@@ -28,3 +28,36 @@ def tank_plan(**product: object) -> Result:
         PlanWarning(code="many", message="Two lack stock.", products=["A", "B"], periods=["May"])
     ]
     return plan
+
+
+def night_shift_request() -> Request:
+    """Four nights give 1,920 minutes. The start and 1,980 units need 30 more after each night."""
+    jam = {"id": "Jam", "demand": [0, 1782], "holding_cost": 1, "backorder_cost": 50}
+    nights = {"days": ["mon", "tue", "wed", "thu", "fri"], "start": "22:00", "end": "06:00"}
+    plant = {
+        "periods": ["2027-W01", "2027-W02"],
+        "time_zone": "Europe/Berlin",
+        "products": [jam | {"overtime_cost": 1, "lead_time": 1, "good_share": 0.9}],
+        "machines": [
+            {
+                "id": "Kettle",
+                "calendar": {"shifts": [nights], "closed": ["2027-01-06"]},
+                "overtime_minutes": 120,
+                "minutes_per_unit": {"Jam": 1},
+                "keeps_setup": False,
+                "start_minutes": {"Jam": 60},
+                "pinned_sequences": {"2027-W02": []},
+            }
+        ],
+    }
+    return parse_request(unhurried(plant))
+
+
+def night_shift_plan() -> Result:
+    return evaluate(night_shift_request(), {"Kettle": [["Jam"], []]}, threads=1)
+
+
+def scrap_plan() -> Result:
+    """Of the tank's 100 units, the 40 that are left in the second month are scrapped."""
+    request = tank_request(shelf_life_periods=1, scrap_cost=2)
+    return evaluate(request, {"Mixer": [["Paint"], ["Paint"]]}, threads=1)

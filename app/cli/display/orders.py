@@ -1,12 +1,13 @@
 """The firm orders as tables. Times, overtime and losses appear only where the plant has them."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 
 from rich.table import Table
 
 from app.cli.display.tables import make_table
 from app.cli.display.text import local_time, percent, units
-from models.schema.result import ProductionOrder
+from models.schema.result import Overtime, ProductionOrder
 
 _LOT = ("Period", "Machine", "Product")
 
@@ -17,6 +18,7 @@ def order_tables(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
         (order.machine, order.product, local_time(part.starts_at), local_time(part.ends_at))
         for order in orders
         for part in order.overtime
+        if _is_notable(part)
     ]
     if overtime:
         yield make_table("Overtime", ("Machine", "Product", "From", "To"), overtime, text_columns=4)
@@ -29,6 +31,12 @@ def order_tables(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
     if output:
         headers = (*_LOT, "Usable in", "Started", "Good")
         yield make_table("Orders with a lead time or bad units", headers, output, text_columns=4)
+
+
+def _is_notable(part: Overtime) -> bool:
+    """Rounding to whole units can leave a few seconds, for which nobody stays on."""
+    length = datetime.fromisoformat(part.ends_at) - datetime.fromisoformat(part.starts_at)
+    return length >= timedelta(minutes=1)
 
 
 def _make_now(orders: Sequence[ProductionOrder]) -> Table:

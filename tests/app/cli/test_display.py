@@ -13,7 +13,7 @@ from app.cli.display.report import print_report
 from app.cli.display.text import printable
 from models.planning import evaluate
 from models.schema import Progress, Result, parse_request
-from tests.app.plans import tank_plan, tank_request
+from tests.app.plans import night_shift_plan, scrap_plan, tank_plan, tank_request
 from tests.compatibility.releases import RELEASES
 from tests.support.commands import BRAKE_MEAN
 from tests.support.terminal import run_on_terminal
@@ -67,6 +67,24 @@ def test_a_result_with_no_outlook_is_labelled(printed):
     assert "Costs, if demand were known in advance" in report
     assert "the orders are not priced" in report
     assert "Cost of this plan" not in report
+
+
+def test_orders_have_the_plants_own_times(printed):
+    report = printed(night_shift_plan())
+
+    assert "Jam 1,980 120 Mon 4 Jan 23:00 Sat 9 Jan 06:30" in report
+    assert "Kettle Jam Tue 5 Jan 06:00 Tue 5 Jan 06:30" in report
+    assert "2027-W01 Kettle Jam 2027-W02 1,980 1,782" in report
+    assert "2027-W02 nothing forecast" in report
+    assert "Demand Started Arrived End stock" in report
+
+
+def test_scrap_is_shown_only_where_there_is_some(printed):
+    report = printed(scrap_plan())
+
+    assert "Paint 60 100 40 0 0" in report
+    assert "Scrap 80.00" in report
+    assert not re.search("Scrap|Arrived|Usable", printed(tank_plan()))
 
 
 def test_small_fractions_are_not_shown_as_nothing(printed):

@@ -28,6 +28,11 @@ def test_every_command_has_help(lotwise, name):
     assert outcome.stdout.startswith(f"usage: lotwise {name}")
 
 
+def test_an_example_can_be_named(lotwise):
+    request = parse_request(json.loads(lotwise("example", "shop-floor").stdout))
+    assert request.machines[0].calendar.shifts
+
+
 def test_example_is_a_valid_request(lotwise):
     request = parse_request(json.loads(lotwise("example").stdout))
 

@@ -1,12 +1,15 @@
+import csv
 import io
+from datetime import datetime
 
 import pytest
 from openpyxl import load_workbook
 
-from app.spreadsheets.results import result_sheets
+from app.spreadsheets.csv_writing import write_csv
+from app.spreadsheets.results import result_sheets, result_tables
 from app.spreadsheets.xlsx_writing import write_xlsx
 from models.schema import Result
-from tests.app.plans import tank_plan
+from tests.app.plans import night_shift_plan, scrap_plan, tank_plan
 from tests.compatibility.releases import RELEASES
 
 
@@ -57,6 +60,26 @@ def test_released_sheets_keep_their_meaning_and_columns(workbook):
         ("Code", "Message", "Machine", "Product", "Periods", "Products"),
         ("many", "Two lack stock.", None, None, "May", "A, B"),
     ]
+
+
+def test_times_are_cells_in_a_workbook_and_keep_their_offset_in_csv():
+    plan = night_shift_plan()
+    workbook = workbook_of(plan)
+    assert column(workbook["Orders"], "Starts at") == [datetime(2027, 1, 4, 23)]
+    assert column(workbook["Overtime"], "Ends at") == [
+        datetime(2027, 1, day, 6, 30) for day in (5, 6, 8, 9)
+    ]
+    (order,) = csv.DictReader(write_csv(result_tables(plan)["orders"]).decode().splitlines())
+    assert " ".join(list(order)[-7:]) == (
+        "id good_quantity usable_in changeover_starts_at starts_at ends_at overtime"
+    )
+    assert order["changeover_starts_at"] == "2027-01-04T22:00:00+01:00"
+    assert order["overtime"].startswith("2027-01-05T06:00:00+01:00/2027-01-05T06:30:00+01:00 ")
+
+
+def test_the_costs_have_a_row_for_scrap_only_where_there_is_some(workbook):
+    assert column(workbook["Outlook costs"], "Part")[-2:] == ["backorder", "total"]
+    assert column(workbook_of(scrap_plan())["Outlook costs"], "Cost")[-2:] == [80, 150]
 
 
 def test_an_uncertain_cost_has_its_interval():

@@ -5,6 +5,7 @@ import { sum } from "../parts/format.js";
 // A wider one says more about the bound than about the plan.
 export const WIDEST_GAP = 0.2;
 const NOISE = 1e-6;
+const MINUTE = 60_000;
 
 export const paperFigures = ({ expected_cost: cost, costs, stock, kpis }) =>
   ({ cost, costs, stock, load: kpis.load, fill_rate: kpis.fill_rate });
@@ -26,6 +27,10 @@ export function firmPeriods({ periods, production_orders: orders }) {
 }
 
 export const hasTimes = (plan) => (plan.outlook?.orders ?? plan.production_orders).some((order) => order.starts_at);
+
+/** Rounding to whole units can leave a few seconds of it, for which nobody stays on. */
+export const overtimeOf = ({ overtime = [] }) =>
+  overtime.filter((stretch) => Date.parse(stretch.ends_at) - Date.parse(stretch.starts_at) >= MINUTE);
 
 /** A cleaned line is set up for its first lot too. */
 export const isSetUpFor = (lot) => lot.position > 1 || lot.changeover_minutes > 0;

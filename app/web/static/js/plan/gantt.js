@@ -29,7 +29,7 @@ const bars = (pieces) => ({
   x: pieces.map((piece) => piece.end - piece.start),
 });
 
-const piecesOf = (lots, part) => lots.flatMap((lot) => lot.place[part].map((piece, index) => ({ ...piece, index, line: lot.line, lot })));
+const piecesOf = (lots, part) => lots.flatMap((lot) => lot.place[part].map((piece) => ({ ...piece, line: lot.line, lot })));
 
 // The same quantity as in the list of orders.
 const units = (lot) => (lot.quantity.mean == null ? number(lot.units, 3) : amount(lot.units));
@@ -61,7 +61,7 @@ function traces(lots, colorOf, statusOf) {
     width: 0.14,
     offset: 0.29,
     marker: { color: OVERTIME },
-    ...hover(overtime, ({ lot, index }) => [`Overtime for ${lot.product}`, localSpan(lot.overtime[index])]),
+    ...hover(overtime, (piece) => [`Overtime for ${piece.lot.product}`, localSpan(piece)]),
   }, {
     // With no lot after it, a short changeover would leave no trace.
     name: "Set up only",

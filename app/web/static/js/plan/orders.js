@@ -3,7 +3,7 @@ import { card, disclosure, el, fill, note, row } from "../parts/dom.js";
 import { amount, count, day, duration, number, percent, span } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
-import { firmPeriods, isCertain, isSetUpFor } from "./figures.js";
+import { firmPeriods, isCertain, isSetUpFor, overtimeOf } from "./figures.js";
 
 const NOTABLE_RISK = 0.1;
 const LONG_LIST = 12;
@@ -15,14 +15,13 @@ const isWork = (order) => order.quantity > 0 || isSetUpFor(order);
 const hasBadUnits = (order) => order.good_quantity != null && order.good_quantity < order.quantity;
 const hasLeadTime = (order) => order.good_quantity != null && order.quantity > 0 && order.usable_in !== order.period;
 
-const detail = (text) => text && el("div", { class: "note unbroken" }, text);
 const when = (time, minute) => (time ? localTime(time) : duration(minute));
 const changeover = ({ changeover_minutes: minutes, changeover_starts_at: start }) =>
-  (minutes ? [duration(minutes), detail(start && localTime(start))] : "none");
+  (minutes ? [duration(minutes), start && el("div", { class: "note" }, localTime(start))] : "none");
 
-function overtime({ overtime_quantity: quantity, overtime: stretches = [] }) {
-  const lines = stretches.map((stretch) => detail(localSpan(stretch)));
-  return [amount(quantity), lines.length > SHOWN_STRETCHES ? disclosure(count(lines.length, "time"), lines) : lines];
+function overtime(order) {
+  const lines = overtimeOf(order).map((stretch) => el("div", { class: "unbroken" }, localSpan(stretch)));
+  return lines.length > SHOWN_STRETCHES ? disclosure(count(lines.length, "time"), lines) : lines;
 }
 
 function ordersTable(caption, orders, severalPeriods) {
@@ -33,10 +32,12 @@ function ordersTable(caption, orders, severalPeriods) {
     textColumn("Product", (order) => el("b", {}, order.product)),
     numberColumn("Make (units)", (order) => (order.quantity ? el("b", {}, number(order.quantity, 3)) : "set up only")),
     orders.some(hasBadUnits) && numberColumn("Expected good", (order) => amount(order.good_quantity)),
-    orders.some((order) => order.overtime_quantity || order.overtime?.length) && numberColumn("Of which overtime", overtime),
+    orders.some((order) => order.overtime_quantity && !order.starts_at) &&
+      numberColumn("Of which overtime", (order) => amount(order.overtime_quantity)),
     numberColumn("Changeover before", changeover),
     numberColumn("Start", (order) => when(order.starts_at, order.start_minute)),
     numberColumn("End", (order) => when(order.ends_at, order.end_minute)),
+    orders.some((order) => overtimeOf(order).length) && textColumn("Overtime", overtime),
     orders.some(hasLeadTime) && textColumn("Usable in", (order) => order.quantity > 0 && (order.usable_in ?? "after the horizon")),
     numberColumn("Risk of not finishing", risk),
   ], orders);
@@ -66,7 +67,7 @@ function firmOrders(plan, zone) {
   const { production_orders: all } = plan;
   const [orders, periods] = [all.filter(isWork), [...new Set(all.map((order) => order.period))]];
   if (!orders.length) return note("Nothing needs to be made yet.");
-  const dates = all[0].period_start && ` (${day(all[0].period_start)} to ${day(all.at(-1).period_end)})`;
+  const dates = all[0].period_start && ` (${span([...new Set([all[0].period_start, all.at(-1).period_end])].map(day))})`;
   return [
     note(`${count(orders.filter((order) => order.quantity).length, "firm order")} for ${span(periods)}`, dates,
       ", in running order. ", timesNote(orders, zone)),

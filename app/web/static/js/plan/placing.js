@@ -1,6 +1,6 @@
 // Places a plan's lots on a timeline.
 
-import { firmPeriods } from "./figures.js";
+import { firmPeriods, overtimeOf } from "./figures.js";
 import { stretch } from "./timeline.js";
 
 const cellKey = ({ machine, period }) => JSON.stringify([machine, period]);
@@ -26,7 +26,7 @@ export function within(stretches, { start, end }) {
 
 /** An order pauses wherever there is neither a shift nor overtime. */
 function byClock(lot, shifts) {
-  const overtime = lot.overtime.map((part) => stretch(part.starts_at, part.ends_at));
+  const overtime = overtimeOf(lot).map((part) => ({ ...part, ...stretch(part.starts_at, part.ends_at) }));
   const run = stretch(lot.starts_at, lot.ends_at);
   return {
     start: run.start,

@@ -5,6 +5,7 @@ import { clockAt, dayNumber } from "../parts/clock.js";
 
 const DAY_PIXELS = 46;
 const HOUR_PIXELS = 60;
+const DAY_LINE = "#dde3e8";
 
 export const stretch = (start, end) => ({ start: dayNumber(start), end: dayNumber(end) });
 
@@ -31,7 +32,7 @@ function dayTicks(names, [first, last]) {
     return [...(hours ? [time, `${weekday} ${date}`] : [weekday, date]), names.get(days)].filter(Boolean).map(plain).join("<br>");
   });
   // A day's name stands at its noon, and its line at midnight.
-  return hours ? { tickvals, ticktext } : { tickvals: tickvals.map((days) => days + 0.5), ticktext, minor: { tickvals, showgrid: true } };
+  return hours ? { tickvals, ticktext } : { tickvals: tickvals.map((days) => days + 0.5), ticktext, minor: { tickvals, showgrid: true, gridcolor: DAY_LINE } };
 }
 
 function dayTimeline(periods, workingTime) {
