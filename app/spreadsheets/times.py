@@ -8,6 +8,7 @@ from app.spreadsheets.dates import DateReader
 from app.spreadsheets.sheets import Cell, name_key, read_text
 from models.schema.calendar import WEEKDAYS
 from models.schema.document import shown
+from models.schema.local_time import read_time
 
 _DAY = 24 * 60
 _CLOCK = re.compile(
@@ -16,7 +17,9 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _DAY_AND_CLOCK = re.compile(r"(.+?)(?:(?<=\d)t|[ ,]+)(\d\d?(?::\d\d.*| ?[ap]\.?m\.?))")
-_WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:\d\d)")
+_WITH_SECONDS_OR_OFFSET = re.compile(
+    r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:(?!00)\d\d|[\d:.]*(Z|[+-]\d\d:\d\d))"
+)
 _SERIAL = re.compile(r"\d{5}([.,]\d+)", re.ASCII)
 # Excel shows 24:00 as the midnight of its first day.
 _EXCEL_DAY_ONE = datetime(1900, 1, 1)
@@ -100,10 +103,12 @@ def read_end(cell: Cell, dates: DateReader, start: str | None) -> str | None:
     if _is_exact(cell):
         return cell.text
     if (minutes := _minutes(cell)) is not None:
-        try:
-            began = datetime.fromisoformat(start or "")
-        except ValueError:
+        if start is None:
             return None
+        try:
+            began = read_time(start)
+        except ValueError:
+            raise cell.error("needs its day, since the start has none") from None
         is_next_day = minutes <= 60 * began.hour + began.minute
         return _local_time(began.date(), minutes + _DAY * is_next_day)
     day, minutes = _day_and_minutes(cell, dates)
@@ -113,7 +118,7 @@ def read_end(cell: Cell, dates: DateReader, start: str | None) -> str | None:
 
 
 def _is_exact(cell: Cell) -> bool:
-    return cell.quoted or bool(_WITH_OFFSET.fullmatch(cell.text))
+    return cell.quoted or bool(_WITH_SECONDS_OR_OFFSET.fullmatch(cell.text))
 
 
 def _local_time(day: date, minutes: int) -> str:

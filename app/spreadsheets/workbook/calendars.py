@@ -9,8 +9,8 @@ from typing import Any, ClassVar, TypeVar
 
 from app.spreadsheets import times
 from app.spreadsheets.output_sheets import TEXT_FORMAT, Column, OutputSheet
-from app.spreadsheets.sheets import Row, Sheet
-from app.spreadsheets.workbook.builder import RequestBuilder
+from app.spreadsheets.sheets import Row, Sheet, name_key
+from app.spreadsheets.workbook.builder import Path, RequestBuilder
 from app.spreadsheets.workbook.headings import Body, find_body
 from app.spreadsheets.workbook.table import Document, Escape, Table, quote
 from models.schema.calendar import WEEKDAYS
@@ -18,6 +18,7 @@ from models.schema.calendar import WEEKDAYS
 Item = TypeVar("Item")
 
 _LONGEST_CLOSURE = timedelta(days=366)
+_LABELS = ("shift", "name", "reason")  # columns that are only for people
 _CLOCK = re.compile(r"\d\d:\d\d")
 _LOCAL_TIME = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d")
 
@@ -64,9 +65,10 @@ class CalendarTable(Table):
         needed = [column.name for column in self.columns if column.required]
         if not body.rows or not body.require(needed):
             return
+        body.others = [cell for cell in body.others if name_key(cell.text) not in _LABELS]
         body.refuse_others(self.headings)
         body.refuse_unheaded()
-        lists: dict[tuple[str | int, ...], list[Any]] = {}
+        lists: dict[Path, list[Any]] = {}
         for row in body.rows:
             items, first = self._items(body, row), body.cell(row, needed[0])
             for path in self.places(self.key_cells(body, row), builder):
@@ -147,7 +149,7 @@ class Stretches(CalendarTable):
         attempt, dates = body.builder.faults.attempt, body.builder.dates
         start = attempt(partial(times.read_start, dates=dates), body.cell(row, "start"))
         end = attempt(partial(times.read_end, dates=dates, start=start), body.cell(row, "end"))
-        return [{"start": start, "end": end}] if start and end else []
+        return [{"start": start, "end": end}] if start is not None and end is not None else []
 
     def _rows(self, items: list[Any]) -> Iterator[list[str | None]]:
         for stretch in items:

@@ -10,6 +10,8 @@ from models.schema import FieldError
 from models.schema.document import field_path
 
 _RECORD = re.compile(r"^(products|machines|scenarios\.explicit|periods)\[\d+\]\.?|\[\d+\]$")
+_CALENDAR_ROW = re.compile(r"^calendar\.(\w+(\[\d+\]\.|$))?")
+_OTHER_SHIFT = re.compile(r"shifts\[\d+\]")
 _SHEET_OF = {
     "demand": layout.DEMAND.name,
     "capacity_minutes": f"{layout.CAPACITY.name}, or fill in {layout.SHIFTS.name}",
@@ -18,6 +20,10 @@ _SHEET_OF = {
 _IN_SHEET_TERMS = {
     "null to forbid it": f"'{FORBIDDEN}'",
     "a machine's `minutes_per_unit`": f"the sheet {layout.ROUTES.name}",
+    "with `calendar`, which gives the capacity": "with shifts, closed days or holidays; keep one",
+    "must list a shift, unless there are `extra_shifts`": (
+        f"needs a row for this machine in the sheet {layout.SHIFTS.name}"
+    ),
     "List should have at least 1 item after validation, not 0": "needs at least one entry",
 }
 
@@ -35,7 +41,12 @@ def locate(errors: Iterable[FieldError], builder: RequestBuilder) -> Iterator[Fi
         if not holder:
             yield FieldError(field=error.field, message=message)
             continue
-        subject = _RECORD.sub("", error.field)
+        if other := _OTHER_SHIFT.search(message):
+            shift = cells.get(error.field.partition("shifts[")[0] + other[0])
+            message = (
+                message.replace(other[0], f"the shift of row {shift.row}") if shift else message
+            )
+        subject = _CALENDAR_ROW.sub("", _RECORD.sub("", error.field))
         if message.startswith("is required") and subject in _SHEET_OF:
             message = f"is required; add it to the sheet {_SHEET_OF[subject]}"
         if subject not in ("", "id") and not message.startswith("'"):
