@@ -31,7 +31,7 @@ def tank_plan(**product: object) -> Result:
 
 
 def night_shift_request() -> Request:
-    """Four nights give 1,920 minutes. The start and 1,980 units need 30 more after each night."""
+    """Four nights give 1,920 minutes. The start and 1,980 units need 120 of overtime."""
     jam = {"id": "Jam", "demand": [0, 1782], "holding_cost": 1, "backorder_cost": 50}
     nights = {"days": ["mon", "tue", "wed", "thu", "fri"], "start": "22:00", "end": "06:00"}
     plant = {
@@ -46,7 +46,7 @@ def night_shift_request() -> Request:
                 "minutes_per_unit": {"Jam": 1},
                 "keeps_setup": False,
                 "start_minutes": {"Jam": 60},
-                "pinned_sequences": {"2027-W02": []},
+                "start_cost": {"Jam": 10},
             }
         ],
     }

@@ -13,7 +13,7 @@ _LOT = ("Period", "Machine", "Product")
 
 
 def order_tables(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
-    yield _make_now(orders)
+    yield from _make_now(orders)
     overtime = [
         (order.machine, order.product, local_time(part.starts_at), local_time(part.ends_at))
         for order in orders
@@ -39,21 +39,31 @@ def _is_notable(part: Overtime) -> bool:
     return length >= timedelta(minutes=1)
 
 
-def _make_now(orders: Sequence[ProductionOrder]) -> Table:
-    has_times = any(order.starts_at for order in orders)
-    rows = [
+def _make_now(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
+    """Two tables, since one with the columns of both would not fit a terminal."""
+    by_clock = [
+        (order.machine, order.product, _quantity(order), *map(local_time, times), _risk(order))
+        for order in orders
+        if (times := [time for time in (order.starts_at, order.ends_at) if time])
+    ]
+    if by_clock:
+        headers = ("Machine", "Product", "Units", "Start", "End", "May overrun")
+        yield make_table("Make now", headers, by_clock, text_columns=2)
+    by_minutes = [
         (
             *_lot(order),
             _quantity(order),
             units(order.overtime_quantity),
-            *(_times(order) if has_times else [_minutes(order)]),
-            percent(order.overrun_chance, 0),
+            f"{order.start_minute:,.0f} to {order.end_minute:,.0f}",
+            _risk(order),
         )
         for order in orders
+        if not order.starts_at
     ]
-    when = ("Start", "End") if has_times else ("Minutes",)
-    headers = (*_LOT, "Units", "In overtime", *when, "May overrun")
-    return make_table("Make now", headers, rows, text_columns=3)
+    if by_minutes or not by_clock:
+        title = "Make now, with no shifts" if by_clock else "Make now"
+        columns = (*_LOT, "Units", "In overtime", "Minutes", "May overrun")
+        yield make_table(title, columns, by_minutes, text_columns=3)
 
 
 def _lot(order: ProductionOrder) -> tuple[str, str, str]:
@@ -64,11 +74,5 @@ def _quantity(order: ProductionOrder) -> str:
     return f"{order.quantity:,.10g}"
 
 
-def _minutes(order: ProductionOrder) -> str:
-    return f"{order.start_minute:,.0f} to {order.end_minute:,.0f}"
-
-
-def _times(order: ProductionOrder) -> tuple[str, str]:
-    if order.starts_at and order.ends_at:
-        return local_time(order.starts_at), local_time(order.ends_at)
-    return f"minute {order.start_minute:,.0f}", f"minute {order.end_minute:,.0f}"
+def _risk(order: ProductionOrder) -> str:
+    return percent(order.overrun_chance, 0)

@@ -72,8 +72,8 @@ def test_a_result_with_no_outlook_is_labelled(printed):
 def test_orders_have_the_plants_own_times(printed):
     report = printed(night_shift_plan())
 
-    assert "Jam 1,980 120 Mon 4 Jan 23:00 Sat 9 Jan 06:30" in report
-    assert "Kettle Jam Tue 5 Jan 06:00 Tue 5 Jan 06:30" in report
+    assert "Jam 1,980 Mon 4 Jan 23:00 Sat 9 Jan 06:40" in report
+    assert "Kettle Jam Tue 5 Jan 06:00 Tue 5 Jan 06:40" in report
     assert "2027-W01 Kettle Jam 2027-W02 1,980 1,782" in report
     assert "2027-W02 nothing forecast" in report
     assert "Demand Started Arrived End stock" in report

@@ -67,14 +67,14 @@ def test_times_are_cells_in_a_workbook_and_keep_their_offset_in_csv():
     workbook = workbook_of(plan)
     assert column(workbook["Orders"], "Starts at") == [datetime(2027, 1, 4, 23)]
     assert column(workbook["Overtime"], "Ends at") == [
-        datetime(2027, 1, day, 6, 30) for day in (5, 6, 8, 9)
+        datetime(2027, 1, day, 6, 40) for day in (5, 8, 9)
     ]
     (order,) = csv.DictReader(write_csv(result_tables(plan)["orders"]).decode().splitlines())
     assert " ".join(list(order)[-7:]) == (
         "id good_quantity usable_in changeover_starts_at starts_at ends_at overtime"
     )
     assert order["changeover_starts_at"] == "2027-01-04T22:00:00+01:00"
-    assert order["overtime"].startswith("2027-01-05T06:00:00+01:00/2027-01-05T06:30:00+01:00 ")
+    assert order["overtime"].startswith("2027-01-05T06:00:00+01:00/2027-01-05T06:40:00+01:00 ")
 
 
 def test_the_costs_have_a_row_for_scrap_only_where_there_is_some(workbook):
