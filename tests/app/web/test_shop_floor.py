@@ -29,12 +29,16 @@ def test_orders_are_shown_when_they_run(planner, night_plan):
     planner.open(night_plan)
     orders = planner.card("Make now")
     expect(orders).to_contain_text("Europe/Berlin")
-    cells = orders.locator("td").all_inner_texts()
-    assert cells[2:4] + cells[5:7] == ["1,980", "1,782", "Mon 4 Jan 23:00", "Sat 9 Jan 06:40"]
-    assert (cells[7].splitlines()[0], cells[8]) == ("Tue 5 Jan 06:00 to 06:40", "2027-W02")
+    assert [cell.splitlines() for cell in orders.locator("td").all_inner_texts()[2:7]] == [
+        ["1,980", "1,782 good", "usable in 2027-W02"],
+        ["1 h 00 min", "Mon 4 Jan 22:00"],
+        ["Mon 4 Jan 23:00"],
+        ["Sat 9 Jan 06:40"],
+        [f"{day} Jan 06:00 to 06:40" for day in ("Tue 5", "Fri 8", "Sat 9")],
+    ]
 
     planner.wait_for_charts(4)
-    plot = planner.card("Schedule").get_by_role("img")
+    plot = planner.card("Schedule").locator("[role=img]")
     assert [day for day, _ in plot.evaluate(BARS, 0)] == [4, 5, 7, 8, 11, 12, 13, 14, 15]
     assert plot.evaluate(BARS, 1) == [[4, 7.667], [5, 8], [7, 8.667], [8, 8.667]]
     assert plot.evaluate(BARS, 2) == [[4, 1]]

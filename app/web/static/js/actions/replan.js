@@ -41,7 +41,7 @@ function actuals(plant, plan, passed) {
       el("h3", {}, passed ? `Stock at the end of ${plan.periods[passed - 1]}` : `Stock in ${plan.periods[0]}`),
       note(`The figures filled in are only ${passed ? "what average demand would leave" : "the opening stock"}. Replace them with your counts.`,
         plant.products.some((product) => product.lead_time || product.receipts) &&
-          " Leave out what is still on its way: the new plan expects it as this one does."),
+          " Leave out receipts and orders that are due in the new plan's periods: it expects them as this plan does."),
       table("Actual stock", [
         textColumn("Product", (product) => product.id),
         numberColumn("In stock (units)", (product) => product.stock),
@@ -60,7 +60,8 @@ function actuals(plant, plan, passed) {
 
 export async function replanView({ id }) {
   const { job, plant, plan } = await loadPlan(id);
-  const isDated = plant.machines.some((machine) => machine.calendar) || plan.production_orders.some((order) => order.period_start);
+  const hasShifts = plant.machines.some((machine) => machine.calendar);
+  const isDated = hasShifts || plan.production_orders.some((order) => order.period_start);
   const lastPassed = select([...(isDated ? [["", "None yet"]] : []), ...plan.periods], plan.periods[0]);
   const startsAt = el("input", { type: "datetime-local" });
   const [frozen, area] = [wholeInput(0, 0), stack()];
@@ -89,7 +90,8 @@ export async function replanView({ id }) {
   return [
     actionHeading("Re-plan", job),
     card("What has happened", form("Make the new plan", replan,
-      note("The horizon moves on. Periods added at its end repeat the last period's demand and capacity."),
+      note("The horizon moves on. Periods added at its end repeat the last period's demand and capacity.",
+        hasShifts && " Shifts follow their calendar."),
       row(field("Last period that has passed", lastPassed), field("Periods to keep in their planned order", frozen)),
       isDated && [
         row(field(`Plan from (optional, ${plant.time_zone ?? "UTC"} time)`, startsAt)),

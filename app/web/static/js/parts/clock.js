@@ -23,8 +23,8 @@ export function localTime(text) {
   return `${weekday} ${date} ${time}`;
 }
 
-/** Names a day only once. */
+/** Within 24 hours the end needs no day, as on a roster. */
 export function localSpan({ starts_at: start, ends_at: end }) {
-  const [first, last] = [start, end].map((text) => clockAt(dayNumber(text)));
-  return `${localTime(start)} to ${first.date === last.date ? last.time : localTime(end)}`;
+  const isShort = dayNumber(end) - dayNumber(start) < 1;
+  return `${localTime(start)} to ${isShort ? clockAt(dayNumber(end)).time : localTime(end)}`;
 }

@@ -7,22 +7,27 @@ import { firmPeriods, isCertain, isSetUpFor, overtimeOf } from "./figures.js";
 
 const NOTABLE_RISK = 0.1;
 const LONG_LIST = 12;
-const SHOWN_STRETCHES = 5;
 
 // A machine that merely keeps its setup has nothing to do.
 const isWork = (order) => order.quantity > 0 || isSetUpFor(order);
-// Results of release 0.1.0 have no `good_quantity`, and then `usable_in` says nothing.
-const hasBadUnits = (order) => order.good_quantity != null && order.good_quantity < order.quantity;
-const hasLeadTime = (order) => order.good_quantity != null && order.quantity > 0 && order.usable_in !== order.period;
 
+const detail = (text) => text && el("div", { class: "note" }, text);
 const when = (time, minute) => (time ? localTime(time) : duration(minute));
 const changeover = ({ changeover_minutes: minutes, changeover_starts_at: start }) =>
-  (minutes ? [duration(minutes), start && el("div", { class: "note" }, localTime(start))] : "none");
+  (minutes ? [duration(minutes), detail(start && localTime(start))] : "none");
 
-function overtime(order) {
-  const lines = overtimeOf(order).map((stretch) => el("div", { class: "unbroken" }, localSpan(stretch)));
-  return lines.length > SHOWN_STRETCHES ? disclosure(count(lines.length, "time"), lines) : lines;
+function output({ quantity, good_quantity: good, period, usable_in: usable }) {
+  const units = el("b", {}, number(quantity, 3));
+  // Results of release 0.1.0 have no good quantity, and then `usable_in` says nothing.
+  if (good == null) return units;
+  return [
+    units,
+    detail(good < quantity && `${amount(good)} good`),
+    detail(usable !== period && (usable ? `usable in ${usable}` : "usable after the horizon")),
+  ];
 }
+
+const overtime = (order) => overtimeOf(order).map((stretch) => el("div", { class: "unbroken" }, localSpan(stretch)));
 
 function ordersTable(caption, orders, severalPeriods) {
   const risk = ({ overrun_chance: chance }) => el("span", { class: chance >= NOTABLE_RISK && "risk" }, percent(chance, 0));
@@ -30,15 +35,13 @@ function ordersTable(caption, orders, severalPeriods) {
     severalPeriods && textColumn("Period", (order) => order.period),
     textColumn("Machine", (order) => order.machine),
     textColumn("Product", (order) => el("b", {}, order.product)),
-    numberColumn("Make (units)", (order) => (order.quantity ? el("b", {}, number(order.quantity, 3)) : "set up only")),
-    orders.some(hasBadUnits) && numberColumn("Expected good", (order) => amount(order.good_quantity)),
+    numberColumn("Make (units)", (order) => (order.quantity ? output(order) : "set up only")),
     orders.some((order) => order.overtime_quantity && !order.starts_at) &&
       numberColumn("Of which overtime", (order) => amount(order.overtime_quantity)),
     numberColumn("Changeover before", changeover),
     numberColumn("Start", (order) => when(order.starts_at, order.start_minute)),
     numberColumn("End", (order) => when(order.ends_at, order.end_minute)),
     orders.some((order) => overtimeOf(order).length) && textColumn("Overtime", overtime),
-    orders.some(hasLeadTime) && textColumn("Usable in", (order) => order.quantity > 0 && (order.usable_in ?? "after the horizon")),
     numberColumn("Risk of not finishing", risk),
   ], orders);
 }
