@@ -3,6 +3,8 @@
 import { firmPeriods, overtimeOf } from "./figures.js";
 import { stretch } from "./timeline.js";
 
+const DAY_MINUTES = 24 * 60;
+
 const cellKey = ({ machine, period }) => JSON.stringify([machine, period]);
 
 function lotsOf(plan) {
@@ -24,16 +26,19 @@ export function within(stretches, { start, end }) {
   return parts;
 }
 
+function changeoverOf({ changeover_starts_at: first, starts_at: last, changeover_minutes: minutes }, shifts) {
+  if (!first) return [];
+  const { start, end } = stretch(first, last);
+  const parts = within(shifts, { start, end });
+  // It may lie in overtime, which an order lists only for its run.
+  return parts.length ? parts : [{ start, end: Math.min(start + minutes / DAY_MINUTES, end) }];
+}
+
 /** An order pauses wherever there is neither a shift nor overtime. */
 function byClock(lot, shifts) {
   const overtime = overtimeOf(lot).map((part) => ({ ...part, ...stretch(part.starts_at, part.ends_at) }));
   const run = stretch(lot.starts_at, lot.ends_at);
-  return {
-    start: run.start,
-    changeover: lot.changeover_starts_at ? within(shifts, stretch(lot.changeover_starts_at, lot.starts_at)) : [],
-    run: within([...shifts, ...overtime], run),
-    overtime,
-  };
+  return { start: run.start, changeover: changeoverOf(lot, shifts), run: within([...shifts, ...overtime], run), overtime };
 }
 
 /** A period stands for its regular minutes, or for more where overtime makes it longer. */
