@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
 from app.resources import examples_dir
-from app.web import working_time
+from app.web.working_time import get_working_time
 
 # Plotly adds an empty <style> element and fills it through the CSS object model.
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
@@ -36,7 +36,8 @@ _examples = StaticFiles(directory=examples_dir())
 _plotly = StaticFiles(directory=str(distribution("plotly").locate_file("plotly/package_data")))
 
 router = APIRouter(include_in_schema=False)
-router.include_router(working_time.router)
+# Under /v1, so that it needs a key, but only for the page: no program should rely on it.
+router.add_api_route("/v1/jobs/{job_id}/working-time", get_working_time)
 
 
 async def _serve(

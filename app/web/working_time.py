@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Annotated
 
-from fastapi import APIRouter
 from pydantic import BaseModel
 
 from app.http.dependencies import UsesServices
@@ -13,9 +12,6 @@ from models.plant.shifts import rosters
 from models.schema import load_json, parse_request
 from models.schema.document import Node
 from models.schema.local_time import Zone
-
-# Under /v1, so that it needs a key, but only for the page: no program should rely on it.
-router = APIRouter(prefix="/v1/jobs", include_in_schema=False)
 
 
 class WorkingTime(BaseModel):
@@ -29,7 +25,6 @@ class WorkingTime(BaseModel):
     """The start and end of every stretch of regular time."""
 
 
-@router.get("/{job_id}/working-time")
 def get_working_time(
     job_id: Annotated[str, id_in_path("job", JobNotFound)], services: UsesServices
 ) -> WorkingTime:
