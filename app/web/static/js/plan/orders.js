@@ -1,14 +1,33 @@
+import { localSpan, localTime } from "../parts/clock.js";
 import { card, disclosure, el, fill, note, row } from "../parts/dom.js";
 import { amount, count, day, duration, number, percent, span } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
-import { firmPeriods, isCertain } from "./figures.js";
+import { firmPeriods, isCertain, isSetUpFor, overtimeOf } from "./figures.js";
 
 const NOTABLE_RISK = 0.1;
 const LONG_LIST = 12;
 
 // A machine that merely keeps its setup has nothing to do.
-const isWork = (order) => order.quantity > 0 || order.position > 1;
+const isWork = (order) => order.quantity > 0 || isSetUpFor(order);
+
+const detail = (text) => text && el("div", { class: "note" }, text);
+const when = (time, minute) => (time ? localTime(time) : duration(minute));
+const changeover = ({ changeover_minutes: minutes, changeover_starts_at: start }) =>
+  (minutes ? [duration(minutes), detail(start && localTime(start))] : "none");
+
+function output({ quantity, good_quantity: good, period, usable_in: usable }) {
+  const units = el("b", {}, number(quantity, 3));
+  // Results of release 0.1.0 have no good quantity, and then `usable_in` says nothing.
+  if (good == null) return units;
+  return [
+    units,
+    detail(good < quantity && `${amount(good)} good`),
+    detail(usable !== period && (usable ? `usable in ${usable}` : "usable after the horizon")),
+  ];
+}
+
+const overtime = (order) => overtimeOf(order).map((stretch) => el("div", { class: "unbroken" }, localSpan(stretch)));
 
 function ordersTable(caption, orders, severalPeriods) {
   const risk = ({ overrun_chance: chance }) => el("span", { class: chance >= NOTABLE_RISK && "risk" }, percent(chance, 0));
@@ -16,12 +35,13 @@ function ordersTable(caption, orders, severalPeriods) {
     severalPeriods && textColumn("Period", (order) => order.period),
     textColumn("Machine", (order) => order.machine),
     textColumn("Product", (order) => el("b", {}, order.product)),
-    numberColumn("Make (units)", (order) => (order.quantity ? el("b", {}, number(order.quantity, 3)) : "set up only")),
-    orders.some((order) => order.overtime_quantity) &&
+    numberColumn("Make (units)", (order) => (order.quantity ? output(order) : "set up only")),
+    orders.some((order) => order.overtime_quantity && !order.starts_at) &&
       numberColumn("Of which overtime", (order) => amount(order.overtime_quantity)),
-    numberColumn("Changeover before", (order) => (order.changeover_minutes ? duration(order.changeover_minutes) : "none")),
-    numberColumn("Start", (order) => duration(order.start_minute)),
-    numberColumn("End", (order) => duration(order.end_minute)),
+    numberColumn("Changeover before", changeover),
+    numberColumn("Start", (order) => when(order.starts_at, order.start_minute)),
+    numberColumn("End", (order) => when(order.ends_at, order.end_minute)),
+    orders.some((order) => overtimeOf(order).length) && textColumn("Overtime", overtime),
     numberColumn("Risk of not finishing", risk),
   ], orders);
 }
@@ -40,14 +60,20 @@ function ordersList(caption, choiceLabel, orders, severalPeriods) {
   ];
 }
 
-function firmOrders(plan) {
+function timesNote(orders, zone) {
+  if (!orders.some((order) => order.starts_at)) return "Times are working time from the period's start.";
+  const others = orders.some((order) => !order.starts_at) ? " With no shifts, they are working time from the period's start." : "";
+  return `Times are the plant's own (${zone}), and an order pauses between shifts.${others}`;
+}
+
+function firmOrders(plan, zone) {
   const { production_orders: all } = plan;
-  const [orders, periods] = [all.filter(isWork), [...firmPeriods(plan)]];
+  const [orders, periods] = [all.filter(isWork), [...new Set(all.map((order) => order.period))]];
   if (!orders.length) return note("Nothing needs to be made yet.");
-  const dates = all[0].period_start && ` (${day(all[0].period_start)} to ${day(all.at(-1).period_end)})`;
+  const dates = all[0].period_start && ` (${span([...new Set([all[0].period_start, all.at(-1).period_end])].map(day))})`;
   return [
     note(`${count(orders.filter((order) => order.quantity).length, "firm order")} for ${span(periods)}`, dates,
-      ", in running order. Times are working time from the period's start."),
+      ", in running order. ", timesNote(orders, zone)),
     ordersList("Production orders", "Orders of", orders, periods.length > 1),
   ];
 }
@@ -65,4 +91,4 @@ function laterOrders(plan) {
   return later;
 }
 
-export const ordersCard = (plan) => card("Make now", firmOrders(plan), laterOrders(plan));
+export const ordersCard = (plan, zone) => card("Make now", firmOrders(plan, zone), laterOrders(plan));
