@@ -87,6 +87,9 @@ class Timetable:
         text, marks = self._zone.text, run.seconds_at(clock)
         lots = [(run.starting(a), run.ending(b) if b > a else run.starting(a)) for a, b in marks]
         previous_ends = [0, *(end for _, end in marks[:-1])]
+        with_changeovers = zip(
+            map(run.starting, previous_ends), (end for _, end in lots), strict=True
+        )
         return {
             "changeover_starts_at": [
                 text(run.starting(previous)) if previous < start else None
@@ -98,7 +101,7 @@ class Timetable:
             "end_date": [self._zone.clock(end).date() for _, end in lots],
             "overtime": [
                 [{"starts_at": text(a), "ends_at": text(b)} for a, b in within(run.overtime, *lot)]
-                for lot in lots
+                for lot in with_changeovers
             ],
         }
 

@@ -80,7 +80,10 @@ def build_plant(request: Request) -> Plant:
         changeover_minutes=minutes,
         changeover_cost=cost,
     )
-    plant = Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays)
+    with_calendar = frozenset(m.id for m in machines if m.calendar)
+    plant = Plant(
+        tuple(periods), tuple(index), tuple(m.id for m in machines), arrays, with_calendar
+    )
     if request.options.horizon_end == "paper":
         return plant
     return continued(request, plant)

@@ -64,6 +64,7 @@ class Plant(NamedTuple):
     products: tuple[str, ...]
     machines: tuple[str, ...]
     arrays: PlantArrays
+    with_calendar: frozenset[str] = frozenset()  # machines
 
     @property
     def period_count(self) -> int:
@@ -156,6 +157,10 @@ class Plant(NamedTuple):
         least = np.full(len(self.products), np.inf)
         np.minimum.at(least, self.arrays.product, by_route)
         return least
+
+    def capacity_name(self, machine: int) -> str:
+        """What a message calls the input that gives its minutes."""
+        return "shift time" if self.machines[machine] in self.with_calendar else "capacity_minutes"
 
     def where(self, machine: int, period: int) -> str:
         return f"Machine '{self.machines[machine]}', period '{self.periods[period]}'"

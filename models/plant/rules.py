@@ -48,7 +48,8 @@ def sequence_faults(plant: Plant, machine: int, period: int, sequence: Sequence)
             yield f"'{plant.product_of(route)}' has this period among its blocked_periods"
     capacity = arrays.capacity[machine, period]
     if capacity * (1 + MINUTE_TOLERANCE) < minutes < np.inf:
-        yield f"changeovers take {minutes:,.6g} minutes; capacity_minutes leaves {capacity:,.6g}"
+        source = plant.capacity_name(machine)
+        yield f"changeovers take {minutes:,.6g} minutes; {source} leaves {capacity:,.6g}"
 
 
 def load_faults(
@@ -72,7 +73,7 @@ def load_faults(
         if minutes > capacity * (1 + MINUTE_TOLERANCE):
             yield (
                 f"changeovers and min_lot need up to {minutes:,.6g} minutes, "
-                f"but capacity_minutes leaves {capacity:,.6g}"
+                f"but {plant.capacity_name(machine)} leaves {capacity:,.6g}"
             )
 
 

@@ -52,5 +52,5 @@ def _part(plant: Plant, scenarios: ScenarioSet, machines: list[int]) -> Part:
     routes = np.flatnonzero(np.isin(plant.arrays.machine, machines))
     kept = {"M": np.array(machines), "R": routes, "N": np.unique(plant.arrays.product[routes])}
     names = tuple(plant.products[i] for i in kept["N"]), tuple(plant.machines[m] for m in machines)
-    own_plant = Plant(plant.periods, *names, select(plant.arrays, kept))
+    own_plant = Plant(plant.periods, *names, select(plant.arrays, kept), plant.with_calendar)
     return Part(own_plant, select(scenarios, kept), machines, routes)

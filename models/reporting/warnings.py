@@ -128,7 +128,7 @@ def _forced_stock_warning(plant: Plant, machine: int, detail: str, periods: Flag
         machine=name,
         periods=labels(plant, periods),
         message=f"Keeping '{name}' at least {share:.0%} busy builds stock that nobody ordered: "
-        f"{detail}. Lower min_utilization or capacity_minutes to avoid it.",
+        f"{detail}. Lower min_utilization or {plant.capacity_name(machine)} to avoid it.",
     )
 
 

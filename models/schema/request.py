@@ -93,7 +93,7 @@ class Machine(Input):
 
     id: Id
     """Unique name."""
-    capacity_minutes: Series | SkipJsonSchema[None] = None
+    capacity_minutes: Series | None = None
     """Regular minutes a period: one number, or one a period. 0 is a shutdown. Needed unless there
     is a `calendar`."""
     calendar: Calendar | None = None

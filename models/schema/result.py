@@ -208,10 +208,6 @@ class ProductionOrder(Output):
     overrun_chance: float
     """Chance (0 to 1) that the line is too slow or too long down to finish the lot, even with
     overtime."""
-    good_quantity: float | None = None
-    """Mean units of it that are good. Missing in results of release 0.1.0."""
-    usable_in: str | None = None
-    """The period in which its lead time is over; null if that is after the horizon."""
     period_start: date | None
     """The period's first day, if its label is a date."""
     period_end: date | None
@@ -221,6 +217,13 @@ class ProductionOrder(Output):
     minutes are spread evenly over all the period's days."""
     end_date: date | None = None
     """The day on which it ends, reckoned in the same way."""
+    id: str = Field(default_factory=str)
+    """The same in every plan for this machine, period and product: `LW-` and 12 capital letters
+    or digits."""
+    good_quantity: float | None = None
+    """Mean units of it that are good. Missing in results of release 0.1.0."""
+    usable_in: str | None = None
+    """The period in which its lead time is over; null if that is after the horizon."""
     changeover_starts_at: Moment | None = None
     """When the changeover before the lot starts; null without a changeover or without times."""
     starts_at: Moment | None = None
@@ -230,9 +233,6 @@ class ProductionOrder(Output):
     """When it ends. It pauses outside working time."""
     overtime: list[Overtime] = Field(default_factory=list)
     """The stretches between `starts_at` and `ends_at` that are worked in overtime."""
-    id: str = Field(default_factory=str)
-    """The same in every plan for this machine, period and product: `LW-` and 12 capital letters
-    or digits."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

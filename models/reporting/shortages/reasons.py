@@ -28,6 +28,7 @@ class Case:
         self.name, self.line = self.quoted(self.route), f"'{plant.machines[self.machine]}'"
         self.when, self.step = plant.periods[self.period], arrays.lot_step[self.product]
         self.back = int(survey.openings.return_period[slot])
+        self.time = plant.capacity_name(self.machine)
         self.least, self.good = survey.least[slot], plant.usual_good_share()[self.product]
         self.arrival = self.period + arrays.lead_time[self.product]
 
@@ -75,7 +76,7 @@ def _long_lot(case: Case) -> str:
     return (
         f"On {case.line}, {lot} takes {amount(case.least * case.load.speed[case.route].min())} "
         f"minutes, but the longest period has {amount(case.load.longest[case.machine])}. Lower "
-        f"{field}, or raise capacity_minutes by using longer periods."
+        f"{field}, or raise {case.time} by using longer periods."
     )
 
 
@@ -89,7 +90,7 @@ def _long_changeover(case: Case) -> str:
         f"On {case.line}, {what} "
         f"takes {amount(case.arrays.changeover_minutes[pair])} minutes, but the longest period has "
         f"{amount(case.arrays.capacity[case.machine].max())}. Lower {field}, or raise "
-        "capacity_minutes by using longer periods."
+        f"{case.time} by using longer periods."
     )
 
 
@@ -99,7 +100,7 @@ def _long_changeover_and_lot(case: Case) -> str:
         f"On {case.line}, the changeover ({amount(changeover)} minutes) and "
         f"{case.smallest_lot()[0]} ({amount(case.least * case.load.speed[case.route].min())}) must "
         f"share a period, but the longest has {amount(case.load.longest[case.machine])} minutes. "
-        "Lower min_lot, or raise capacity_minutes."
+        f"Lower min_lot, or raise {case.time}."
     )
 
 
@@ -112,7 +113,7 @@ def _blocked(case: Case) -> str:
 
 def _shutdown(case: Case) -> str:
     return (
-        f"{case.line} is shut down in {case.when}{_nor_earlier(case)}. Give it capacity_minutes "
+        f"{case.line} is shut down in {case.when}{_nor_earlier(case)}. Give it {case.time} "
         "in that period."
     )
 
@@ -169,7 +170,7 @@ def _capacity(case: Case) -> str:
         f"{amount(size * speed)} minutes"
         + f" plus {amount(changeover)} of changeover" * bool(changeover > 0)
         + f" at its mean time_factor of {factor:.2f}" * bool(factor > 1.02)
-        + ". Raise its capacity_minutes or overtime_minutes, or let another machine make it."
+        + f". Raise its {case.time} or overtime_minutes, or let another machine make it."
     )
 
 
@@ -184,7 +185,7 @@ def _no_way_back(case: Case) -> str:
     minutes = amount(case.survey.openings.return_minutes[case.slot])
     return (
         f"{start} would need {minutes} more minutes in {when} to change to {case.quoted(after)}, "
-        f"and has no room for them. Raise its capacity_minutes in {when}."
+        f"and has no room for them. Raise its {case.time} in {when}."
     )
 
 
@@ -260,7 +261,9 @@ def limited(case: Case, obstacle: int, late: int) -> str:
     message = LIMITS[obstacle].message(case)
     kinds = [kind for kind, at in case.survey.hindered.items() if at[case.slot]]
     kinds += [Obstacle.WAREHOUSE] * bool(case.overflows()[: late + 1 - case.period].any())
-    fields = dict.fromkeys(LIMITS[kind].field for kind in kinds)
+    fields = dict.fromkeys(
+        LIMITS[kind].field.replace("capacity_minutes", case.time) for kind in kinds
+    )
     others = [field for field in fields if not re.search(rf"{field}\b", message)]
     return message + f" Also in the way on {case.line}: {', '.join(others)}." * bool(others)
 
@@ -327,6 +330,6 @@ def slow_line(case: Case, chance: float, is_shared: bool) -> str:
     cause += " or other products' demand is high" * is_shared
     return (
         f"The demand for {case.name} is certain, but it is late when {case.line} {cause}, with a "
-        f"chance of up to {chance:.0%} a period. Raise its capacity_minutes or overtime_minutes, "
+        f"chance of up to {chance:.0%} a period. Raise its {case.time} or overtime_minutes, "
         "or give the product a safety_stock."
     )

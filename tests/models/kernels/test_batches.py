@@ -33,7 +33,9 @@ def started(request, is_fixed, seed):
 def test_the_best_orders_keep_every_rule_and_cost_what_the_chain_says(is_fixed):
     checked = 0
     for seed in range(60):
-        request = random_batch_plant(seed, products=5, periods=5, machines=2, extras=True)
+        request = random_batch_plant(
+            seed, products=5, periods=5, machines=2, extras=True, shop_floor=seed >= 30
+        )
         try:
             problem, chain = started(request, is_fixed, seed)
         except RuleConflict:

@@ -54,7 +54,10 @@ def test_later_demand_never_changes_an_earlier_decision(policy, known, commit):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
-    data, rng = random_plant(seed, 4, 5, scenarios=5, machines=2, extras=True), random.Random(seed)
+    data, rng = (
+        random_plant(seed, 4, 5, scenarios=5, machines=2, extras=True, shop_floor=seed >= 15),
+        random.Random(seed),
+    )
     for item in data["products"]:
         item["lot_multiple"] = rng.choice([1, 1, 2.5])
         item.pop("blocked_periods", None)
@@ -64,7 +67,9 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
             minutes + 100 * bool(minutes) for minutes in line["capacity_minutes"]
         ]
     if "warehouse_capacity" in data:  # opening stock that overfills it would be refused
-        data["warehouse_capacity"] += sum(item["initial_inventory"] for item in data["products"])
+        data["warehouse_capacity"] += sum(
+            p["initial_inventory"] + sum(p.get("receipts", [])) for p in data["products"]
+        )
     problem, paths = problem_and_paths(with_options(data, commit_periods=1 + seed % 2), 6)
     ordered, arrays = simulate_policy(problem, USUAL, paths).ordered, problem.plant.arrays
     assert (ordered % arrays.lot_step[arrays.product, None] == 0).all()
