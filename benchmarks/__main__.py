@@ -20,6 +20,7 @@ SUITES = (
     "batches",
     "two_products",
     "horizon",
+    "shop_floor",
     "history",
     "service",
     "faults",

@@ -1,11 +1,15 @@
 """Plants of any size, from a seed."""
 
 import random
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 _WEEK_MINUTES = 7200
 _LOAD = 0.75  # mean demand as a share of capacity, before changeovers
 _FAMILY_SIZE = 5
+_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+SHOP_FLOOR = ("calendars", "lead time", "good share", "shelf life", "breakdowns", "clean starts")
 
 
 def generated_plant(
@@ -67,9 +71,47 @@ def varied(plant: dict[str, Any], *variations: str) -> dict[str, Any]:
         _vary_machine(machine, variations)
     if "warehouse" in variations:
         plant["warehouse_capacity"] = 3 * sum(weekly) + 150 * len(weekly)
+    if "shop floor" in variations:
+        with_shop_floor(plant)
     if "continue" in variations:
         plant["options"] = {"horizon_end": "continue"}
     return plant
+
+
+def with_shop_floor(plant: dict[str, Any], *rules: str) -> dict[str, Any]:
+    """A weekly plant, changed in place to use these of `SHOP_FLOOR`, or all."""
+    rules, count = rules or SHOP_FLOOR, len(plant["periods"])
+    for k, item in enumerate(plant["products"]):
+        mean = item["demand"]["mean"] if isinstance(item["demand"], dict) else item["demand"]
+        if "lead time" in rules:
+            item |= {"lead_time": k % 3, "receipts": [mean[t] * (t < k % 3) for t in range(count)]}
+        if "good share" in rules:
+            drawn = {"distribution": "triangular", "low": 0.85, "mode": 0.97, "high": 1}
+            item["good_share"] = drawn if k % 2 else 0.96
+        if "shelf life" in rules:
+            item |= {"shelf_life_periods": 3 + k % 3, "scrap_cost": 2 * item["holding_cost"]}
+    for k, machine in enumerate(plant["machines"]):
+        if "breakdowns" in rules:
+            moments = {"mean": 0.04, "std": 0.1, "zero_share": 0.7}
+            machine["downtime_share"] = {"distribution": "zero_inflated_gamma", **moments}
+        if "clean starts" in rules and k % 2 == 0:
+            each = dict.fromkeys(machine["minutes_per_unit"], 60)
+            machine |= {"keeps_setup": False, "start_minutes": each, "start_cost": each}
+    if "calendars" in rules:
+        _add_calendars(plant)
+    return plant
+
+
+def _add_calendars(plant: dict[str, Any]) -> None:
+    """Three shifts, on as many days as keep each machine's minutes."""
+    mondays = (date(2027, 1, 4) + timedelta(weeks=k) for k in range(len(plant["periods"])))
+    plant |= {"periods": [f"{day:%G-W%V}" for day in mondays], "time_zone": "Europe/Berlin"}
+    for machine in plant["machines"]:
+        minutes = machine.pop("capacity_minutes")
+        days = _DAYS[: round((max(minutes) if isinstance(minutes, list) else minutes) / 1440)]
+        times = pairwise(("06:00", "14:00", "22:00", "06:00"))
+        shifts = [{"days": days, "start": start, "end": end} for start, end in times]
+        machine["calendar"] = {"shifts": shifts, "holidays": "DE"}
 
 
 def _vary_product(item: dict[str, Any], weekly: float, variations: tuple[str, ...]) -> None:

@@ -9,6 +9,7 @@ from models.plant.firm_orders import firm_orders
 from models.plant.plant import Plant
 from models.plant.quantiles import quantiles
 from models.plant.scenarios import MIN_TIME_FACTOR, ScenarioSet, is_drawn, mean_scenario
+from models.plant.shares import own_mean, varies
 from models.plant.working_time import overtime_minutes, regular_minutes
 from models.schema import Machine, Request
 from models.schema.fields import Input
@@ -59,12 +60,12 @@ def applies(request: Request, parameter: str) -> bool:
 
 
 def _drawn_shares(request: Request, parameter: str) -> list[int]:
-    """The machines or products whose share, of this parameter, has a distribution."""
+    """The machines or products whose share, of this parameter, differs between draws."""
     if parameter not in _SHARES or not is_drawn(request):
         return []
     group, field = _SHARES[parameter]
     shares = (getattr(item, field) for item in getattr(request, group))
-    return [number for number, share in enumerate(shares) if isinstance(share, Input)]
+    return [number for number, share in enumerate(shares) if varies(share, len(request.periods))]
 
 
 def varied_request(request: Request, parameter: str, value: Any) -> dict[str, Any]:
@@ -76,7 +77,7 @@ def varied_request(request: Request, parameter: str, value: Any) -> dict[str, An
                 fields["time_factor"] = _reshaped(machine, value, len(request.periods))
         return data
     if parameter in ("downtime", "bad_share"):
-        _scale_losses(data, parameter, 1 + value)
+        _scale_losses(request, data, parameter, 1 + value)
     if parameter == "capacity":
         _capacity_as_minutes(request, data)
     for items, names in (
@@ -102,19 +103,20 @@ def _capacity_as_minutes(request: Request, data: dict[str, Any]) -> None:
             fields |= {"overtime_minutes": None, "max_overtime_ratio": 0}
 
 
-def _scale_losses(data: dict[str, Any], parameter: str, factor: float) -> None:
+def _scale_losses(request: Request, data: dict[str, Any], parameter: str, factor: float) -> None:
     """Of certain shares and those of explicit scenarios. Drawn ones are scaled once drawn."""
-    group, field = _SHARES[parameter]
+    (group, field), drawn = _SHARES[parameter], _drawn_shares(request, parameter)
 
     def scaled(share: Any) -> Any:
-        if isinstance(share, dict):
-            return share
         if parameter == "downtime":
-            return _scaled(share, factor)
+            return np.multiply(share, factor).tolist()
         return np.maximum(1 - factor * (1 - np.array(share)), 0).tolist()
 
-    for item in data[group]:
-        item.update({field: scaled(item[field])} if field in item else {})
+    for number, (owner, item) in enumerate(zip(getattr(request, group), data[group], strict=True)):
+        if field in item and number not in drawn:
+            share = getattr(owner, field)
+            is_series = not isinstance(share, Input)
+            item[field] = scaled(share if is_series else own_mean(share, len(request.periods)))
     for scenario in data.get("scenarios", {}).get("explicit") or []:
         for name, share in scenario.get(field, {}).items():
             scenario[field][name] = np.minimum(scaled(share), 1).tolist()

@@ -31,6 +31,7 @@ class Policy(NamedTuple):
     first: Floats | None = None  # [R, periods] orders that are settled already
     course: Floats | None = None  # [N, T] stock to steer for, where a decision sees no further
     anneals: bool = True  # batches in later decisions too, and not only in the first
+    supply_weight: float = 1  # on the errors of supply, which grow with a lot that allows for them
 
 
 def window_of(
@@ -38,6 +39,8 @@ def window_of(
 ) -> Window:
     """`needs` are those of `Stocks`. With them, expiry is a risk that the curves price. By default
     the window starts with the opening stock, and stock expires as it would at the forecast."""
+    if policy.supply_weight != 1:
+        problem = problem._replace(supply_errors=policy.supply_weight * problem.supply_errors)
     plant, setups = problem.plant.within(periods), problem.setups
     arrays = plant.arrays._replace(breaks_down=np.zeros_like(plant.arrays.breaks_down))
     prices_expiry = needs is not None and problem.plant.perishes.any()

@@ -43,11 +43,17 @@ def _has_lot(problem: OrderProblem) -> Flags:
     return problem.plant.sum_by_product(can_run(problem.plant, problem.setups)) > 0
 
 
+def lot_arrives(problem: OrderProblem) -> Flags:
+    """[N, T] whether the schedule lets one become usable."""
+    return delayed(_has_lot(problem), problem.plant.arrays.lead_time, False)
+
+
 def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
     """Planned stock beyond the demand of its shelf life is scrapped.
 
     It is judged where a lot arrives. Each such unit has to be made again by the next lot, and the
-    demand that it was meant for is late until then.
+    demand that it was meant for is late until then. The lots within one shelf life see the same
+    units, and share that cost.
     """
     plant, arrays, count = problem.plant, problem.plant.arrays, problem.plant.period_count
     life, now = np.minimum(arrays.shelf_life, count), np.arange(count)
@@ -58,7 +64,7 @@ def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
     so_far = demand.cumsum(axis=-1)
     within_life = (delayed(so_far, -life) - so_far)[..., : errors.shape[-1]].clip(min=0)
 
-    arrives = delayed(_has_lot(problem), arrays.lead_time, False)
+    arrives = lot_arrives(problem)
     following = np.minimum.accumulate(np.where(arrives, now, count)[:, ::-1], axis=1)[:, ::-1]
     following = np.pad(following[:, 1:], ((0, 0), (0, 1)), constant_values=count)
     scrapped_in = np.minimum(now + life[:, None], count - 1)
@@ -68,5 +74,7 @@ def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
     again = plant.least_by_product(arrays.regular_cost) / plant.usual_good_share()
     cost = arrays.scrap_cost[:, None] + again[:, None] * (following < count)
     cost = (cost + waiting.clip(min=0) - unheld).clip(min=0)
+    so_far = np.pad(arrives.cumsum(axis=1), ((0, 0), (1, 0)))
+    cost /= np.maximum(np.take_along_axis(so_far, scrapped_in + 1, 1) - so_far[:, :-1], 1)
     applies = arrives & (now + life[:, None] < count)
     return Excess((errors + within_life) * applies[:, periods], (cost * applies)[:, periods])

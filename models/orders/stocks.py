@@ -1,10 +1,13 @@
 """What a planner knows of the stock along each path, as the periods pass."""
 
+from functools import cached_property
+
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from models.orders.problem import OrderProblem
-from models.plant.stock import delayed, scrapped
+from models.orders.risk import lot_arrives
+from models.plant.stock import scrapped
 
 
 class Stocks:
@@ -19,6 +22,19 @@ class Stocks:
         # Running totals, for the age of the stock. The first column is for the time before.
         self._supplied = np.repeat(self._net[..., None], 1 + shape[-1] * self._perishes, axis=-1)
 
+    @cached_property
+    def _written_off(self) -> Ints:
+        """[N, T] when the units that expire in a period stop counting as stock.
+
+        They guard against high demand up to their end, if a lot arrives right after it. Otherwise
+        the lot before has to last beyond them, and is planned without them.
+        """
+        arrives, periods = lot_arrives(self._problem), np.arange(self._plant.period_count)
+        latest = np.maximum.accumulate(np.where(arrives, periods, 0), axis=1)
+        is_replaced = np.pad(arrives[:, 1:], ((0, 0), (0, 1)), constant_values=True)
+        own_arrival = periods - self._arrays.shelf_life[:, None]
+        return np.where(is_replaced, periods + 1, np.maximum(latest, own_arrival))
+
     @property
     def _perishes(self) -> bool:
         return bool(self._plant.perishes.any())
@@ -26,23 +42,21 @@ class Stocks:
     def needs(self, demand: Floats) -> Floats:
         """[paths, N, some periods from now] mean demand less the stock and the lots on their way.
 
-        `demand` is what to expect in this period. Units that would expire at the forecast are
-        written off as soon as they are there.
+        `demand` is what to expect in this period. Units that would expire at the forecast count as
+        demand.
         """
         now, arrays = self.period, self._arrays
-        length = max(arrays.lead_time.max(), 1)
-        if self._perishes:
-            length = self._problem.lookahead + arrays.shelf_life[self._plant.perishes].max()
+        length = self._problem.lookahead if self._perishes else max(arrays.lead_time.max(), 1)
         ahead = slice(now, min(now + length, self._plant.period_count))
         needs = np.repeat(self._problem.mean_demand[None, :, ahead], len(self._net), axis=0)
         needs[..., 0] = demand
         if self._perishes:
             scrap = self._scrap(self._expected[..., ahead], needs)
-            life = np.minimum(arrays.shelf_life, scrap.shape[-1])
-            needs += delayed(scrap, -life)
-            needs[..., 0] += (scrap * (np.arange(scrap.shape[-1]) < life[:, None])).sum(axis=-1)
+            when = np.maximum(self._written_off[:, ahead] - now, 0)
+            at = slice(None), self._products[:, None], np.minimum(when, needs.shape[-1] - 1)
+            np.add.at(needs, at, scrap * (when < needs.shape[-1]))
         needs[..., 0] -= self._net
-        return np.asarray(needs - self._expected[..., ahead])[..., : self._problem.lookahead]
+        return np.asarray(needs - self._expected[..., ahead])
 
     def advance(self, started: Floats, good_share: Floats, demand: Floats) -> None:
         """All are [paths, N], for this period."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from models.pricing.audit import late_demand
 from models.schema import Request
 
 USUAL = Policy(caution=1.0)
-_BOLDER, _MORE_CAREFUL = (0.7, 0.4), (1.3,)
+_STEPS: dict[str, tuple[tuple[Any, ...], ...]] = {
+    "caution": ((0.7, 0.4), (1.3,)),
+    "supply_weight": ((1.25, 1.5, 2), (0.5,)),
+}
 _BUFFERS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 _MOST_PATHS, _FEWEST_PATHS, _PATH_CELLS = 300, 20, 300_000
 _CELLS_TO_COMPARE = 1_000_000
@@ -72,19 +75,23 @@ def fill_rates(paths: ScenarioSet, simulated: Simulated) -> tuple[Floats, Floats
 
 
 def cheapest_rule(problem: OrderProblem, usual: Policy, should_stop: Callable[[], bool]) -> Policy:
-    """Steps away from the usual caution for as long as that saves."""
+    """Steps away from each usual figure for as long as that saves."""
     if not comparing_path_count(problem.request, problem.plant) or should_stop():
         return usual
     best, paths = usual, comparing_paths(problem)
     with suppress(Interrupted):
         least = simulate_policy(problem, best, paths, should_stop).totals.mean()
-        for cautions in (_BOLDER, _MORE_CAREFUL):
-            for caution in cautions if best is usual else ():
-                policy = usual._replace(caution=caution)
-                cost = simulate_policy(problem, policy, paths, should_stop).totals.mean()
-                if cost >= least:
-                    break
-                best, least = policy, cost
+        for name, directions in _STEPS.items():
+            start = best
+            if name == "supply_weight" and not problem.supply_errors.any():
+                continue
+            for values in directions:
+                for value in values if best is start else ():
+                    policy = start._replace(**{name: value})
+                    cost = simulate_policy(problem, policy, paths, should_stop).totals.mean()
+                    if cost >= least:
+                        break
+                    best, least = policy, cost
     return best
 
 

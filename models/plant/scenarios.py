@@ -107,7 +107,7 @@ def build_scenarios(request: Request, plant: Plant) -> ScenarioSet:
     count = settings.count if is_drawn(request) else 1
     drawn = draw(request, plant, count, (Stream.PLANNING,), settings.sampling)
     certain = (drawn.demand == drawn.demand[0]).all() and drawn.has_certain_supply
-    return drawn.take(slice(1)) if certain else drawn
+    return drawn.take(slice(1)) if certain and not plant.arrays.breaks_down.any() else drawn
 
 
 def draw(

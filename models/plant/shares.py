@@ -16,7 +16,7 @@ def drawn_share(share: Distribution, levels: Floats) -> Floats:
     return np.minimum(quantiles(share, levels), 1)
 
 
-def _own_mean(share: Share, period_count: int) -> Floats:
+def own_mean(share: Share, period_count: int) -> Floats:
     if isinstance(share, int | float | list):
         return series(share, period_count)
     mean = true_mean(share, period_count)
@@ -28,7 +28,7 @@ def listed_shares(request: Request, owner: Product | Machine) -> Floats:
     """[S, T] in each explicit scenario, or [1, T] its own mean if none gives one."""
     field = "good_share" if isinstance(owner, Product) else "downtime_share"
     count = len(request.periods)
-    own = _own_mean(getattr(owner, field), count)
+    own = own_mean(getattr(owner, field), count)
     given = [getattr(s, field).get(owner.id) for s in request.scenarios.explicit or []]
     if all(value is None for value in given):
         return own[None]
@@ -49,12 +49,15 @@ def listed_probability(request: Request) -> Floats:
     return np.asarray(weight / weight.sum())
 
 
+def varies(share: Share, period_count: int) -> bool:
+    if isinstance(share, int | float | list):
+        return False
+    least, most = drawn_share(share, np.full((2, period_count), [[1e-15], [1 - 1e-15]]))
+    return bool((least != most).any())
+
+
 def breaks_down(request: Request, machine: Machine) -> bool:
     """Whether its downtime may differ between scenarios."""
-    share = machine.downtime_share
-    if request.scenarios.explicit is None and not isinstance(share, int | float | list):
-        levels = np.full((2, len(request.periods)), [[1e-15], [1 - 1e-15]])
-        shares = drawn_share(share, levels)
-    else:
-        shares = listed_shares(request, machine)
-    return bool((shares != shares[0]).any())
+    if request.scenarios.explicit is None:
+        return varies(machine.downtime_share, len(request.periods))
+    return bool(np.ptp(listed_shares(request, machine), axis=0).any())

@@ -232,7 +232,7 @@ class ProductionOrder(Output):
     ends_at: Moment | None = None
     """When it ends. It pauses outside working time."""
     overtime: list[Overtime] = Field(default_factory=list)
-    """The stretches between `starts_at` and `ends_at` that are worked in overtime."""
+    """The stretches of its changeover and production that are worked in overtime."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -11,18 +11,15 @@ from models.plant.scenarios import ScenarioSet, equally_likely
 
 
 def relaxation(plant: Plant, scenarios: ScenarioSet) -> tuple[Plant, ScenarioSet]:
-    if scenarios.size == 1:
-        return plant, scenarios
+    demand = scenarios.expected(scenarios.demand)[None]
+    if scenarios.has_certain_supply:
+        return plant, scenarios.take(slice(1))._replace(demand=demand)
+    # A better machine would have to make more, to stay busy or to reach a minimum lot.
     arrays, good = plant.arrays, scenarios.good_share
-    if not scenarios.has_certain_supply:
-        # A better machine would have to make more, to stay busy or to reach a minimum lot.
-        varies = (
-            np.ptp(good, axis=0).any(axis=1)[arrays.product] | arrays.breaks_down[arrays.machine]
-        )
-        arrays = arrays._replace(
-            min_utilization=0 * arrays.min_utilization, min_lot=arrays.min_lot * ~varies
-        )
+    varies = np.ptp(good, axis=0).any(axis=1)[arrays.product] | arrays.breaks_down[arrays.machine]
+    arrays = arrays._replace(
+        min_utilization=0 * arrays.min_utilization, min_lot=arrays.min_lot * ~varies
+    )
     capacity = np.maximum(scenarios.capacity.max(axis=0), arrays.capacity)
     best = scenarios.minutes_per_unit.min(axis=0), good.max(axis=0), capacity
-    figures = (values[None] for values in (scenarios.expected(scenarios.demand), *best))
-    return plant._replace(arrays=arrays), equally_likely(*figures)
+    return plant._replace(arrays=arrays), equally_likely(demand, *(x[None] for x in best))

@@ -57,17 +57,17 @@ def test_minutes_and_times_agree_with_a_count_minute_by_minute(seed):
                 (read(part["starts_at"]), read(part["ends_at"])) for part in order["overtime"]
             ]
             for a, b in overtime:
-                assert start <= a < b <= end
+                assert edges[-3] <= a < b <= end
                 touched = range(-int(-(b - a.replace(second=0)) / MINUTE // 1))
                 assert all(minutes[a.replace(second=0) + k * MINUTE] is None for k in touched)
             spans = [*overtime, *((minute, minute + MINUTE) for minute in regular)]
             assert any(a <= start < b for a, b in spans)
             assert any(a < end <= b for a, b in spans)
             worked = sum(max((min(m + MINUTE, end) - max(m, start)) / MINUTE, 0) for m in regular)
-            over = sum((b - a) / MINUTE for a, b in overtime)
+            over = sum(max((b - max(a, start)) / MINUTE, 0) for a, b in overtime)
             assert worked * pace + over == pytest.approx(last - first, abs=0.04)
-            in_overtime += over
-        assert in_overtime <= extra + 0.02
+            in_overtime += sum((b - a) / MINUTE for a, b in overtime)
+        assert in_overtime == pytest.approx(extra, abs=0.04)
     assert all(earlier <= later for earlier, later in pairwise(edges))
 
 
