@@ -17,15 +17,8 @@ from models.kernels.search.candidate import (
     place_of,
     polish,
 )
-from models.kernels.search.moves import (
-    Choices,
-    add_lot,
-    nearby,
-    next_lot,
-    propose,
-    remove_lot,
-    sibling,
-)
+from models.kernels.search.choices import Choices, nearby, next_lot, sibling
+from models.kernels.search.moves import add_lot, propose, remove_lot
 from models.plant.plant import PlantArrays
 
 

@@ -8,7 +8,8 @@ from models.arrays import Floats, Ints
 from models.kernels.jit import entry, inlined, kernel
 from models.kernels.search.candidate import Candidate, below, chance, finish, listed
 from models.kernels.search.changes import Changes, apply_states, finish_changes, keeps_rules
-from models.kernels.search.moves import Choices, propose
+from models.kernels.search.choices import Choices
+from models.kernels.search.moves import propose
 from models.kernels.search.reprice import KEPT, UNDONE, UNSOLVED, Programs, reprice, save
 from models.kernels.search.screen import Screen, least_change, price_products
 from models.kernels.state import AT_UPPER, BENDING_TOLERANCE, Basis, basis_at, copy

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
-from models.kernels.search import moves
 from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
 from models.kernels.search.changes import Changes
+from models.kernels.search.choices import Choices
 from models.plant.plant import Plant
 from models.plant.schedule import MINUTE_TOLERANCE, Sequences
 
@@ -17,14 +17,15 @@ def cumulative(odds_by_kind: Mapping[int, float]) -> Floats:
     return np.asarray(odds / odds[-1])
 
 
-def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> moves.Choices:
+def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> Choices:
+    """With each route in a family of its own."""
     arrays = plant.arrays
     route_on = np.full((len(plant.machines), len(plant.products)), NOWHERE)
     route_on[arrays.machine, arrays.product] = np.arange(plant.route_count)
     routes = np.argsort(arrays.product, kind="stable")
     first = np.searchsorted(arrays.product[routes], range(len(plant.products) + 1))
     ranges = np.column_stack([arrays.first_route, arrays.last_route])
-    return moves.Choices(
+    return Choices(
         arrays.machine,
         arrays.product,
         route_on,
@@ -33,6 +34,8 @@ def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> moves.Choice
         ranges,
         arrays.longest_sequence,
         arrays.capacity.ravel(),
+        np.arange(plant.route_count),
+        np.zeros((2, np.bincount(arrays.machine).max() + 3), dtype=np.int64),
         cumulative(odds_by_kind),
     )
 

@@ -1,10 +1,21 @@
-"""Moves whole periods along a machine, for lines on which a lot lasts a period or more.
+"""Moves whole periods along a machine, or between two.
 
-There a lot can only go elsewhere if all the lots in between slide too.
+Where a lot lasts a period or more, it can only go elsewhere if all the lots in between slide too.
 """
 
 from models.kernels.jit import kernel
-from models.kernels.search.candidate import Candidate, below, chance, insert, last_of, touch
+from models.kernels.search.candidate import (
+    NOWHERE,
+    Candidate,
+    below,
+    carry_forward,
+    chance,
+    insert,
+    last_of,
+    place_of,
+    touch,
+)
+from models.kernels.search.choices import Choices, sibling
 from models.kernels.state import copy
 
 _LONGEST_SEQUENCE = 3  # in a period that may be moved
@@ -72,4 +83,41 @@ def exchange_periods(candidate: Candidate, cell: int) -> bool:
         touch(candidate, cell)
         _refill(candidate, cell, cell, idle == 3)
         cell += 1
+    return True
+
+
+@kernel
+def _take_over(choices: Choices, candidate: Candidate, cell: int, source: int) -> bool:
+    """Gives a cell the products that another had before the move, after the setup carried in."""
+    is_carried = not candidate.free_first[cell]
+    if is_carried and cell % candidate.periods:
+        candidate.order[cell, 0] = last_of(candidate, cell - 1)
+    candidate.length[cell] = is_carried
+    for old in candidate.old_order[source, : candidate.old_length[source]]:
+        route = choices.route_on[cell // candidate.periods, choices.product[old]]
+        if route == NOWHERE:
+            return False
+        if place_of(candidate, cell, route) == NOWHERE:
+            insert(candidate, cell, candidate.length[cell], route)
+    return bool(candidate.length[cell] > 0 or candidate.clean[cell])
+
+
+@kernel
+def exchange_machines(choices: Choices, candidate: Candidate, cell: int, route: int) -> bool:
+    """Two machines exchange their work for some periods. Must be a move's first edit."""
+    periods = candidate.periods
+    apart = (choices.machine[sibling(choices, candidate, route)] - cell // periods) * periods
+    end = cell - cell % periods + periods
+    if chance(candidate) < 0.5:
+        end = cell + 1 + below(candidate, end - cell)
+    if apart == 0:
+        return False
+    for own in range(cell, end):
+        touch(candidate, own)
+        touch(candidate, own + apart)
+        for taker, giver in ((own, own + apart), (own + apart, own)):
+            if not _take_over(choices, candidate, taker, giver):
+                return False
+    carry_forward(candidate, end - 1, True)
+    carry_forward(candidate, end - 1 + apart, True)
     return True

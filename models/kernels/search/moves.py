@@ -1,11 +1,8 @@
 """Random changes to a schedule. Each keeps the setups connected; the rules are checked later."""
 
-from typing import NamedTuple
-
-from models.arrays import Floats, Ints
 from models.kernels.jit import kernel
 from models.kernels.search.bridges import add_bridges
-from models.kernels.search.campaigns import exchange_periods
+from models.kernels.search.campaigns import exchange_machines, exchange_periods
 from models.kernels.search.candidate import (
     NOWHERE,
     Candidate,
@@ -21,21 +18,11 @@ from models.kernels.search.candidate import (
     polish,
     touch,
 )
+from models.kernels.search.choices import Choices, nearby, next_lot, sibling
+from models.kernels.search.visits import move_visit
 
 ADD, REMOVE, SHIFT, REPLACE, SWAP, CARRY, PULL, PUSH = range(8)
-MERGE, SPLIT, REORDER, TRADE, SLIDE = range(8, 13)
-
-
-class Choices(NamedTuple):
-    machine: Ints  # [R]
-    product: Ints  # [R]
-    route_on: Ints  # [M, N], or NOWHERE
-    first_of_product: Ints  # [N + 1] into `routes_by_product`
-    routes_by_product: Ints  # [R]
-    route_range: Ints  # [M, 2] each machine's first and last
-    longest_sequence: Ints  # [M]
-    capacity: Floats  # [cells]
-    odds: Floats  # [kinds of move], cumulative
+MERGE, SPLIT, REORDER, TRADE, SLIDE, VISIT, CROSS = range(8, 15)
 
 
 @kernel
@@ -92,40 +79,9 @@ def _replace(candidate: Candidate, cell: int, old: int, new: int) -> bool:
 
 
 @kernel
-def nearby(candidate: Candidate, t: int) -> int:
-    """Another period, usually the next or the last; it may lie outside the horizon."""
-    distance = 1 + int(chance(candidate) ** 3 * 4)
-    return t + distance if chance(candidate) < 0.5 else t - distance
-
-
-@kernel
-def sibling(choices: Choices, candidate: Candidate, route: int) -> int:
-    """Any route of the same product."""
-    first = choices.first_of_product[choices.product[route]]
-    end = choices.first_of_product[choices.product[route] + 1]
-    return int(choices.routes_by_product[first + below(candidate, end - first)])
-
-
-@kernel
 def _add_at(choices: Choices, candidate: Candidate, route: int, t: int) -> bool:
     periods = candidate.periods
     return 0 <= t < periods and add_lot(candidate, choices.machine[route] * periods + t, route)
-
-
-@kernel
-def next_lot(
-    choices: Choices, candidate: Candidate, route: int, t: int, direction: int
-) -> tuple[int, int]:
-    """The route and period of the product's next lot in that direction."""
-    product, t = choices.product[route], t + direction
-    while 0 <= t < candidate.periods:
-        for k in range(choices.first_of_product[product], choices.first_of_product[product + 1]):
-            other = choices.routes_by_product[k]
-            cell = choices.machine[other] * candidate.periods + t
-            if place_of(candidate, cell, other) != NOWHERE:
-                return other, t
-        t += direction
-    return NOWHERE, t
 
 
 @kernel
@@ -258,6 +214,10 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
         done = _reorder(candidate, cell)
     elif kind == TRADE:
         done = _trade(choices, candidate, route, t)
+    elif kind == VISIT:
+        done = move_visit(choices, candidate, cell, route)
+    elif kind == CROSS:
+        done = exchange_machines(choices, candidate, cell, route)
     elif kind == SLIDE:
         done = exchange_periods(candidate, cell)
     else:

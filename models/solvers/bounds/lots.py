@@ -11,8 +11,8 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import production_room, setup_share
 from models.plant.stock import delayed, good_arrivals, on_arrival
 from models.pricing.floor import cheapest_unit_cost, netted
-from models.solvers.bounds.families import Families
 from models.solvers.bounds.price import Pace, Price
+from models.solvers.families import Families
 
 
 class ByState(NamedTuple):

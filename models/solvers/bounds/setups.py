@@ -7,10 +7,10 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.plant.plant import Plant
 from models.plant.schedule import MINUTE_TOLERANCE
-from models.solvers.bounds.families import Families
 from models.solvers.bounds.loops import Loops, sum_by
 from models.solvers.bounds.lots import Blend, ByState, Offer
 from models.solvers.bounds.price import Pace, Price
+from models.solvers.families import Families, changeover_effort
 
 _MOST_SOURCES = 32
 _NEGLIGIBLE = -50  # as a power of e; smaller numbers slow the processor down
@@ -33,16 +33,9 @@ class _Sources(NamedTuple):
     most_minutes: Floats
 
 
-def _effort(plant: Plant, setup_cost: float) -> Floats:
-    """[R, R] cost and minutes in one figure, good for ranking."""
-    minutes = np.nan_to_num(plant.arrays.changeover_minutes, posinf=0)
-    effort = plant.arrays.changeover_cost + minutes * 0.5 * setup_cost / (minutes.max() or 1)
-    return np.where(np.eye(plant.route_count), np.inf, effort)
-
-
 def _sources(plant: Plant, effort: Floats) -> _Sources:
     arrays, routes = plant.arrays, plant.route_count
-    cost = np.where(np.eye(routes), np.inf, arrays.changeover_cost)
+    cost = np.where(np.isfinite(effort), arrays.changeover_cost, np.inf)
     minutes = np.where(np.isfinite(cost), arrays.changeover_minutes, 0)
     count = max(int(np.isfinite(cost).sum(axis=0).max()), 1)
     order = np.argsort(effort, 0, "stable")[:count]
@@ -67,7 +60,7 @@ class PricedSetups:
 
     def __init__(self, plant: Plant, setup_cost: float) -> None:
         arrays, periods, lots = plant.arrays, plant.period_count, plant.arrays.blocked.shape
-        effort = _effort(plant, setup_cost)
+        effort = changeover_effort(plant, setup_cost)
         self._plant, self._sources = plant, _sources(plant, effort)
         self.families = Families(plant, effort)
         family = self.families.number

@@ -29,7 +29,7 @@ class Chain:
 
     def start_from(self, sequences: Sequences) -> None:
         self._walk.costs[anneal.BEST] = np.inf
-        self._search.choices.odds[:] = move_odds(sequences)
+        self._search.choices.odds[:] = move_odds(sequences, self._search.choices.family)
         self._move_to(sequences)
 
     def advance(self, temperature: float, move_count: int) -> float:

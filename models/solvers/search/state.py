@@ -14,6 +14,7 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences, setup_share
 from models.second_stage.description import ABSENT, SecondStage
+from models.solvers.families import distinct_families
 
 _MOVE_ODDS: dict[int, float] = {
     moves.ADD: 10,
@@ -29,13 +30,18 @@ _MOVE_ODDS: dict[int, float] = {
     moves.REORDER: 5,
     moves.TRADE: 8,
     moves.SLIDE: 300,  # where no period has more than one changeover
+    moves.VISIT: 15,  # these two only where there are families
+    moves.CROSS: 3,
 }
 
 
-def move_odds(sequences: Sequences) -> Floats:
+def move_odds(sequences: Sequences, family: Ints) -> Floats:
     """Sliding whole periods pays where lots are long."""
     quiet = np.mean([len(sequence) <= 2 for by_period in sequences for sequence in by_period])
-    return cumulative(_MOVE_ODDS | {moves.SLIDE: _MOVE_ODDS[moves.SLIDE] * float(quiet) ** 8})
+    odds = _MOVE_ODDS | {moves.SLIDE: _MOVE_ODDS[moves.SLIDE] * float(quiet) ** 8}
+    if family.max() + 1 == len(family):
+        odds |= {moves.VISIT: 0, moves.CROSS: 0}
+    return cumulative(odds)
 
 
 def _by_lot(lot_of: Ints, lot_count: int) -> Ints:
@@ -70,6 +76,7 @@ def new_search(
     plant: Plant, stage: SecondStage, scenarios: ScenarioSet, sample: ScenarioSet, seed: int
 ) -> anneal.Search:
     choices, candidate = new_choices(plant, _MOVE_ODDS), new_candidate(plant, seed)
+    choices = choices._replace(family=distinct_families(plant))
     screen = Screen(
         by_product=PRODUCT_SCREEN.suits(plant),
         first_of_product=choices.first_of_product,

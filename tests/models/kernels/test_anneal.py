@@ -2,7 +2,11 @@ import math
 
 import pytest
 
+from benchmarks.generated import generated_plant, with_shop_floor
+from models.kernels.search import moves
+from models.kernels.search.arrays import cumulative
 from models.planning import pricer_for
+from models.plant.reading import read_schedule
 from models.plant.rules import first_fault, schedule_faults
 from models.schema import parse_request
 from models.solvers.search.chain import Chain
@@ -46,6 +50,38 @@ def test_a_chain_keeps_every_rule_and_knows_its_true_cost(seed, paths):
             for period, sequence in enumerate(by_period):
                 assert first_fault(pricer.plant, pricer.scenarios, line, period, sequence) is None
     assert len(visited) > 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_moves_of_families_and_between_machines_keep_every_rule(seed):
+    request = generated_plant(12, 3, 5, 1, seed, routes=2 + seed % 2)
+    request = with_shop_floor(request, "clean starts") if seed > 1 else request
+    request["machines"][1]["initial_setup"] = next(iter(request["machines"][1]["minutes_per_unit"]))
+    pricer = pricer_for(parse_request(request), 1)
+    chain, visited = started_chain(pricer, seed), set()
+    only_these = cumulative({moves.ADD: 1, moves.VISIT: 5, moves.CROSS: 2})
+    chain._search.choices.odds[:] = only_these
+    for _ in range(20):
+        chain.advance(3000, 100)
+        visited.add(chain.schedule)
+        assert chain.cost == pytest.approx(pricer.price(chain.schedule).cost, rel=1e-7)
+    assert len(visited) > 10
+
+
+def test_two_machines_exchange_families_that_no_single_lot_could_move():
+    def line(name, slow, setup):
+        tables = {"family_changeover_cost": {"x": {"x": 1, "y": 900}, "y": {"x": 900, "y": 1}}}
+        costs = dict.fromkeys(slow, 2)
+        return machine("ABCDEF", name=name, initial_setup=setup, unit_cost=costs, **tables)
+
+    items = [product(n, 10, family="xy"[n > "C"], holding_cost=50) for n in "ABCDEF"]
+    request = plant(4, items, line("one", "ABC", None), line("two", "DEF", None))
+    pricer = pricer_for(parse_request(request), 1)
+    wrong = {"one": ["ABC", "CBA"] * 2, "two": ["DEF", "FED"] * 2}
+    chain = Chain(pricer.plant, pricer.scenarios, pricer.scenarios, 0)
+    chain.start_from(read_schedule(pricer.plant, {m: list(map(list, s)) for m, s in wrong.items()}))
+    chain.advance(1, 3000)
+    assert chain.best_cost == pytest.approx(16)
 
 
 def test_annealing_alone_reaches_the_optimum_of_nearly_every_tiny_plant(paths):

@@ -6,6 +6,27 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.plant.plant import Plant
+from models.plant.schedule import usual_cost
+
+_DISTINCT = 4  # times the usual changeover within a family, for one between two
+
+
+def changeover_effort(plant: Plant, setup_cost: float) -> Floats:
+    """[R, R] cost and minutes in one figure, good for ranking. The diagonal is infinite."""
+    minutes = np.nan_to_num(plant.arrays.changeover_minutes, posinf=0)
+    effort = plant.arrays.changeover_cost + minutes * 0.5 * setup_cost / (minutes.max() or 1)
+    np.fill_diagonal(effort, np.inf)
+    return np.asarray(effort)
+
+
+def distinct_families(plant: Plant) -> Ints:
+    """[R] each route's family, if leaving one is dear. Otherwise each route is alone."""
+    effort = changeover_effort(plant, usual_cost(plant.arrays.changeover_cost) or 1)
+    number, allowed = Families(plant, effort).number, np.isfinite(effort)
+    within, between = (effort[allowed & ((number[:, None] == number) == same)] for same in (1, 0))
+    if len(within) and len(between) and np.median(between) > _DISTINCT * np.median(within):
+        return number
+    return np.arange(plant.route_count)
 
 
 class Families:
