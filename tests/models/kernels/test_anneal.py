@@ -32,7 +32,9 @@ def test_a_chain_keeps_every_rule_and_knows_its_true_cost(seed, paths):
         line.pop("pinned_sequences", None)
         line["initial_setup"] = next(iter(line["minutes_per_unit"]))
     if "warehouse_capacity" in request:
-        request["warehouse_capacity"] += sum(p["initial_inventory"] for p in request["products"])
+        request["warehouse_capacity"] += sum(
+            p["initial_inventory"] + sum(p.get("receipts", [])) for p in request["products"]
+        )
     for line in request["machines"][1:]:
         line["min_utilization"] = 0
     pricer = pricer_for(parse_request(request), 1)
