@@ -18,12 +18,13 @@ _NOTABLE_PART = 0.1  # of a shortage; room for less does not count as room
 
 
 class Load(NamedTuple):
-    """Stock and its costs are as a lot sees them: in units started, and by the lot's period."""
+    """Stock and its costs are in good units, by the period of the lot that would arrive then."""
 
     plant: Plant
     sequences: Sequences
     ordered: Floats  # [R, T]
     speed: Floats  # [R, T] minutes a unit
+    good: Floats  # [R, T] the share of a lot that is good; 1 stands in for none
     stock: Floats  # [N, T], negative for a backlog
     space: Floats  # [N, T] left in the warehouse
     owed: Floats  # [R, T] the minimum lots that changeovers bring with them
@@ -46,26 +47,24 @@ class Load(NamedTuple):
         )
 
 
-def as_started(plant: Plant, units: Floats, beyond: float = 0) -> Floats:
-    """[..., N, T] from good units by their arrival, to units started by their lot's period."""
-    return on_arrival(plant, units, beyond) / plant.usual_good_share()[:, None]
-
-
 def load_of(plant: Plant, sequences: Sequences, mean: ScenarioSet, ordered: Floats) -> Load:
     speed, setups = mean.minutes_per_unit[0], setups_of(plant, sequences)
-    stock, good = stock_levels(plant, mean, ordered[None]).net[0], plant.usual_good_share()[:, None]
+    stock = stock_levels(plant, mean, ordered[None]).net[0]
     space = np.broadcast_to(plant.arrays.warehouse - stock.clip(min=0).sum(axis=0), stock.shape)
-    stock, space = as_started(plant, stock), as_started(plant, space, np.inf)
-    plant = as_lots_see_it(plant, good)
+    stock, space = on_arrival(plant, stock), on_arrival(plant, space, np.inf)
+    plant = as_lots_see_it(plant)
     arrays = plant.arrays
+    good = np.where(arrays.good_share > 0, arrays.good_share, 1)[arrays.product]
     owed = arrays.min_lot[:, None] * (setups.state == STARTED)
     never_needed = np.minimum.accumulate((stock - arrays.safety_stock)[:, ::-1], axis=1)[:, ::-1]
-    filler = np.minimum(ordered - owed, never_needed[arrays.product]).clip(min=0)
+    filler = np.minimum(ordered - owed, never_needed[arrays.product] / good).clip(min=0)
     filler = round_down(filler, arrays.lot_step[arrays.product, None])
     filler[arrays.min_utilization[arrays.machine] == 0] = 0
     work = plant.sum_by_machine((ordered - filler) * speed)
     longest = production_room(plant).max(axis=1)
-    return Load(plant, sequences, ordered, speed, stock, space, owed, setups.minutes, work, longest)
+    return Load(
+        plant, sequences, ordered, speed, good, stock, space, owed, setups.minutes, work, longest
+    )
 
 
 def notable_lots(load: Load, missing: Floats) -> Floats:
@@ -75,8 +74,8 @@ def notable_lots(load: Load, missing: Floats) -> Floats:
         ahead[:, period] = np.where(
             missing[:, period] > 0, missing[:, period], ahead[:, period + 1]
         )
-    step = arrays.lot_step[:, None]
-    return np.asarray(np.maximum(round_up(_NOTABLE_PART * ahead, step), step)[arrays.product])
+    step, lots = arrays.lot_step[arrays.product, None], ahead[arrays.product] / load.good
+    return np.asarray(np.maximum(round_up(_NOTABLE_PART * lots, step), step))
 
 
 def exceeds(value: Floats | float, limit: Floats | float) -> Flags:

@@ -15,6 +15,7 @@ from models.reporting.shortages.openings import Openings, Way, openings
 class Obstacle(IntEnum):
     """Of several at one place, the first is named."""
 
+    NO_GOOD_UNITS = auto()
     MAX_LOT_TOO_SMALL = auto()
     LONG_LOT = auto()
     LONG_CHANGEOVER = auto()
@@ -55,7 +56,8 @@ class Survey(NamedTuple):
         arrays = self.load.plant.arrays
         product = arrays.product[slot[1]]
         later = self.missing[product, slot[2] :]
-        return float(round_up(later[(later > 0).argmax()], arrays.lot_step[product]))
+        lot = later[(later > 0).argmax()] / self.load.good[slot[1:]]
+        return float(round_up(lot, arrays.lot_step[product]))
 
     def slots(self, product: int, period: int) -> list[Slot]:
         """Those with nothing in their way, the latest first."""
@@ -87,7 +89,7 @@ def survey(load: Load, missing: Floats) -> Survey:
     spare = load.spare(arrays.machine[:, None], np.arange(lots.shape[1]), found.minutes)
     rules = _lot_rules(load, found, least, notable, spare) | _sequence_rules(load, found)
     hindered = {kind: np.broadcast_to(flags, least.shape) for kind, flags in rules.items()}
-    best = _best_so_far(load, found, hindered, notable)
+    best = _best_so_far(load, found, hindered, notable * load.good)
     return Survey(load, missing, found, least, notable, spare, hindered, *best)
 
 
@@ -105,6 +107,7 @@ def _lot_rules(
     together, is_long = np.where(is_owed, entry, 0), exceeds(quickest, longest)
     is_full = exceeds(notable * load.speed, spare) & np.isfinite(found.minutes)
     return {
+        Obstacle.NO_GOOD_UNITS: arrays.good_share[arrays.product] == 0,
         Obstacle.MAX_LOT_TOO_SMALL: exceeds(least, most) | (most == 0),
         Obstacle.LONG_LOT: is_long,
         Obstacle.LONG_CHANGEOVER_AND_LOT: exceeds(quickest + together, longest) & ~is_long,
@@ -164,8 +167,9 @@ def _best_so_far(
     slots = _Slots(first, np.broadcast_to(np.arange(periods), lots.shape), own_rank, lots)
     best = [slots.at(0)]
     for now in range(periods):
+        expired = np.where(stock[:, now - 1] >= 0, now - 1 - life, -1)
         old, new = (
-            own.stored(stock[:, now], space[:, now], now - life, periods)
+            own.stored(stock[:, now], space[:, now], now - life, expired, periods)
             for own in (best[-1], slots.at(now))
         )
         best.append(_Slots(*map(np.where, repeat(new.rank >= old.rank), new, old)))
@@ -177,19 +181,21 @@ class _Slots(NamedTuple):
     obstacle: Ints
     period: Ints
     rank: Floats
-    lots: Floats  # 0 once it has overflowed or expired, so that this counts only once
+    lots: Floats  # good units; 0 once it has overflowed or expired, so that this counts only once
 
     def at(self, period: int) -> "_Slots":
         at = ..., period
         return _Slots(self.obstacle[at], self.period[at], self.rank[at], self.lots[at])
 
-    def stored(self, stock: Floats, space: Floats, expiring: Ints, periods: int) -> "_Slots":
+    def stored(
+        self, stock: Floats, space: Floats, expiring: Ints, expired: Ints, periods: int
+    ) -> "_Slots":
         """Once their lots have to be kept at the end of one more period. Those of the periods
-        `expiring` are lost, unless a backlog takes them."""
-        if np.isinf(space).all() and (expiring < 0).all():
+        `expiring` still meet its demand but take no space, and those of `expired` are lost."""
+        if np.isinf(space).all() and (expired < 0).all():
             return self
-        expires = (self.period == expiring) & (stock >= 0) & (self.lots > 0)
-        added = (stock + self.lots).clip(min=0) - stock.clip(min=0)
+        expires = (self.period == expired) & (self.lots > 0)
+        added = ((stock + self.lots).clip(min=0) - stock.clip(min=0)) * (self.period != expiring)
         is_lost = expires | exceeds(added, space.clip(min=0))
         is_sole = is_lost & (self.obstacle == Obstacle.NONE)
         kind = np.where(expires, Obstacle.SHELF_LIFE, Obstacle.WAREHOUSE)

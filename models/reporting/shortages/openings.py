@@ -105,6 +105,7 @@ class _Machine:
         least = round_up(arrays.min_lot[routes], arrays.lot_step[products])
         units = np.maximum(least - load.ordered[routes, period], 0)
         kept = to_horizon(arrays.holding_cost[products])[..., period]
+        kept = kept * arrays.good_share[products, period]
         return units * load.speed[routes, period], units * (arrays.regular_cost[routes] + kept)
 
     def _insert(self, new: Ints, period: int) -> None:

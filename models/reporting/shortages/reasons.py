@@ -29,7 +29,7 @@ class Case:
         self.when, self.step = plant.periods[self.period], arrays.lot_step[self.product]
         self.back = int(survey.openings.return_period[slot])
         self.time = plant.capacity_name(self.machine)
-        self.least, self.good = survey.least[slot], plant.usual_good_share()[self.product]
+        self.least, self.good = survey.least[slot], self.load.good[slot[1:]]
         self.arrival = self.period + arrays.lead_time[self.product]
 
     def quoted(self, route: int) -> str:
@@ -46,10 +46,16 @@ class Case:
     def slowest_changeover(self) -> tuple[int, int]:
         return max(self.changeovers(), key=lambda pair: self.arrays.changeover_minutes[pair])
 
+    def field(self, usual: str) -> str:
+        """What sets a limit here, where a calendar or a clean start replaces the usual field."""
+        if usual == "changeover_minutes" and len(set(self.slowest_changeover())) == 1:
+            return "start_minutes"
+        return self.time if usual == "capacity_minutes" else usual
+
     def added_stock(self, size: float) -> Floats:
         """By a lot of this size, from its period on."""
         stock = self.load.stock[self.product, self.period :]
-        return np.asarray((stock + size).clip(min=0) - stock.clip(min=0))
+        return np.asarray((stock + size * self.good).clip(min=0) - stock.clip(min=0))
 
     def overflows(self) -> Flags:
         space = self.load.space[self.product, self.period :].clip(min=0)
@@ -63,6 +69,13 @@ class Case:
         if self.step == 1:
             return f"one unit of {self.name}", "lot_multiple (0 allows part of a unit)"
         return f"a batch of {amount(self.least)} {self.name}", "lot_multiple"
+
+
+def _no_good_units(case: Case) -> str:
+    return (
+        f"None of {case.name} that is made in {case.when} is good{_nor_earlier(case)}. Raise its "
+        "good_share."
+    )
 
 
 def _max_lot_too_small(case: Case) -> str:
@@ -83,9 +96,9 @@ def _long_lot(case: Case) -> str:
 def _long_changeover(case: Case) -> str:
     pair = case.slowest_changeover()
     origin, target = map(case.quoted, pair)
-    what, field = f"the changeover from {origin} to {target}", "changeover_minutes"
+    what, field = f"the changeover from {origin} to {target}", case.field("changeover_minutes")
     if origin == target:
-        what, field = f"the start of {target}", "start_minutes"
+        what = f"the start of {target}"
     return (
         f"On {case.line}, {what} "
         f"takes {amount(case.arrays.changeover_minutes[pair])} minutes, but the longest period has "
@@ -95,9 +108,10 @@ def _long_changeover(case: Case) -> str:
 
 
 def _long_changeover_and_lot(case: Case) -> str:
-    changeover = case.arrays.changeover_minutes[case.changeovers()[0]]
+    pair = case.changeovers()[0]
+    what = "start" if pair[0] == pair[1] else "changeover"
     return (
-        f"On {case.line}, the changeover ({amount(changeover)} minutes) and "
+        f"On {case.line}, the {what} ({amount(case.arrays.changeover_minutes[pair])} minutes) and "
         f"{case.smallest_lot()[0]} ({amount(case.least * case.load.speed[case.route].min())}) must "
         f"share a period, but the longest has {amount(case.load.longest[case.machine])} minutes. "
         f"Lower min_lot, or raise {case.time}."
@@ -161,7 +175,8 @@ def _sequence_full(case: Case) -> str:
 def _capacity(case: Case) -> str:
     survey, speed = case.survey, case.load.speed[case.slot[1:]]
     spare = max(float(case.load.spare(case.machine, case.period)), 0)
-    state = f"has only {amount(spare)} minutes left" if spare >= 1 else "is full"
+    left = f"{amount(spare)} minute" + "s" * (amount(spare) != "1")
+    state = f"has only {left} left" if spare >= 1 else "is full"
     changeover = survey.openings.minutes[case.slot]
     size = max(survey.wanted(case.slot), survey.notable[case.slot])
     factor = speed / case.arrays.minutes_per_unit[case.route]
@@ -199,8 +214,8 @@ def _blocked_way_back(case: Case) -> str:
 
 def _warehouse(case: Case) -> str:
     size, first = case.survey.notable[case.slot], int(case.overflows().argmax())
-    added = case.good * case.added_stock(size)[first]
-    space = case.good * max(case.load.space[case.product, case.period + first], 0)
+    added = case.added_stock(size)[first]
+    space = max(case.load.space[case.product, case.period + first], 0)
     lot, field = case.smallest_lot()
     is_smallest = size == case.least and (size > 1 or case.step != 1)
     return (
@@ -238,6 +253,7 @@ class Limit(NamedTuple):
 
 _TOO_LONG = "does_not_fit_a_period"
 LIMITS: dict[int, Limit] = {
+    Obstacle.NO_GOOD_UNITS: Limit("good_share", "good_share", _no_good_units),
     Obstacle.MAX_LOT_TOO_SMALL: Limit("max_lot", "max_lot", _max_lot_too_small),
     Obstacle.LONG_LOT: Limit(_TOO_LONG, "capacity_minutes", _long_lot),
     Obstacle.LONG_CHANGEOVER: Limit(_TOO_LONG, "changeover_minutes", _long_changeover),
@@ -261,9 +277,7 @@ def limited(case: Case, obstacle: int, late: int) -> str:
     message = LIMITS[obstacle].message(case)
     kinds = [kind for kind, at in case.survey.hindered.items() if at[case.slot]]
     kinds += [Obstacle.WAREHOUSE] * bool(case.overflows()[: late + 1 - case.period].any())
-    fields = dict.fromkeys(
-        LIMITS[kind].field.replace("capacity_minutes", case.time) for kind in kinds
-    )
+    fields = dict.fromkeys(case.field(LIMITS[kind].field) for kind in kinds)
     others = [field for field in fields if not re.search(rf"{field}\b", message)]
     return message + f" Also in the way on {case.line}: {', '.join(others)}." * bool(others)
 
@@ -278,7 +292,8 @@ def may_not_pay(case: Case, late: int) -> str:
     changeovers = case.survey.openings.money[case.slot]
     cost = kept @ arrays.holding_cost[span] + (changeovers if changeovers < np.inf else 0)
     cost += 0 if caught_up.size else size * arrays.regular_cost[case.route]
-    if cost < (size - kept) @ (arrays.backorder_cost[span] + arrays.safety_cost[span]):
+    served = size * case.good - kept
+    if cost < served @ (arrays.backorder_cost[span] + arrays.safety_cost[span]):
         return ""
     return " Lateness may still cost less: raise backorder_cost too."
 
@@ -287,7 +302,7 @@ def cheaper_late(case: Case, option: TradeOff) -> str:
     start = f"{case.line} could make {amount(option.quantity)} more of {case.name} in {case.when}"
     if option.pays or np.isinf(option.lacking):
         return f"{start}, but the plan finds lateness cheaper. Raise its backorder_cost."
-    enough = (case.arrays.backorder_cost[case.product, 0] + option.lacking) / case.good
+    enough = case.arrays.backorder_cost[case.product, 0] + option.lacking
     largest = max(option.costs, key=option.costs.__getitem__)
     is_lot_size = largest == "holding" and option.quantity == case.least > 1
     return (

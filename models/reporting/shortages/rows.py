@@ -8,9 +8,10 @@ from models.arrays import Flags, Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequences
+from models.plant.stock import on_arrival
 from models.pricing.audit import stock_levels
 from models.reporting.shortages import reasons
-from models.reporting.shortages.load import as_started, load_of
+from models.reporting.shortages.load import load_of
 from models.reporting.shortages.obstacles import Obstacle, Survey, survey
 from models.reporting.shortages.openings import Way
 from models.reporting.shortages.trade_off import trade_off
@@ -33,6 +34,7 @@ class _Futures(NamedTuple):
     late: Floats  # units that miss their own period, which is the first for an opening backlog
     is_uncertain: Flags  # [N] in its demand
     varies_in_quality: Flags  # [N]
+    paths: ScenarioSet
 
 
 def shortages(
@@ -56,6 +58,7 @@ def shortages(
         late=np.minimum(backlog, due).mean(axis=0),
         is_uncertain=np.ptp(paths.demand, axis=0).any(axis=1),
         varies_in_quality=np.ptp(paths.good_share, axis=0).any(axis=1),
+        paths=paths,
     )
     short = -stock_levels(plant, mean, ordered[None]).net[0]
     is_planned = _planned(plant, short, futures, usual)
@@ -63,7 +66,7 @@ def shortages(
     missing = np.where(is_planned, short, futures.backlog * is_likely)
     if not missing.any():
         return []
-    found, rows = survey(load, as_started(plant, missing)), []
+    found, rows = survey(load, on_arrival(plant, missing)), []
     for product in np.flatnonzero(missing.any(axis=1)).tolist():
         causes = _Product(found, futures, product).causes(is_planned[product], is_likely[product])
         for reason, (periods, message) in causes.items():
@@ -153,7 +156,7 @@ class _Product:
         found, product = self._found, self._product
         futures, stock = self._futures, found.load.stock[product, None]
         if is_uncertain := futures.is_uncertain[product] or futures.varies_in_quality[product]:
-            stock = as_started(found.load.plant, futures.net_stock[:_PRICED_PATHS])[:, product]
+            stock = on_arrival(found.load.plant, futures.net_stock[:_PRICED_PATHS])[:, product]
         options = []
         for period in periods:
             for slot in found.slots(product, period)[:_PRICED_SLOTS]:
@@ -178,7 +181,7 @@ class _Product:
         worst = max(worst - self._lead, 0)
         route = int(self._routes[load.ordered[self._routes, : worst + 1].sum(axis=1).argmax()])
         case = reasons.Case(self._found, (Way.ENLARGE, route, worst))
-        if futures.varies_in_quality[product]:
+        if futures.varies_in_quality[product] and not self._loses_more_to_downtime(case):
             return "uncertain_good_share", reasons.uncertain_good_share(case, chance)
         neighbours = load.plant.arrays.product[load.plant.routes(case.machine)]
         is_shared = bool(futures.is_uncertain[neighbours].any())
@@ -186,3 +189,12 @@ class _Product:
         if load.plant.arrays.breaks_down[case.machine]:
             reason = "breakdowns"
         return reason, reasons.slow_line(case, chance, is_shared)
+
+    def _loses_more_to_downtime(self, case: reasons.Case) -> bool:
+        """Than to a good share below its mean, in the lots up to the case's period."""
+        load, paths, periods = case.load, self._futures.paths, np.arange(case.period + 1)
+        lots, cell = load.ordered[case.route, periods], (case.machine, periods)
+        down = case.arrays.capacity[cell] - paths.capacity[:, case.machine, periods]
+        cut = (down - load.spare(*cell)) / load.speed[case.route, periods]
+        bad = 1 - paths.good_share[:, case.product, periods] / load.good[case.route, periods]
+        return bool(cut.clip(0, lots).sum() > (bad.clip(min=0) * lots).sum())

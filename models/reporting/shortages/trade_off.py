@@ -40,15 +40,17 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
     product, machine, speed = arrays.product[route], arrays.machine[route], load.speed[slot[1:]]
     step, stock = arrays.lot_step[product], stock[:, period:]
     backlog = (-stock).clip(min=0)
-    wanted = backlog.sum(axis=0)[late - period :] / len(stock)
+    good = load.good[route, period]
+    wanted = backlog.sum(axis=0)[late - period :] / len(stock) / good
     most = min(survey.spare[slot] / speed, arrays.max_lot[route] - load.ordered[route, period])
     sizes = np.array([0, wanted[0] - step + 1e-3 * step, wanted[0], wanted[:3].max(), wanted.max()])
     sizes = np.minimum(round_up(sizes, step), round_down(most, step)).clip(min=survey.notable[slot])
 
     until, given_up, unit_saving = _next_lot(survey, product, late)
-    moved = np.minimum(sizes, given_up)
+    moved = np.minimum(sizes * good, given_up)
     sizes, moved = np.append(sizes, sizes), np.append(0 * moved, moved)
-    rise = sizes[:, None] - moved[:, None] * (np.arange(period, load.plant.period_count) >= until)
+    is_after = np.arange(period, load.plant.period_count) >= until
+    rise = good * sizes[:, None] - moved[:, None] * is_after
     scrap, life = 0 * sizes, arrays.shelf_life[product]
     if life < stock.shape[1]:
         scrap = (rise[:, life, None] - backlog[:, life]).clip(min=0).mean(axis=1)
@@ -70,7 +72,7 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
         "holding": kept @ arrays.holding_cost[product, period:],
         "production": sizes * arrays.regular_cost[route] - moved * unit_saving,
         "overtime": overtime * premium,
-        "scrap": scrap * arrays.scrap_cost[product] * arrays.good_share[product, period],
+        "scrap": scrap * arrays.scrap_cost[product],
     }
     unit_periods = served.sum(axis=1)
     loss = sum(costs.values()) - saved
@@ -81,7 +83,7 @@ def trade_off(survey: Survey, slot: Slot, late: int, stock: Floats) -> TradeOff:
 
 
 def _next_lot(survey: Survey, product: int, after: int) -> tuple[int, float, float]:
-    """Its period, the units that it could give up, and their cost each."""
+    """Its period, the good units that it could give up, and their cost each."""
     load, arrays = survey.load, survey.load.plant.arrays
     routes = np.flatnonzero(arrays.product == product)
     later, places = np.nonzero(load.ordered[routes, after + 1 :].T)
@@ -89,4 +91,4 @@ def _next_lot(survey: Survey, product: int, after: int) -> tuple[int, float, flo
         return load.plant.period_count, 0.0, 0.0
     lot = routes[places[0]], after + 1 + int(later[0])
     units = round_down(max(load.ordered[lot] - load.owed[lot], 0), arrays.lot_step[product])
-    return lot[1], float(units), arrays.regular_cost[lot[0]]
+    return lot[1], float(units * load.good[lot]), arrays.regular_cost[lot[0]] / load.good[lot]

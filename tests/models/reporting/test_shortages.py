@@ -214,3 +214,45 @@ def test_following_the_advice_nearly_always_reduces_the_shortage():
     assert len(reasons) >= 6
     assert "not_scheduled" not in reasons  # these plans are optimal
     assert np.mean(relieved) > 0.9
+
+
+@pytest.mark.parametrize("good_share", [0, [0, 1]])
+def test_a_period_in_which_no_unit_is_good(good_share):
+    rows = explain(two([10, 0], 2, good_share=good_share), "AB|B", [0, [0, 10]])
+    check(rows, "good_share", "None of 'B' that is made in T1 is good")
+
+
+def test_a_lot_is_sized_for_the_good_share_of_its_own_period():
+    rows = explain(two([30, 0], 2, good_share=[0.1, 1]), "AB|B", [0, [100, 20]])
+    check(rows, "capacity", "200 more of 'B' take 200 minutes")
+
+
+def test_lateness_is_weighed_against_the_units_that_have_to_be_started():
+    item = {"good_share": [0.25, 1], "regular_cost": 2, "backorder_cost": 1}
+    rows = explain(two([10, 0], 2, **item), "AB|B", [0, [0, 10]])
+    check(rows, "cheaper_late", "mostly in production", "backorder_cost above 6.")
+
+
+def test_units_meet_the_demand_of_the_period_in_which_they_expire():
+    demand, made = [[[0], [5]], [[0], [15]]], [[[0], [10]]] * 2
+    rows = explain(two(10, shelf_life_periods=0), "AB", [0, 10], demand, made)
+    assert "scrapped" not in check(rows, "uncertain_demand", "safety_stock").message
+
+
+@pytest.mark.parametrize(("start", "words"), [(150, "Lower start_minutes"), (60, "the start (60")])
+def test_a_long_start_is_not_called_a_changeover(start, words):
+    line = {"keeps_setup": False, "start_minutes": {"B": start}, "min_lot": {"B": 50}}
+    row = check(explain(two(10, line=line), {"line": [[]]}), "does_not_fit_a_period", words)
+    assert "changeover" not in row.message
+
+
+@pytest.mark.parametrize(
+    ("least_good", "most_down", "reason"),
+    [(0.99, 0.9, "breakdowns"), (0.2, 0.02, "uncertain_good_share")],
+)
+def test_of_breakdowns_and_bad_units_the_larger_loss_is_named(least_good, most_down, reason):
+    good = {"distribution": "empirical", "values": [least_good, 1]}
+    down = {"distribution": "empirical", "values": [0, most_down]}
+    request = two(50, line={"downtime_share": down}, good_share=good)
+    request |= {"scenarios": {"count": 4}}
+    check(lotwise.evaluate(request, {"line": [["A", "B"]]}, threads=1).outlook.shortages, reason)
