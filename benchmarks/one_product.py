@@ -52,10 +52,9 @@ class OneProduct(NamedTuple):
         labels = [f"T{t + 1}" for t in range(self.periods)]
         return {"periods": labels, "products": [item], "machines": [line]}
 
-    def best_cost(self, within_mean_capacity: bool = False) -> float:
+    def best_cost(self) -> float:
         outcomes = list(product(self.demand, self.good_share, self.downtime))
-        lost = sum(self.downtime) / len(self.downtime) * within_mean_capacity
-        largest = min(int(self.capacity * (1 - lost) + 1e-9), 3 * max(self.demand))
+        largest = min(self.capacity, 3 * max(self.demand))
 
         @cache
         def best(t: int, stock: tuple[int, ...], coming: tuple[int, ...]) -> float:

@@ -21,6 +21,7 @@ _ONE_PRODUCT = {
     "the same, certain demand": OneProduct((10,), 40, good_share=_SPOILT, step=2),
     "5 % downtime": OneProduct(_DEMAND, 20, downtime=(0, 0, 0, 0, 0.25)),
     "15 % downtime, a tight line": OneProduct(_DEMAND, 16, downtime=(0, 0, 0, 0.25, 0.5)),
+    "one period in five lost": OneProduct(_DEMAND, 20, downtime=(0, 0, 0, 0, 1)),
 }
 
 

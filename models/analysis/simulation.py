@@ -15,7 +15,7 @@ from models.orders.tuning import fill_rates, tuned_buffer, tuning_paths
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, Stream
 from models.plant.schedule import CLOSED, named
-from models.pricing.audit import late_demand
+from models.pricing.audit import late_demand, overfills
 from models.reporting.statistics import estimate
 from models.schema import FieldError, PlanWarning
 from models.schema.analyses import Simulation
@@ -71,7 +71,9 @@ def run_chunk(question: Simulation, index: int, context: Context) -> Any:
         f"{money(request, saving.low, saving.high)} against planning for mean demand.",
         policies=policies,
         schedule=named(plant, sequences),
-        production_orders=order_rows(problem, released.quantity[:, : problem.commit_periods]),
+        production_orders=order_rows(
+            released.problem, released.quantity[:, : problem.commit_periods]
+        ),
         paths=paths.size,
         own_demand_known=question.own_demand_known,
         buffer_factor=rules["safety_buffer"].buffer,
@@ -92,7 +94,6 @@ def _figures(
 ) -> PolicyFigures:
     plant, cost = problem.plant, estimate(simulated.totals)
     late, demand = late_demand(paths.demand, simulated.net_stock).sum(), paths.demand.sum()
-    stored = np.maximum(simulated.net_stock, 0).sum(axis=1)
     return PolicyFigures(
         mean_cost=cost.mean,
         cost=cost,
@@ -100,7 +101,7 @@ def _figures(
         costs=Costs(**{kind: part.mean() for kind, part in simulated.parts.items()}),
         fill_rate=1 - late / demand if demand else 1,
         fill_rates=dict(zip(plant.products, fill_rates(paths, simulated)[0].tolist(), strict=True)),
-        paths_over_warehouse=int((stored > plant.arrays.warehouse * (1 + 1e-6)).any(axis=1).sum()),
+        paths_over_warehouse=int(overfills(plant, simulated.net_stock).any(axis=1).sum()),
     )
 
 

@@ -11,6 +11,7 @@ from models.orders.policy import annealed_lots, fractional_lots
 from models.orders.problem import OrderProblem
 from models.orders.rounding import whole_lots
 from models.orders.window import Window
+from models.plant.waste import without_waste
 from models.pricing.audit import AuditFailure
 
 _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
@@ -64,5 +65,7 @@ def best_orders(
 
         work = _WORK if problem.request.plans_batches or best_rank[0] else _WORK_FOR_WHOLE_UNITS
         consider(integer_orders(window, best, gap, work // lots + 1, should_stop))
+    if problem.is_certain:
+        best = without_waste(problem.plant, problem.mean, problem.setups, best[None], True)[0]
     # What a solver leaves in a lot of any quantity may be mere rounding.
     return np.asarray(np.where(window.steps[:, None] > 0, best, best.round(9)))

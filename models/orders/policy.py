@@ -14,6 +14,7 @@ from models.orders.window import Window, at_one_speed
 from models.plant.fast_paths import BATCH_SEARCH
 from models.plant.plant import FOREVER, Plant
 from models.plant.schedule import Setups
+from models.plant.waste import without_waste
 from models.pricing.audit import stock_levels
 from models.pricing.lots import best_lots
 from models.second_stage.rules import describe
@@ -31,6 +32,7 @@ class Policy(NamedTuple):
     first: Floats | None = None  # [R, periods] orders that are settled already
     course: Floats | None = None  # [N, T] stock to steer for, where a decision sees no further
     anneals: bool = True  # batches in later decisions too, and not only in the first
+    hopes: bool = False  # orders what a period without breakdowns could make; see `_hopeful`
     supply_weight: float = 1  # on the errors of supply, which grow with a lot that allows for them
 
 
@@ -48,6 +50,8 @@ def window_of(
         needs = (problem.mean_demand[:, 0] - problem.plant.arrays.opening_stock)[None, :, None]
     else:
         arrays = arrays._replace(shelf_life=np.full_like(arrays.shelf_life, FOREVER))
+        if policy.hopes and plant.arrays.breaks_down.any():
+            arrays = arrays._replace(capacity=_hopeful(problem, periods))
     if policy.urgency:
         urgent = arrays.backorder_cost + np.array(policy.urgency)[:, None]
         arrays = arrays._replace(backorder_cost=urgent)
@@ -80,6 +84,18 @@ def window_of(
         curves=curves,
         stage=describe(plant, at_one_speed(plant, demand, minutes), curves.as_stock_cost()),
     )
+
+
+def _hopeful(problem: OrderProblem, periods: slice) -> Floats:
+    """[M, periods] capacity at its best in the first period, and at its mean later.
+
+    A breakdown only cuts the orders. Held to the mean as well, they would lose its minutes twice.
+    """
+    capacity = problem.plant.arrays.capacity[:, periods].copy()
+    capacity[:, 0] = np.maximum(
+        capacity[:, 0], problem.draws.capacity[..., periods.start].max(axis=0)
+    )
+    return capacity
 
 
 def whole_horizon(problem: OrderProblem, policy: Policy) -> Window:
@@ -115,6 +131,7 @@ def decide(problem: OrderProblem, policy: Policy, period: int, needs: Floats) ->
     firm = whole_lots(window, planned[..., : problem.commit_periods])
     if problem.request.plans_batches and (policy.anneals or period == 0):
         firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant))
+    firm = without_waste(window.plant, window.scenarios, window.setups, firm, in_steps=True)
     return firm[[place[need] for need in by_path]]
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from models.arrays import Floats
 from models.orders.supply import supply_errors
 from models.plant.plant import Plant
@@ -65,6 +67,22 @@ class OrderProblem(NamedTuple):
         room = production_room(self.plant, setups.minutes)
         errors = supply_errors(self.plant, setups, self.mean, self.draws)
         return self._replace(sequences=sequences, setups=setups, room=room, supply_errors=errors)
+
+    def with_time_for(self, firm: Floats) -> "OrderProblem":
+        """With as much less downtime in the first period as its orders [R, periods] need."""
+        plant, arrays = self.plant, self.plant.arrays
+        if not arrays.breaks_down.any():
+            return self
+        work = plant.sum_by_machine(firm[:, :1] * self.mean_minutes[:, :1])[:, 0]
+        regular = np.maximum(work * arrays.regular_share, work - arrays.overtime_limit[:, 0])
+        capacity, needed = arrays.capacity.copy(), regular + self.setups.minutes[:, 0]
+        capacity[:, 0] = np.maximum(capacity[:, 0], needed * arrays.breaks_down)
+        plant = plant._replace(arrays=arrays._replace(capacity=capacity))
+        mean, room = (
+            self.mean._replace(capacity=capacity[None]),
+            production_room(plant, self.setups.minutes),
+        )
+        return self._replace(plant=plant, mean=mean, room=room)
 
 
 def lookahead(request: Request, plant: Plant) -> int:

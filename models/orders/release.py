@@ -80,7 +80,11 @@ def release_orders(
     together = problem.mean.joined(paths)
     simulated = simulate_policy(problem, policy, together, is_unwanted)
     quantity, outcome = simulated.ordered[0], simulated.take(slice(1, None))
-    audited, firm = audit_orders(problem, quantity), quantity[:, : problem.commit_periods]
+    firm = quantity[:, : problem.commit_periods]
+    if problem.plant.arrays.breaks_down.any():  # later orders are shown for mean downtime
+        problem, at_mean = problem.with_time_for(firm), policy._replace(first=firm, hopes=False)
+        quantity = simulate_policy(problem, at_mean, problem.mean, is_unwanted).ordered[0]
+    audited = audit_orders(problem, quantity)
     if audited.breaches and usual.course is None:  # with one, the horizon is too long to plan
         # Period by period, rounding can lead to where no orders keep the rules.
         quantity = best_orders(problem, whole_horizon(problem, policy), quantity, should_stop)
@@ -99,4 +103,5 @@ def quick_orders(
     """For the first periods alone, by rounding."""
     tuned = tuned_to_targets(problem, usual, lambda policy: policy, should_stop)
     needs = Stocks(problem, 1).needs(problem.mean_demand[:, 0])
-    return Released(problem, tuned, decide(problem, tuned.policy, 0, needs)[0])
+    firm = decide(problem, tuned.policy, 0, needs)[0]
+    return Released(problem.with_time_for(firm), tuned, firm)

@@ -53,8 +53,10 @@ class Stocks:
         if self._perishes:
             scrap = self._scrap(self._expected[..., ahead], needs)
             when = np.maximum(self._written_off[:, ahead] - now, 0)
-            at = slice(None), self._products[:, None], np.minimum(when, needs.shape[-1] - 1)
-            np.add.at(needs, at, scrap * (when < needs.shape[-1]))
+            at = self._products[:, None], np.minimum(when, needs.shape[-1] - 1)
+            np.add.at(
+                needs.transpose(1, 2, 0), at, (scrap * (when < needs.shape[-1])).transpose(1, 2, 0)
+            )
         needs[..., 0] -= self._net
         return np.asarray(needs - self._expected[..., ahead])
 

@@ -15,7 +15,7 @@ from models.plant.scenarios import ScenarioSet, Stream, draw, scenario_cells
 from models.pricing.audit import late_demand
 from models.schema import Request
 
-USUAL = Policy(caution=1.0)
+USUAL = Policy(caution=1.0, hopes=True)
 _STEPS: dict[str, tuple[tuple[Any, ...], ...]] = {
     "caution": ((0.7, 0.4), (1.3,)),
     "supply_weight": ((1.25, 1.5, 2), (0.5,)),
@@ -56,8 +56,9 @@ def _paths(problem: OrderProblem, count: int) -> ScenarioSet:
 
 def tuned_buffer(problem: OrderProblem, paths: ScenarioSet) -> Policy:
     """The cost falls and then rises with the buffer, so the search stops at the first rise."""
-    best, least = Policy(), simulate_policy(problem, Policy(), paths).totals.mean()
-    for policy in (Policy(buffer=factor) for factor in _BUFFERS):
+    best = Policy(hopes=True)
+    least = simulate_policy(problem, best, paths).totals.mean()
+    for policy in (Policy(buffer=factor, hopes=True) for factor in _BUFFERS):
         cost = simulate_policy(problem, policy, paths).totals.mean()
         if cost >= least:
             break

@@ -117,8 +117,9 @@ class Plant(NamedTuple):
         return bool(is_chosen or arrays.starts_clean[machine])
 
     def usual_good_share(self) -> Floats:
-        """[N] over the horizon, and never 0."""
-        return np.asarray(np.maximum(self.arrays.good_share.mean(axis=1), 1e-6))
+        """[N] over the periods that give any good units, or 1 if none does."""
+        shares, count = self.arrays.good_share, np.count_nonzero(self.arrays.good_share, axis=1)
+        return np.where(count > 0, shares.sum(axis=1) / np.maximum(count, 1), 1.0)
 
     def in_good_units(self) -> "Plant":
         """For estimates: the same plant, as if it made only the usual good share of each lot."""

@@ -35,15 +35,14 @@ def on_arrival(plant: Plant, values: NDArray[Kind], otherwise: float = 0) -> NDA
     return delayed(values, -plant.arrays.lead_time, otherwise)
 
 
-def as_lots_see_it(plant: Plant, good: Floats | float = 1.0) -> Plant:
-    """With the stock figures of each lot's arrival in its own period, and for units of which the
-    share `good` [N, 1] counts."""
+def as_lots_see_it(plant: Plant) -> Plant:
+    """With the stock figures of each lot's arrival in its own period."""
     arrays = plant.arrays
     moved = arrays._replace(
-        holding_cost=on_arrival(plant, arrays.holding_cost) * good,
-        backorder_cost=on_arrival(plant, arrays.backorder_cost) * good,
-        safety_cost=on_arrival(plant, arrays.safety_cost) * good,
-        safety_stock=on_arrival(plant, arrays.safety_stock) / good,
+        holding_cost=on_arrival(plant, arrays.holding_cost),
+        backorder_cost=on_arrival(plant, arrays.backorder_cost),
+        safety_cost=on_arrival(plant, arrays.safety_cost),
+        safety_stock=on_arrival(plant, arrays.safety_stock),
     )
     return plant._replace(arrays=moved)
 

@@ -104,6 +104,12 @@ def late_demand(demand: Floats, net_stock: Floats) -> Floats:
     return np.asarray(np.minimum(np.maximum(-net_stock, 0), demand).sum(axis=-1))
 
 
+def overfills(plant: Plant, net_stock: Floats) -> Flags:
+    """[S, T] whether simulated stock exceeds the warehouse."""
+    stored = np.maximum(net_stock, 0).sum(axis=1)
+    return np.asarray(stored > plant.arrays.warehouse * (1 + TOLERANCE) + 1e-9)
+
+
 def cost_parts(plant: Plant, setups: Setups, lots: Lots, flow: StockFlow) -> dict[str, Floats]:
     """Equation (1), for each scenario."""
     arrays, net_stock = plant.arrays, flow.net

@@ -9,6 +9,7 @@ from models.kernels import cache
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, scenario_cells
 from models.plant.schedule import Sequences, setups_of
+from models.plant.waste import lots_without_waste
 from models.pricing.audit import Priced, audit
 from models.pricing.lots import best_lots, oldest_first_lots
 from models.second_stage.rules import describe
@@ -42,6 +43,7 @@ class Pricer:
         began = time.monotonic()
         setups = setups_of(self.plant, sequences)
         lots, worth, least = best_lots(self.plant, self.stage, self.scenarios, setups, self.threads)
+        lots = lots_without_waste(self.plant, self.scenarios, setups, lots)
         priced = audit(self.plant, self.scenarios, sequences, setups, lots, worth)
         if self.plant.perishes.any():
             priced = self._oldest_first(priced, least + setups.cost)
@@ -61,5 +63,6 @@ class Pricer:
                 if best := oldest_first_lots(plant, scenarios.take(slice(s, s + 1)), setups):
                     lots.regular[s], lots.overtime[s] = best.regular[0], best.overtime[0]
                     is_unsure[s] = False
+            lots = lots_without_waste(plant, scenarios, setups, lots)
             priced = audit(plant, scenarios, sequences, setups, lots, priced.minute_worth)
         return priced._replace(doubt=float(scenarios.expected((priced.totals - least) * is_unsure)))

@@ -8,6 +8,7 @@ from models.arrays import Floats
 from models.orders.release import Released
 from models.plant.plant import Plant
 from models.plant.schedule import STARTED, path_total
+from models.pricing.audit import overfills
 from models.reporting.words import labels
 from models.schema import PlanWarning
 
@@ -30,7 +31,7 @@ def order_warnings(released: Released) -> Warnings:
 
 def overflow_warnings(plant: Plant, net_stock: Floats) -> Warnings:
     """The orders fit at the forecast, but `net_stock` [paths, N, T] may not."""
-    is_over = np.maximum(net_stock, 0).sum(axis=1) > plant.arrays.warehouse * (1 + 1e-6) + 1e-9
+    is_over = overfills(plant, net_stock)
     if len(is_over) > 1 and (chance := is_over.any(axis=1).mean()) >= _NOTABLE_CHANCE:
         yield PlanWarning(
             code="warehouse_overflows",

@@ -30,6 +30,22 @@ def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warning
     yield from _profitable_stock(plant)
     yield from date_warnings(request)
     yield from _unused_fields(request)
+    if request.previous_plan:
+        yield from _stock_of_unknown_age(plant, mean)
+
+
+def _stock_of_unknown_age(plant: Plant, mean: ScenarioSet) -> Warnings:
+    """Where the plan counts on it beyond the first period."""
+    left = plant.arrays.opening_stock - mean.demand[0, :, 0]
+    for product in np.flatnonzero(plant.perishes & (plant.arrays.shelf_life > 0) & (left > 0)):
+        name = plant.products[product]
+        yield PlanWarning(
+            code="opening_stock_counts_as_fresh",
+            product=name,
+            message=f"The opening stock of '{name}' gets a whole shelf life, and "
+            f"{amount(left[product])} units of it outlast the first period. Leave out those that "
+            "will expire before their use.",
+        )
 
 
 def _unused_fields(request: Request) -> Warnings:
@@ -39,6 +55,13 @@ def _unused_fields(request: Request) -> Warnings:
                 code="demand_unused",
                 product=product.id,
                 message=f"The demand of '{product.id}' is not used: scenarios.history replaces it.",
+            )
+        if product.scrap_cost and product.shelf_life_periods is None:
+            yield PlanWarning(
+                code="scrap_cost_unused",
+                product=product.id,
+                message=f"The scrap_cost of '{product.id}' is not used: it is for units past their "
+                "shelf_life_periods. A bad unit costs what making it did.",
             )
     for machine in request.machines:
         if machine.time_factor is not None and request.scenarios.explicit is not None:
@@ -58,10 +81,11 @@ def _unused_fields(request: Request) -> Warnings:
 
 
 def _units_to_start(plant: Plant, mean: ScenarioSet) -> Floats:
-    """[N, T] by the end of each period, for all mean demand whose lead time begins by then."""
+    """[N, T] by the end of each period, at least, for the mean demand that is due from them."""
     so_far = netted(plant, mean.demand[0]).need.cumsum(axis=1)
     due = np.maximum.accumulate(on_arrival(plant, so_far), axis=1)
-    return np.asarray(due / plant.usual_good_share()[:, None])
+    best, added = np.maximum.accumulate(plant.arrays.good_share, axis=1), np.diff(due, prepend=0.0)
+    return np.asarray(np.divide(added, best, out=0 * added, where=best > 0).cumsum(axis=1))
 
 
 def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:

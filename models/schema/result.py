@@ -256,9 +256,9 @@ class Shortage(Output):
     """Chance (0 to 1) that demand is open in any of these periods."""
     reason: str
     """`capacity`, `does_not_fit_a_period`, `no_allowed_changeover`, `blocked`, `warehouse`,
-    `pinned`, `max_lot`, `max_lots_per_period`, `lead_time`, `shelf_life`, `cheaper_late`,
-    `not_scheduled`, `uncertain_demand`, `uncertain_good_share`, `breakdowns` or `slow_line`. More
-    may be added."""
+    `pinned`, `max_lot`, `max_lots_per_period`, `lead_time`, `shelf_life`, `good_share`,
+    `cheaper_late`, `not_scheduled`, `uncertain_demand`, `uncertain_good_share`, `breakdowns` or
+    `slow_line`. More may be added."""
     message: str
     """The reason in plain words, and what to change."""
 

@@ -3,6 +3,8 @@
 import pytest
 
 import lotwise
+from models.planning import request_warnings
+from models.schema import parse_request
 from tests.models.plants import machine, plant, product, with_options
 
 
@@ -114,6 +116,57 @@ def test_a_period_that_may_be_lost_whole_still_has_changeovers_and_minimum_lots(
     products = [product("A", 0), product("B", 20)]
     request = plant(1, products, line | {"min_lot": {"B": 30}}, scenarios={"count": 2})
     assert solve(request, (20 * 100 + 10) / 2).schedule == {"line": [["A", "B"]]}
+
+
+@pytest.mark.parametrize("outlook", [True, False])
+def test_a_busy_line_gets_orders_for_a_period_without_a_breakdown(outlook):
+    line = machine("A", downtime_share=values(0, 0.5))
+    result = lotwise.solve(with_options(plant(3, [product("A", 200)], line), outlook=outlook))
+    (order,) = result.production_orders
+    assert (order.quantity, order.end_minute, order.overrun_chance) == (100, 100, 0.5)
+    if outlook:
+        assert column(result.outlook.orders, "quantity") == [100, 75, 75]
+        assert column(result.outlook.load, "utilization") == [1, 1, 1]
+        assert result.outlook.low < 100 * 125 * (1 + 2 + 3) < result.outlook.high
+
+
+@pytest.mark.parametrize("demand", [30, values(29, 30)])
+@pytest.mark.parametrize("batches", [{}, {"lot_multiple": 10}])
+@pytest.mark.parametrize(
+    ("fields", "orders"),
+    [
+        ({"shelf_life_periods": 0}, [30, 30, 30]),
+        ({"lead_time": 2, "initial_inventory": 60}, [30, 0, 0]),
+        ({"good_share": [0, 1, 0], "initial_inventory": 30}, [0, 60, 0]),
+    ],
+)
+def test_no_useless_units_are_ordered_though_they_are_free(fields, orders, batches, demand):
+    request = plant(3, [product("A", demand, **fields, **batches)], machine("A"))
+    result = lotwise.solve(with_options(request, work_limit=0.2))
+    assert column(result.outlook.orders, "quantity") == pytest.approx(orders, abs=1)
+    assert column(result.lots, "quantity") == pytest.approx(orders, abs=1.5)
+
+
+def test_a_product_with_no_good_units_gets_no_absurd_worth():
+    item = product("A", 10, good_share=0, initial_inventory=60, regular_cost=2)
+    result = lotwise.solve(with_options(plant(4, [item], machine("A")), horizon_end="continue"))
+    assert 50 + 40 + 30 + 20 - 20 * 3 < result.expected_cost < 50 + 40 + 30 + 20
+
+
+@pytest.mark.parametrize(
+    ("fields", "codes"),
+    [
+        ({"demand": [100, 0], "good_share": [1, 0.2]}, []),
+        ({"demand": [0, 110], "good_share": 0.5}, ["demand_exceeds_capacity"]),
+        ({"demand": [0, 110], "lead_time": 1}, ["demand_exceeds_capacity"]),
+        ({"scrap_cost": 1}, ["scrap_cost_unused"]),
+        ({"shelf_life_periods": 1, "initial_inventory": 15}, ["opening_stock_counts_as_fresh"]),
+    ],
+)
+def test_the_warnings_of_a_re_plan(fields, codes):
+    previous = {"periods": ["T1"], "schedule": {"line": [["A"]]}}
+    request = plant(2, [product("A", 10) | fields], machine("A"), previous_plan=previous)
+    assert column(request_warnings(parse_request(request)), "code") == codes
 
 
 def test_a_distribution_with_one_value_is_that_number():

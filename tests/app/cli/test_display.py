@@ -52,6 +52,14 @@ def test_the_report_gives_the_orders_and_their_cost_before_the_papers(printed):
     assert "Gap" not in paper
 
 
+@pytest.mark.parametrize(("bound", "is_shown"), [(100, True), (80, False)])
+def test_a_bound_that_is_far_off_stays_out_of_the_summary(printed, bound, is_shown):
+    plan = tank_plan()
+    plan.outlook.lower_bound = bound
+
+    assert ("No plan costs less than" in printed(plan)) == is_shown
+
+
 def test_an_uncertain_cost_comes_with_its_interval_and_assumption(printed):
     plan = tank_plan(demand={"distribution": "poisson", "mean": 30})
     report, _ = printed(plan).split("If demand were known in advance")

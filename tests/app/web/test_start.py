@@ -67,6 +67,17 @@ def test_the_template_is_refused_with_its_faulty_cells_and_read_once_corrected(p
     expect(planner.page.get_by_role("alert")).to_have_count(0)
 
 
+def test_a_plant_with_a_work_limit_is_offered_no_time_limit(planner, tmp_path):
+    path = tmp_path / "plant.json"
+    path.write_text(json.dumps(small_plant() | {"options": {"work_limit": 3}}))
+    planner.open()
+    planner.page.locator("input[type=file]").first.set_input_files(path)
+
+    expect(planner.field("Time limit").locator("option")).to_have_text(
+        ["None: the plant asks for 3 units of work"]
+    )
+
+
 def test_a_dropped_plant_takes_its_demand_from_a_history_with_its_own_headings(planner):
     page, plant = planner.page, small_plant()
     planner.open()

@@ -70,6 +70,7 @@ def test_a_good_share_changes_no_decision_before_its_lot_arrives():
         OneProduct(DEMAND, 24, shelf_life=0, periods=4),
         OneProduct((0, 0, 2, 4, 10, 20), 24, shelf_life=1, holding=0.3, periods=4),
         OneProduct(DEMAND, 40, good_share=(0.5, 1, 1), periods=4),
+        OneProduct(DEMAND, 16, downtime=(0, 0, 0, 0.25, 0.5), periods=4),
     ],
 )
 def test_the_orders_come_close_to_the_best_possible_policy(plant):
