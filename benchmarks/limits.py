@@ -16,9 +16,12 @@ _MANY_LINES, _MANY_SCENARIOS = (500, 50, 24, 83), (5, 1, 25, 20_000)
 _RULES = ("safety stock", "warehouse", "continue")
 _CORNERS = (
     (_LONG, ()),
+    (_LONG, ("tight",)),
+    (_LONG, ("certain", "tight")),
     (_LONG, ("certain", "batches")),
     (_LONG, ("certain", *_RULES)),
     (_WIDE, _RULES),
+    (_WIDE, ("tight",)),
     (_WIDE, ("certain", "tight")),
     (_TWO_LINES, ("targets",)),
     (_TWO_LINES, ("certain", "tight")),
@@ -40,8 +43,8 @@ def _name(shape: Shape) -> str:
 
 def corners(_cases: Path) -> None:
     """The whole command at a limit of 20 s. Every plant has minimum lots, and unless it is certain,
-    uncertain demand and speed. Target: within 10 % of the limit. A single tight line with many
-    scenarios misses it at these sizes, and is left out because it would take minutes."""
+    uncertain demand and speed. Target: within 10 % of the limit. A single tight line is
+    overloaded throughout, and with many scenarios its lots are the quick rule's."""
     sizes = "products x machines x periods x scenarios"
     header(sizes, "with", "s", "of them scheduling", "to the limit", "MB", "target")
     for shape, variations in _CORNERS:

@@ -13,7 +13,7 @@ from models.plant.scenarios import build_scenarios, mean_scenario
 from models.pricing.floor import unavoidable_cost
 from models.pricing.pricer import Pricer
 from models.reporting import warnings
-from models.reporting.clock import Clock
+from models.reporting.clock import Clock, pricing_budget
 from models.reporting.fresh import fresh_cost
 from models.reporting.grouping import grouped
 from models.reporting.live import LiveReport
@@ -71,7 +71,7 @@ def _complete(
     course = None if clock.plans_course else pricer.scenarios.expected(priced.net_stock)
     rule = USUAL._replace(course=course, anneals=clock.anneals)
     ends_orders = (lambda: True) if so_far else clock.ends_orders
-    if request.options.outlook:
+    if clock.has_outlook:
         released = release_orders(
             problem, ends_orders, chosen.orders, is_unwanted, rule, priced.lots
         )
@@ -125,8 +125,9 @@ def scheduler_for(request: Request, pricer: Pricer, should_stop: Callable[[], bo
 
 
 def pricer_for(request: Request, threads: int | None) -> Pricer:
-    plant = build_plant(request)
-    return Pricer(plant, build_scenarios(request, plant), threads or available_threads())
+    plant, threads = build_plant(request), threads or available_threads()
+    scenarios = build_scenarios(request, plant)
+    return Pricer(plant, scenarios, threads, pricing_budget(request, scenarios.size))
 
 
 def available_threads() -> int:

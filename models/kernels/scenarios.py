@@ -29,10 +29,14 @@ def ready() -> None:
 
 @entry
 def solve_batch(
-    lp: LinearProgram, basis: Basis, entries: Entries, batch: Batch, confirm: bool
-) -> None:
-    """With `confirm`, each is solved once more from a new factorisation."""
+    lp: LinearProgram, basis: Basis, entries: Entries, batch: Batch, confirm: bool, work_each: float
+) -> int:
+    """With `confirm`, each is solved once more from a new factorisation.
+
+    Each adds `work_each` to the work that is left. Returns how many were done before it ran out.
+    """
     for s in range(len(batch.demand)):
+        lp.work_left[0] += work_each
         figures, status, values = (
             batch.figures[s],
             batch.statuses[s % len(batch.statuses)],
@@ -46,6 +50,8 @@ def solve_batch(
         solved = True
         for _ in range(1 + confirm):
             solved = solved and solve(lp, basis)
+        if not solved and lp.work_left[0] < 0:
+            return s
         copy(basis.status, status)
 
         batch.objective[s] = basis.objective[0] if solved else np.nan
@@ -55,3 +61,4 @@ def solve_batch(
             column = basis.head[r]
             values[column] = min(max(basis.x[r], lp.lower[column]), lp.upper[column])
             batch.duals[s, r] = basis.y[r] if solved else 0.0
+    return len(batch.demand)

@@ -17,6 +17,9 @@ SOLVED, CUT_OFF, FAILED = 0, 1, 2
 _PIVOT_TOLERANCE = 1e-9
 _MANY_ROWS = 400  # from here on, it pays to keep track of the rows that a pivot changes
 _WORK_OF_A_RESTART = 6  # for each entry of the matrix, in entries of etas
+# Work is counted in the seconds that it takes on a usual core.
+_SECONDS_A_PIVOT, _SECONDS_AN_ENTRY = 5e-7, 1.6e-8
+_SECONDS_A_SPARSE_ROW, _SECONDS_A_DENSE_ROW = 5e-8, 1e-8
 
 
 @kernel
@@ -24,6 +27,7 @@ def restart(lp: LinearProgram, basis: Basis) -> None:
     """Computes everything anew from `status`, or from the first basis if that names none."""
     start, row, value, status = lp.start, lp.row, basis.value, basis.status
     head, x, y = basis.head, basis.x, basis.y
+    lp.work_left[0] -= _SECONDS_AN_ENTRY * len(value)
     while not factor(lp, basis):
         status[:] = AT_LOWER
         for r in range(len(head)):
@@ -188,6 +192,9 @@ def optimize(lp: LinearProgram, basis: Basis, cutoff: float) -> int:
         leaving = _leaving_row(lp, basis, iteration)
         if leaving < 0:
             return SOLVED
+        lp.work_left[0] -= _SECONDS_A_PIVOT + _SECONDS_A_DENSE_ROW * len(basis.x)
+        if lp.work_left[0] < 0:
+            return FAILED
         above = basis.x[leaving] > lp.upper[basis.head[leaving]]
         lp.pivot_row[leaving] = 1.0 if above else -1.0
         backward(basis.etas, lp.pivot_row)
@@ -239,7 +246,9 @@ def _sparse_flips(lp: LinearProgram, basis: Basis, flips: int) -> None:
     for place in range(flips):
         j = lp.listed[state.FLIPPED, place]
         count = _gather(lp, basis, j, -_flip(lp, basis, j), count)
-    for place in range(sparse.forward(basis.etas, lp.eta_index, lp.column, rows, count)):
+    count = sparse.forward(basis.etas, lp.eta_index, lp.column, rows, count)
+    lp.work_left[0] -= _SECONDS_A_SPARSE_ROW * count
+    for place in range(count):
         r = rows[place]
         basis.x[r], lp.column[r] = basis.x[r] + lp.column[r], 0
         tournament.replay(lp.urgency, r, _urgency(lp, basis, r))
@@ -253,6 +262,7 @@ def _sparse_pivot(
     vector, x, etas, old = lp.column, basis.x, basis.etas, basis.head[leaving]
     rows = lp.listed[state.TOUCHED]
     count = sparse.forward(etas, lp.eta_index, vector, rows, _gather(lp, basis, entering, 1.0, 0))
+    lp.work_left[0] -= _SECONDS_A_SPARSE_ROW * count
     origin = lp.lower[entering] if basis.status[entering] == AT_LOWER else lp.upper[entering]
     basis.status[old], basis.status[entering] = side, BASIC
     accurate = abs(abs(vector[leaving]) - rate) <= 1e-7 * rate
@@ -281,12 +291,13 @@ def _optimize_sparsely(lp: LinearProgram, basis: Basis) -> None:
             for r in range(len(basis.x)):
                 tree[len(tree) // 2 + r] = _urgency(lp, basis, r)
             tournament.play_all(tree)
-        if tree[1] == 0:
+        if tree[1] == 0 or lp.work_left[0] < 0:
             return
         leaving = tournament.winner(tree)
         above = basis.x[leaving] > lp.upper[basis.head[leaving]]
         rows[0], lp.pivot_row[leaving] = leaving, 1.0 if above else -1.0
         touched_count = sparse.inverse_row(basis.etas, lp.eta_index, lp.pivot_row, rows)
+        lp.work_left[0] -= _SECONDS_A_PIVOT + _SECONDS_A_SPARSE_ROW * touched_count
         entering, rate, flips = _dual_step(lp, basis, leaving, touched_count)
         if entering >= 0 and flips:
             _sparse_flips(lp, basis, flips)
@@ -300,12 +311,17 @@ def _optimize_sparsely(lp: LinearProgram, basis: Basis) -> None:
 
 @kernel
 def solve(lp: LinearProgram, basis: Basis) -> bool:
-    """Solves from the basis in `status`, and once more from the first basis if that fails."""
+    """Solves from the basis in `status`, and once more from the first basis if that fails.
+
+    False if that fails too, or the work runs out.
+    """
     for _ in range(2):
         restart(lp, basis)
         if len(basis.x) >= _MANY_ROWS and _leaving_row(lp, basis, 0) >= 0:
             _optimize_sparsely(lp, basis)
         if optimize(lp, basis, np.inf) == SOLVED:
             return True
+        if lp.work_left[0] < 0:
+            return False
         basis.status[:] = AT_LOWER
     return False

@@ -48,6 +48,7 @@ class LinearProgram(NamedTuple):
     tally: Ints  # [2, columns] scratch
     eta_index: EtaIndex  # scratch
     urgency: Floats  # scratch: a tournament among the rows that are out of bounds
+    work_left: Floats  # [1] in seconds on a usual core; `solve` gives up once it is negative
 
 
 class Etas(NamedTuple):
@@ -94,6 +95,7 @@ def new_program(stage: SecondStage) -> LinearProgram:
         tally=np.zeros((2, columns), dtype=np.int64),
         eta_index=EtaIndex._make([*links, np.zeros(most_etas // 64 + 1, np.int64)]),
         urgency=np.zeros(2 << rows.bit_length()),
+        work_left=np.full(1, np.inf),
     )
 
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from models.second_stage.description import Limits, SecondStage
 Outcome = TypeVar("Outcome")
 _MOST_BLOCKS = 8
 _LEAST_BLOCK_ROWS = 4000  # less is not worth handing to a thread
+
+
+class Budgeted(NamedTuple):
+    batch: Batch  # of the scenarios that were done before the work ran out
+    work_left: float  # negative if it did
 
 
 @cache
@@ -39,6 +44,18 @@ class CompiledSolver:
 
     def solve(self, chosen: slice, limits: Limits, statuses: Bytes, confirm: bool) -> Batch:
         """Starts from the bases in `statuses`, and leaves the new ones there."""
+        return self.solve_within(chosen, limits, statuses, confirm, np.inf).batch
+
+    def solve_within(
+        self,
+        chosen: slice,
+        limits: Limits,
+        statuses: Bytes,
+        confirm: bool,
+        work: float,
+        work_each: float = 0.0,
+    ) -> Budgeted:
+        """With `work` to begin with, and `work_each` more for each scenario that it reaches."""
         stage, local, size = self._stage, self._local, chosen.stop - chosen.start
         if not hasattr(local, "lp"):
             local.lp, local.basis = new_program(stage), new_basis(stage)
@@ -46,10 +63,15 @@ class CompiledSolver:
         demand, figures = stage.demand[chosen], stage.figures[chosen]
         batch = Batch(demand, figures, statuses, values, duals, objective=np.empty(size))
         lp = local.lp._replace(**limits._asdict())
-        solve_batch(lp, local.basis, stage.entries, batch, confirm)
-        return batch
+        lp.work_left[0] = work
+        done = solve_batch(lp, local.basis, stage.entries, batch, confirm, work_each)
+        if done < size:
+            batch = Batch._make(part[:done] for part in batch)
+        return Budgeted(batch, float(lp.work_left[0]))
 
-    def map(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
-        if self._threads == 1 or len(self.blocks) == 1:
-            return list(map(work, self.blocks))
-        return list(_executor(self._threads).map(work, self.blocks))
+    def map(self, work: Callable[[slice], Outcome], count: int | None = None) -> list[Outcome]:
+        """On all blocks, or on the first `count`."""
+        blocks = self.blocks[:count]
+        if self._threads == 1 or len(blocks) == 1:
+            return list(map(work, blocks))
+        return list(_executor(self._threads).map(work, blocks))

@@ -45,14 +45,15 @@ def proven_values(stage: SecondStage, limits: Limits) -> Floats | None:
 
 
 class HighsSolver:
-    """Starts each scenario from the last one's basis."""
+    """Starts each scenario from the last one's basis, and works for at most `seconds` in all."""
 
-    def __init__(self, stage: SecondStage) -> None:
+    def __init__(self, stage: SecondStage, seconds: float) -> None:
         self._stage, self._highs = stage, new_highs()
+        self._highs.setOptionValue("time_limit", float(seconds))
         self._basis: highspy.HighsBasis | None = None
 
-    def solve(self, scenario: int, limits: Limits) -> tuple[Floats, Floats]:
-        """The values [1, columns] and duals [1, rows] of a single scenario."""
+    def solve(self, scenario: int, limits: Limits) -> tuple[Floats, Floats] | None:
+        """The values [1, columns] and duals [1, rows] of a single scenario, if there is time."""
         highs, (lower, upper, _) = self._highs, limits
         for basis in (self._basis, None):
             load(highs, self._stage, scenario, limits)
@@ -62,6 +63,8 @@ class HighsSolver:
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 self._basis, solution = highs.getBasis(), highs.getSolution()
                 return np.clip([solution.col_value], lower, upper), np.array([solution.row_dual])
+            if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+                return None
         raise PlanningError(
             "Lot sizes could not be computed, because the request's numbers differ by too many "
             "orders of magnitude. Use other units for the largest or smallest of them."

@@ -19,6 +19,7 @@ from models.schema import PlanWarning, Request
 from models.schema.result import Seconds
 
 _CAUTION = 1.25  # on every estimate, as a machine's speed varies
+_HARD_CURVES = 3  # by which curved stock costs slow a hard program more than a usual one
 _MARGIN_SHARE = 0.01  # of the limit, for whatever has no estimate
 _TUNING_SHARE = 0.3  # of the limit, to tune orders to fill-rate targets
 _SPARE_SHARE = 0.04  # the most for each of better orders, more paths and more fresh draws
@@ -26,6 +27,15 @@ _HORIZONS_FOR_BETTER_ORDERS, _RULES_COMPARED, _FRESH_BATCHES = 100, 4, 20
 _REFINING_SHARE = 0.6  # of the time to spare, the most for one refinement of the orders
 _ALWAYS_AFFORDED_SECONDS = 1.5
 _SECONDS_AFTER_CANCELING = 0.7
+_PROMISED_SECONDS = 20  # the shortest limit that holds at every size
+# Of the limit, for one schedule's linear programs. With one scenario, little else takes time.
+_PRICING_SHARE, _PRICING_SHARE_FOR_ONE = 0.3, 0.45
+
+
+def pricing_budget(request: Request, scenario_count: int) -> float:
+    """A limit below the promised one is no reason for worse lots."""
+    share = _PRICING_SHARE if scenario_count > 1 else _PRICING_SHARE_FOR_ONE
+    return share * max(request.options.usual_seconds, _PROMISED_SECONDS)
 
 
 class Allowance:
@@ -43,19 +53,22 @@ class Allowance:
 
     def affords(self, wanted: int, just_done: int = 0) -> int:
         """How many more items fit, at the pace of those done since the last question."""
-        before, self._asked = self._asked, time.monotonic()
-        if just_done:
-            self._seconds_each = (self._asked - before) / just_done
+        self._note_pace(just_done)
         left = max(self._end - self._asked, 0)
         return int(min(wanted, 0.9 * left / max(self._seconds_each, 1e-9)))
 
     def bears(self, wanted: int, just_done: int) -> bool:
         """Whether items that matter more than a short delay may be done."""
-        self.affords(wanted, just_done)
+        self._note_pace(just_done)
         return self.bears_seconds(wanted * self._seconds_each)
 
     def bears_seconds(self, seconds: float) -> bool:
         return seconds <= max(self._end - time.monotonic(), 0) + _ALWAYS_AFFORDED_SECONDS
+
+    def _note_pace(self, just_done: int) -> None:
+        before, self._asked = self._asked, time.monotonic()
+        if just_done:
+            self._seconds_each = (self._asked - before) / just_done
 
 
 class Clock:
@@ -72,26 +85,44 @@ class Clock:
         # Seconds beyond the least.
         self._for_orders = self._for_tuning = self._for_paths = self._for_fresh = 0.0
         self.plans_course = self.anneals = True  # the refinements that there is time for
+        self.has_outlook = request.options.outlook
 
     def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
         """Learns what the later steps will take, from the orders' problem for a first schedule."""
         problem, needs = rehearse(self._request, pricer, first)
         self._needs = Needs(*(_CAUTION * seconds for seconds in needs))
         self._built = time.monotonic()
+        if pricer.has_hard_programs:
+            self._allow_for_hard_programs(problem)
         self._drop_dear_refinements(problem)
         self._share_spare_time(problem)
         return problem
 
+    def _allow_for_hard_programs(self, problem: OrderProblem) -> None:
+        """The orders' programs are then hard too, and have no budget."""
+        needs, end = self._needs, self.end + max(_PROMISED_SECONDS - self._limit, 0)
+        if needs.paths and self._built + needs.paths + needs.tables + needs.writing > end:
+            self.has_outlook, needs = False, needs._replace(paths=0, annealing=0)
+        if not problem.is_certain:
+            needs = needs._replace(horizon=_HARD_CURVES * needs.horizon)
+        # An overloaded plant's first schedule is poor, so the search gains more from that time.
+        is_dear = needs.horizon > _SPARE_SHARE * (end - self.began)
+        if is_dear and problem.lookahead < problem.plant.period_count:
+            # Judging batches and tuning certain orders plan the horizon in any case.
+            has_targets = any(product.fill_rate_target for product in self._request.products)
+            is_needed = self._request.plans_batches or (problem.is_certain and has_targets)
+            self.plans_course, needs = False, needs._replace(horizon=needs.horizon * is_needed)
+        self._needs = needs
+
     def _drop_dear_refinements(self, problem: OrderProblem) -> None:
         needs = self._needs
         spare = self.end - self._built - needs.paths - needs.fresh - needs.tables - needs.writing
-        most = max(_REFINING_SHARE * spare, _ALWAYS_AFFORDED_SECONDS)
-        self.plans_course = needs.horizon <= most or not problem.needs_course
-        self.anneals = needs.annealing <= most - needs.horizon * self.plans_course
-        self.anneals |= needs.annealing <= _ALWAYS_AFFORDED_SECONDS
+        most, horizon = max(_REFINING_SHARE * spare, _ALWAYS_AFFORDED_SECONDS), needs.horizon
+        if self.plans_course and horizon > most and problem.needs_course:
+            self.plans_course, horizon = False, 0
+        self.anneals = needs.annealing <= max(most - horizon, _ALWAYS_AFFORDED_SECONDS)
         self._needs = needs._replace(
-            horizon=needs.horizon * self.plans_course,
-            paths=needs.paths + needs.annealing * self.anneals,
+            horizon=horizon, paths=needs.paths + needs.annealing * self.anneals
         )
 
     def _share_spare_time(self, problem: OrderProblem) -> None:
@@ -153,6 +184,12 @@ class Clock:
 
     def warnings(self, scenario_count: int) -> Iterator[PlanWarning]:
         """Once the result is built. Beyond the end, no step has done more than it had to."""
+        if self._request.options.outlook and not self.has_outlook:
+            yield PlanWarning(
+                code="outlook_left_out",
+                message="Simulating the orders would pass the time limit, so the result has no "
+                "outlook. To get one, raise time_limit_seconds, or use fewer periods or products.",
+            )
         written = time.monotonic() + self._needs.writing / _CAUTION
         least = written - self.began - (self._scheduled - self._built)
         if written > self.end and least > self._limit and not self.canceled():

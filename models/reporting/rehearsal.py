@@ -14,16 +14,15 @@ from models.orders.tuning import USUAL
 from models.plant.scenarios import is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.audit import Priced
-from models.pricing.pricer import Pricer
+from models.pricing.pricer import Pricer, is_rough
 from models.reporting.garbage import collection_paused
 from models.reporting.statistics import spreads
 from models.schema import Request
 from models.schema.result import Stock
 
-FIRST_DRAWS = 20
+FIRST_DRAWS, TRIAL_DRAWS = 20, 4
 
 _PATHS = FIRST_PATHS + 1  # the forecast goes along
-_COLD_SCENARIOS = 10  # that are priced in the time of the first
 _CURVED_PROGRAM, _PLAIN_PROGRAM = 6, 1.5  # the orders' program for the horizon, in cold scenarios
 _DECISIONS_A_TRIAL, _MOST_TRIALS, _TRIAL_MOVES = 40, 6, 20_000
 _CELLS_A_TRIAL_ROW = 30
@@ -59,11 +58,11 @@ def rehearse(request: Request, pricer: Pricer, first: Sequences) -> tuple[OrderP
 def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
     request, plant, priced = problem.request, problem.plant, pricer.price(problem.sequences)
     cells, lots = scenario_cells(plant), int(np.count_nonzero(problem.setups.state))
-    warm = pricer.seconds / (pricer.scenarios.size + _COLD_SCENARIOS - 1)
+    cold = pricer.seconds * pricer.share_for(1)
     row = _row_seconds(cells // _CELLS_A_TRIAL_ROW + 1)
 
     program = _PLAIN_PROGRAM if problem.is_certain else _CURVED_PROGRAM
-    horizon = program * _COLD_SCENARIOS * warm + _ROWS_A_CELL * cells * row
+    horizon = program * cold + _ROWS_A_CELL * cells * row
     paths = annealing = 0.0
     if request.options.outlook and not problem.is_certain:
         rule = USUAL._replace(course=priced.net_stock[0])
@@ -76,13 +75,21 @@ def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
     elif request.options.outlook and request.plans_batches:
         horizon += _ROWS_A_MOVE * annealing_moves(lots) * lots * row
 
-    fresh = drawing + (FIRST_DRAWS + 2 * _COLD_SCENARIOS) * warm
+    fresh = drawing + _fresh_seconds(pricer, priced)
     rows = (1 + request.options.outlook) * plant.arrays.holding_cost.size + _ROWS_A_LOT * lots
     result = row * (rows + cells * (_ROWS_A_CELL + _ROWS_A_DRAWN_CELL * pricer.scenarios.size))
     tables, writing = (1 - _WRITING_SHARE) * result, _WRITING_SHARE * result
     return Needs(
         pricer.seconds, horizon, paths, annealing, fresh * is_drawn(request), tables, writing
     )
+
+
+def _fresh_seconds(pricer: Pricer, priced: Priced) -> float:
+    if is_rough(priced):
+        return pricer.effort.quick_seconds
+    if pricer.has_hard_programs:  # more draws are not worth the search's time
+        return pricer.seconds * pricer.share_for(TRIAL_DRAWS)
+    return pricer.seconds * (pricer.share_for(1) + pricer.share_for(FIRST_DRAWS + 1))
 
 
 @collection_paused()  # one collection would take longer than the work

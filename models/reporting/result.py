@@ -9,7 +9,7 @@ from models.orders.rows import order_rows
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import changed_to, named
 from models.pricing.audit import Priced
-from models.pricing.pricer import Pricer
+from models.pricing.pricer import Pricer, is_rough
 from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
@@ -18,7 +18,7 @@ from models.reporting.grouping import grouped
 from models.reporting.order_warnings import order_warnings, overflow_warnings
 from models.reporting.outlook import build_outlook
 from models.reporting.statistics import percentiles
-from models.schema import Request, Result
+from models.schema import PlanWarning, Request, Result
 from models.schema.result import CostPercentiles, Costs, FreshCost, Kpis, Outlook
 from models.solvers.run import is_within, relative_gap
 from models.solvers.scheduler import Chosen
@@ -76,6 +76,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
                 *warnings.input_warnings(request, plant, released.problem.mean),
                 *warnings.forced_stock(plant, scenarios, priced),
                 *warnings.bent_rules(priced, fresh),
+                *([_rough_lots(request, scenarios.size)] if is_rough(priced) else ()),
                 *order_warnings(released),
                 *(overflow_warnings(plant, futures.outcome.net_stock) if futures else ()),
                 *chosen.warnings,
@@ -84,6 +85,18 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
             plant.periods,
         ),
         seconds=clock.seconds(),  # last, so that it counts the tables
+    )
+
+
+def _rough_lots(request: Request, scenario_count: int) -> PlanWarning:
+    ways = [f"raise {'work_limit' if request.options.work_limit else 'time_limit_seconds'}"]
+    ways += ["use fewer scenarios"] * (scenario_count > 1)
+    ways += ["use fewer periods or products", "take load off the machines that are always full"]
+    return PlanWarning(
+        code="lots_not_optimized",
+        message="The best lots for this schedule would take too long to find, so a quick rule set "
+        "some or all of them. expected_cost, and fresh_cost if there is one, can be reached, but "
+        f"better lots may cost less. To get the best lots, {', or '.join(ways)}.",
     )
 
 
@@ -101,7 +114,7 @@ def _kpis(pricer: Pricer, plan: Plan, bound: float) -> Kpis:
     p10, p50, p90, p95 = percentiles(priced.totals, scenarios.probability, [0.1, 0.5, 0.9, 0.95])
     return Kpis(
         utilization=tables.utilization(plant, scenarios, priced),
-        load=tables.load_rows(plant, scenarios, priced),
+        load=tables.load_rows(plant, scenarios, priced, with_worth=not is_rough(priced)),
         fill_rate=tables.fill_rates(plant, scenarios, priced.net_stock),
         changeovers=sum(
             len(changed_to(plant, m, s)) for m, own in enumerate(priced.sequences) for s in own

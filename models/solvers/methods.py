@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from models.kernels import cache
+from models.pricing.lots import UNLIMITED
 from models.schema import PlanWarning
 from models.schema.request import Method
 from models.solvers.child import Child
@@ -25,7 +26,7 @@ def improve(run: Run, method: Method) -> None:
     if method == "extensive":
         run.method = method
         solve_extensive(run)
-    elif method == "decomposition" and estimated_arcs(run.plant) <= _MOST_ARCS:
+    elif method == "decomposition" and _suits_decomposition(run, _MOST_ARCS):
         _decompose(run, _decomposition_steps(run))
     elif method == "auto" and _may_decompose(run):
         _decompose_or_search(run)
@@ -34,13 +35,20 @@ def improve(run: Run, method: Method) -> None:
             message = (
                 "The plant has too many possible sequences to decompose, so `search` was used."
             )
+            if run.pricer.has_hard_programs:
+                message = "The lots take too long to decompose the plant, so `search` was used."
             run.warnings.append(PlanWarning(code="method_changed", message=message))
         _search(run, run.deadline)
 
 
+def _suits_decomposition(run: Run, most_arcs: int) -> bool:
+    """Each of its steps solves every scenario, and cannot be interrupted."""
+    return not run.pricer.has_hard_programs and estimated_arcs(run.plant) <= most_arcs
+
+
 def _may_decompose(run: Run) -> bool:
     most = _MOST_ARCS_TO_CHOOSE_IF_CERTAIN if run.scenarios.size == 1 else _MOST_ARCS_TO_CHOOSE
-    return estimated_arcs(run.plant) <= most and schedule_bits(run.plant) <= _MOST_SCHEDULE_BITS
+    return _suits_decomposition(run, most) and schedule_bits(run.plant) <= _MOST_SCHEDULE_BITS
 
 
 # The fast methods are imported where they are used, because loading numba takes a while.
@@ -49,6 +57,7 @@ def _may_decompose(run: Run) -> bool:
 def _decomposition_steps(run: Run) -> Iterator[int]:
     from models.solvers.decomposition.method import decomposition_steps
 
+    run.pricer.budget = UNLIMITED  # its proof takes a priced schedule's cost for the least
     return decomposition_steps(run)
 
 

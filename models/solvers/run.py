@@ -107,7 +107,7 @@ class Run(BaseRun):
         self.breach: Breach | None = None
         self.warnings: list[PlanWarning] = []
         cells = self.scenarios.size * scenario_cells(self.plant)
-        self._pricing_work = _SECONDS_A_PRICING + _SECONDS_A_CELL * cells
+        self._usual_work = _SECONDS_A_PRICING + _SECONDS_A_CELL * cells
         self.consider(start)
 
     def on_sample(self, size: int) -> "Run":
@@ -116,8 +116,8 @@ class Run(BaseRun):
         return Run(pricer, self.best, self.terms)
 
     def consider(self, sequences: Sequences) -> None:
-        self.timer.count(self._pricing_work)
         priced = self.pricer.price(sequences)
+        self.timer.count(self._pricing_work)
         if priced.breaches:
             self.breach = priced.breaches[0]
         else:
@@ -128,6 +128,10 @@ class Run(BaseRun):
         with self._lock:
             if self._is_beaten_by(cost):
                 self.best, self.cost = sequences, cost
+
+    @property
+    def _pricing_work(self) -> float:
+        return self._usual_work + self.pricer.effort.work * self.pricer.has_hard_programs
 
     @property
     def pricing_seconds(self) -> float:

@@ -50,7 +50,8 @@ class Scheduler:
         self._parts = split(plant, pricer.scenarios)
         self._runs = []
         for part in self._parts:
-            own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads)
+            budget = pricer.budget * part.plant.route_count / plant.route_count
+            own = pricer if part.plant is plant else Pricer(*part[:2], pricer.threads, budget)
             sensible, *earlier, plainest = first_schedules(part.plant, part.scenarios, previous)
             run = Run(own, sensible, self._terms)
             for sequences in earlier:

@@ -19,7 +19,6 @@ _MOVES_IN_A_CYCLE = 12_000  # for each possible lot; several such cycles beat on
 _MOVES_FOR_AN_OUTLINE = 3_000  # for each possible lot, at mean values
 _OUTLINE_SHARES = (0.25, 0.75)  # the least and the most of the time
 _QUICK_SHARE, _SHORTEST_STAGE = 0.1, 0.03  # of the time
-_COLD_START = 10  # warm starts that take as long
 _NEARLY_PROVEN = 0.05  # share of the avoidable cost
 
 
@@ -43,9 +42,8 @@ def quick_search(run: Run, end: float = math.inf) -> Outline:
 
 
 def _starting_seconds(run: Run, sample_size: int) -> float:
-    """A chain's start cannot be interrupted. It does a part of what pricing does."""
-    share = (sample_size + _COLD_START) / (run.scenarios.size + _COLD_START)
-    return run.pricing_seconds * min(share, 1)
+    """A chain's start cannot be interrupted, and has no budget."""
+    return run.pricing_seconds * run.pricer.share_for(min(sample_size, run.scenarios.size))
 
 
 def solve_search(run: Run, end: float) -> None:

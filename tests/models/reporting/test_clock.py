@@ -82,6 +82,33 @@ def test_a_large_plant_settles_for_a_few_slow_fresh_draws(solve, monkeypatch):
     assert solve(request, 0.01, 10).kpis.fresh_cost is None
 
 
+@pytest.mark.parametrize("variations", [(), ("certain",)])
+def test_hard_programs_spare_the_orders_the_whole_horizon(solve, monkeypatch, variations):
+    monkeypatch.setattr(pricer, "is_hard", lambda *_: True)
+    needs = clock.Needs(0, horizon=2, paths=0, annealing=0, fresh=0, tables=0, writing=0)
+    monkeypatch.setattr(rehearsal, "_needs", lambda *_: needs)
+    planned, real_lots = [], policy.fractional_lots
+
+    def fractional_lots(window, threads):
+        planned.append(window.plant.period_count)
+        return real_lots(window, threads)
+
+    monkeypatch.setattr(policy, "fractional_lots", fractional_lots)
+    request = with_options(varied(generated_plant(3, 1, 30, 4), *variations), outlook=False)
+    assert solve(request, 20, 0).production_orders
+    assert max(planned) < 30
+
+
+def test_only_hard_programs_give_up_an_outlook_that_would_be_late(solve, monkeypatch):
+    usual = solve(PLANT, 20, 1)
+    assert usual.outlook and too_short(usual)
+    monkeypatch.setattr(pricer, "is_hard", lambda *_: True)
+    hard = solve(PLANT, 20, 1)
+    assert hard.outlook is None and hard.production_orders and hard.seconds.total <= 20
+    assert "outlook_left_out" in {warning.code for warning in hard.warnings}
+    assert solve(PLANT, 2, 0.1).outlook
+
+
 def test_an_endless_allowance_affords_everything():
     allowance = clock.Allowance(math.inf, seconds_each=1e9)
     assert (allowance.affords(980), allowance.affords(500, just_done=20)) == (980, 500)
