@@ -72,7 +72,7 @@ def varied(plant: dict[str, Any], *variations: str) -> dict[str, Any]:
     if "warehouse" in variations:
         plant["warehouse_capacity"] = 3 * sum(weekly) + 150 * len(weekly)
     if "shop floor" in variations:
-        with_shop_floor(plant)
+        with_shop_floor(plant, *SHOP_FLOOR[1:])  # calendars have a lower limit
     if "continue" in variations:
         plant["options"] = {"horizon_end": "continue"}
     return plant

@@ -16,6 +16,7 @@ _MANY_LINES, _MANY_SCENARIOS = (500, 50, 24, 83), (5, 1, 25, 20_000)
 _RULES = ("safety stock", "warehouse", "continue")
 _CORNERS = (
     (_LONG, ()),
+    (_LONG, ("shop floor",)),
     (_LONG, ("tight",)),
     (_LONG, ("certain", "tight")),
     (_LONG, ("certain", "batches")),
@@ -27,6 +28,7 @@ _CORNERS = (
     (_TWO_LINES, ("certain", "tight")),
     (_MANY_LINES, ("tight",)),
     (_MANY_LINES, ("batches",)),
+    (_MANY_LINES, ("shop floor",)),
     (_MANY_LINES, ("certain", "targets")),
     (_MANY_SCENARIOS, ()),
     (_MANY_SCENARIOS, ("batches", "tight")),

@@ -71,7 +71,7 @@ def _complete(
     course = None if clock.plans_course else pricer.scenarios.expected(priced.net_stock)
     rule = USUAL._replace(course=course, anneals=clock.anneals)
     ends_orders = (lambda: True) if so_far else clock.ends_orders
-    if clock.has_outlook:
+    if request.options.outlook:
         released = release_orders(
             problem, ends_orders, chosen.orders, is_unwanted, rule, priced.lots
         )

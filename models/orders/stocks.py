@@ -64,10 +64,8 @@ class Stocks:
         """All are [paths, N], for this period."""
         now, arrays = self.period, self._arrays
         due = slice(None), self._products, now + arrays.lead_time
-        self._expected[due], self._arriving[due] = (
-            started * arrays.good_share[:, now],
-            started * good_share,
-        )
+        self._expected[due] = started * arrays.good_share[:, now]
+        self._arriving[due] = started * good_share
         arrivals = self._arriving[..., now]
         if self._perishes:
             demand = demand + self._scrap(arrivals[..., None], demand[..., None])[..., 0]

@@ -53,7 +53,7 @@ class Priced(NamedTuple):
     cost: float
     breaches: list[Breach]
     minute_worth: Floats  # [M, T], the solver's word and not audited
-    doubt: float = 0  # the most that better lots could save; 0 but for some shelf lives
+    doubt: float = 0  # the most that better lots could save; infinite for the quick rule's
 
     @property
     def bent(self) -> Flags:

@@ -85,7 +85,6 @@ class Clock:
         # Seconds beyond the least.
         self._for_orders = self._for_tuning = self._for_paths = self._for_fresh = 0.0
         self.plans_course = self.anneals = True  # the refinements that there is time for
-        self.has_outlook = request.options.outlook
 
     def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
         """Learns what the later steps will take, from the orders' problem for a first schedule."""
@@ -101,8 +100,6 @@ class Clock:
     def _allow_for_hard_programs(self, problem: OrderProblem) -> None:
         """The orders' programs are then hard too, and have no budget."""
         needs, end = self._needs, self.end + max(_PROMISED_SECONDS - self._limit, 0)
-        if needs.paths and self._built + needs.paths + needs.tables + needs.writing > end:
-            self.has_outlook, needs = False, needs._replace(paths=0, annealing=0)
         if not problem.is_certain:
             needs = needs._replace(horizon=_HARD_CURVES * needs.horizon)
         # An overloaded plant's first schedule is poor, so the search gains more from that time.
@@ -184,12 +181,6 @@ class Clock:
 
     def warnings(self, scenario_count: int) -> Iterator[PlanWarning]:
         """Once the result is built. Beyond the end, no step has done more than it had to."""
-        if self._request.options.outlook and not self.has_outlook:
-            yield PlanWarning(
-                code="outlook_left_out",
-                message="Simulating the orders would pass the time limit, so the result has no "
-                "outlook. To get one, raise time_limit_seconds, or use fewer periods or products.",
-            )
         written = time.monotonic() + self._needs.writing / _CAUTION
         least = written - self.began - (self._scheduled - self._built)
         if written > self.end and least > self._limit and not self.canceled():

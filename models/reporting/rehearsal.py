@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.garbage import collection_paused
 from models.orders.best import annealing_moves
 from models.orders.policy import Policy, decide, moves_a_lot
 from models.orders.problem import OrderProblem, forecast_draws, order_problem
@@ -15,7 +16,6 @@ from models.plant.scenarios import is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.audit import Priced
 from models.pricing.pricer import Pricer, is_rough
-from models.reporting.garbage import collection_paused
 from models.reporting.statistics import spreads
 from models.schema import Request
 from models.schema.result import Stock

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.garbage import collection_paused
 from models.orders.release import Released
 from models.orders.rows import order_rows
 from models.plant.scenarios import ScenarioSet
@@ -13,7 +14,6 @@ from models.pricing.pricer import Pricer, is_rough
 from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
-from models.reporting.garbage import collection_paused
 from models.reporting.grouping import grouped
 from models.reporting.order_warnings import order_warnings, overflow_warnings
 from models.reporting.outlook import build_outlook

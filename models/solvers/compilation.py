@@ -1,10 +1,8 @@
 """Compiles every kernel, by using each one on a tiny plant."""
 
-import gc
-from contextlib import ExitStack
-
 from filelock import FileLock
 
+from models.garbage import collection_paused
 from models.kernels import cache
 from models.orders.batches import BatchChain
 from models.orders.policy import Policy, whole_horizon
@@ -40,14 +38,10 @@ _TINY_PLANT = {
 def compile_kernels(_send: object = None) -> None:
     """Takes `send` so that it can run as a child. One process compiles while the others wait."""
     cache.directory().mkdir(parents=True, exist_ok=True)
-    with FileLock(cache.directory() / "lock"), ExitStack() as afterwards:
+    with FileLock(cache.directory() / "lock"), collection_paused():
         if cache.is_compiled():
             return
         cache.compiling.set()
-        # Looking for garbage among numba's many small objects would take a sixth of the time.
-        if gc.isenabled():
-            afterwards.callback(gc.enable)
-        gc.disable()
         request = parse_request(_TINY_PLANT)
         plant = build_plant(request)
         scenarios = build_scenarios(request, plant)

@@ -75,7 +75,8 @@ def test_orders_are_multiples_that_fit_and_keep_minimum_lots(seed):
     assert (ordered % arrays.lot_step[arrays.product, None] == 0).all()
     assert (ordered[:, problem.setups.state == CLOSED] == 0).all()
     work = problem.plant.sum_by_machine(ordered * problem.mean_minutes)
-    assert (work <= production_room(problem.plant, problem.setups.minutes) + 1e-6).all()
+    room = production_room(problem.plant, problem.setups.minutes, problem.draws.capacity.max(0))
+    assert (work <= room + 1e-6).all()
     assert (ordered <= arrays.max_lot[:, None]).all()
     step = arrays.lot_step[arrays.product]
     least = np.minimum(arrays.min_lot, arrays.max_lot.clip(max=1e9) // step * step)

@@ -99,16 +99,6 @@ def test_hard_programs_spare_the_orders_the_whole_horizon(solve, monkeypatch, va
     assert max(planned) < 30
 
 
-def test_only_hard_programs_give_up_an_outlook_that_would_be_late(solve, monkeypatch):
-    usual = solve(PLANT, 20, 1)
-    assert usual.outlook and too_short(usual)
-    monkeypatch.setattr(pricer, "is_hard", lambda *_: True)
-    hard = solve(PLANT, 20, 1)
-    assert hard.outlook is None and hard.production_orders and hard.seconds.total <= 20
-    assert "outlook_left_out" in {warning.code for warning in hard.warnings}
-    assert solve(PLANT, 2, 0.1).outlook
-
-
 def test_an_endless_allowance_affords_everything():
     allowance = clock.Allowance(math.inf, seconds_each=1e9)
     assert (allowance.affords(980), allowance.affords(500, just_done=20)) == (980, 500)

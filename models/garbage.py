@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collection_paused() -> Iterator[None]:
-    """A large result is many small objects, among which the search finds nothing and takes long."""
+    """Among many small objects that all stay in use, the search finds nothing and takes long."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
