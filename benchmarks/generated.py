@@ -73,6 +73,8 @@ def varied(plant: dict[str, Any], *variations: str) -> dict[str, Any]:
         plant["warehouse_capacity"] = 3 * sum(weekly) + 150 * len(weekly)
     if "shop floor" in variations:
         with_shop_floor(plant, *SHOP_FLOOR[1:])  # calendars have a lower limit
+    if "lead times" in variations:
+        with_shop_floor(plant, "lead time", "good share", "clean starts")
     if "continue" in variations:
         plant["options"] = {"horizon_end": "continue"}
     return plant

@@ -16,7 +16,7 @@ _MANY_LINES, _MANY_SCENARIOS = (500, 50, 24, 83), (5, 1, 25, 20_000)
 _RULES = ("safety stock", "warehouse", "continue")
 _CORNERS = (
     (_LONG, ()),
-    (_LONG, ("shop floor",)),
+    ((37, 1, 400, 166), ("shop floor",)),
     (_LONG, ("tight",)),
     (_LONG, ("certain", "tight")),
     (_LONG, ("certain", "batches")),
@@ -28,7 +28,8 @@ _CORNERS = (
     (_TWO_LINES, ("certain", "tight")),
     (_MANY_LINES, ("tight",)),
     (_MANY_LINES, ("batches",)),
-    (_MANY_LINES, ("shop floor",)),
+    (_MANY_LINES, ("lead times",)),
+    ((250, 25, 24, 166), ("shop floor",)),
     (_MANY_LINES, ("certain", "targets")),
     (_MANY_SCENARIOS, ()),
     (_MANY_SCENARIOS, ("batches", "tight")),
@@ -46,7 +47,8 @@ def _name(shape: Shape) -> str:
 def corners(_cases: Path) -> None:
     """The whole command at a limit of 20 s. Every plant has minimum lots, and unless it is certain,
     uncertain demand and speed. Target: within 10 % of the limit. A single tight line is
-    overloaded throughout, and with many scenarios its lots are the quick rule's."""
+    overloaded throughout, and with many scenarios its lots are the quick rule's. `shop floor` is every
+    such rule but calendars, and `lead times` those of them that do not lower the size limit."""
     sizes = "products x machines x periods x scenarios"
     header(sizes, "with", "s", "of them scheduling", "to the limit", "MB", "target")
     for shape, variations in _CORNERS:

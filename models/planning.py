@@ -69,11 +69,11 @@ def _complete(
     request, sequences, so_far = problem.request, chosen.sequences, chosen.stop_reason == "running"
     problem, priced = problem.with_schedule(sequences), pricer.price(sequences)
     course = None if clock.plans_course else pricer.scenarios.expected(priced.net_stock)
-    rule = USUAL._replace(course=course, anneals=clock.anneals)
+    rule = USUAL._replace(course=course, anneals=clock.anneals, hopes=not clock.hurries)
     ends_orders = (lambda: True) if so_far else clock.ends_orders
     if request.options.outlook:
         released = release_orders(
-            problem, ends_orders, chosen.orders, is_unwanted, rule, priced.lots
+            problem, ends_orders, chosen.orders, is_unwanted, rule, priced.lots, clock.first_paths
         )
         if not so_far:
             released = released._replace(futures=more_futures(released, clock.for_paths()))

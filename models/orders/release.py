@@ -20,7 +20,7 @@ from models.plant.schedule import Lots
 from models.pricing.audit import Priced
 from models.schema import Request
 
-FIRST_PATHS = 20
+FIRST_PATHS, FEWEST_PATHS = 20, 5
 _MOST_PATHS, _MOST_CELLS = 1000, 10_000_000
 
 
@@ -49,6 +49,7 @@ def release_orders(
     is_unwanted: Callable[[], bool] = lambda: False,
     usual: Policy = USUAL,
     foresight: Lots | None = None,
+    first_paths: int = FIRST_PATHS,
 ) -> Released:
     """For the whole horizon. `should_stop` ends the work on better orders, and there are always
     some. `start` [R, T] is what the search for the schedule had in mind. Raises Interrupted once
@@ -76,12 +77,12 @@ def release_orders(
         planned = fractional_lots(window, problem.threads)[0]
         policy = policy._replace(first=pair_orders(problem, window, planned, should_stop))
     # Setting up a period's program takes longer than solving it, so some futures go along.
-    paths = simulation_paths(problem, FIRST_PATHS)
+    paths = simulation_paths(problem, first_paths)
     together = problem.mean.joined(paths)
     simulated = simulate_policy(problem, policy, together, is_unwanted)
     quantity, outcome = simulated.ordered[0], simulated.take(slice(1, None))
     firm = quantity[:, : problem.commit_periods]
-    if problem.plant.arrays.breaks_down.any():  # later orders are shown for mean downtime
+    if policy.hopes and problem.plant.arrays.breaks_down.any():  # later ones are for mean downtime
         problem, at_mean = problem.with_time_for(firm), policy._replace(first=firm, hopes=False)
         quantity = simulate_policy(problem, at_mean, problem.mean, is_unwanted).ordered[0]
     audited = audit_orders(problem, quantity)

@@ -26,7 +26,7 @@ def without_waste(
     spare = _spare_units(plant, scenarios, made)
     owed = arrays.min_lot[:, None] * (setups.state == STARTED)
     above = (made - owed * setup_share(plant, scenarios)[:, arrays.machine]).clip(min=0)
-    is_wasted = np.count_nonzero(spare, axis=(0, 2))[arrays.product] > 0
+    is_wasted = np.count_nonzero((spare > 0)[:, arrays.product] & (above > 0), axis=(0, 2)) > 0
     for route in np.flatnonzero(is_wasted & (arrays.min_utilization[arrays.machine] == 0)):
         product = arrays.product[route]
         cut = np.minimum(above[:, route], spare[:, product])

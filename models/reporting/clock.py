@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from models.orders.problem import OrderProblem
-from models.orders.release import FIRST_PATHS, path_count
+from models.orders.release import FEWEST_PATHS, FIRST_PATHS, path_count
 from models.orders.tuning import comparing_path_count
 from models.plant.schedule import Sequences
 from models.pricing.pricer import Pricer
@@ -85,6 +85,7 @@ class Clock:
         # Seconds beyond the least.
         self._for_orders = self._for_tuning = self._for_paths = self._for_fresh = 0.0
         self.plans_course = self.anneals = True  # the refinements that there is time for
+        self.hurries = False  # since even the first paths would pass the promised limit
 
     def rehearse(self, pricer: Pricer, first: Sequences) -> OrderProblem:
         """Learns what the later steps will take, from the orders' problem for a first schedule."""
@@ -93,13 +94,15 @@ class Clock:
         self._built = time.monotonic()
         if pricer.has_hard_programs:
             self._allow_for_hard_programs(problem)
+        needs = self._needs
+        self.hurries = self._built + needs.paths + needs.tables + needs.writing > self._promised_end
         self._drop_dear_refinements(problem)
         self._share_spare_time(problem)
         return problem
 
     def _allow_for_hard_programs(self, problem: OrderProblem) -> None:
         """The orders' programs are then hard too, and have no budget."""
-        needs, end = self._needs, self.end + max(_PROMISED_SECONDS - self._limit, 0)
+        needs, end = self._needs, self._promised_end
         if not problem.is_certain:
             needs = needs._replace(horizon=_HARD_CURVES * needs.horizon)
         # An overloaded plant's first schedule is poor, so the search gains more from that time.
@@ -110,6 +113,14 @@ class Clock:
             is_needed = self._request.plans_batches or (problem.is_certain and has_targets)
             self.plans_course, needs = False, needs._replace(horizon=needs.horizon * is_needed)
         self._needs = needs
+
+    @property
+    def _promised_end(self) -> float:
+        return self.end + max(_PROMISED_SECONDS - self._limit, 0)
+
+    @property
+    def first_paths(self) -> int:
+        return FEWEST_PATHS if self.hurries else FIRST_PATHS
 
     def _drop_dear_refinements(self, problem: OrderProblem) -> None:
         needs = self._needs

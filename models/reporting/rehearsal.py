@@ -15,6 +15,7 @@ from models.orders.tuning import USUAL
 from models.plant.scenarios import is_drawn, scenario_cells
 from models.plant.schedule import Sequences
 from models.pricing.audit import Priced
+from models.pricing.lots import share_of_work
 from models.pricing.pricer import Pricer, is_rough
 from models.reporting.statistics import spreads
 from models.schema import Request
@@ -68,6 +69,8 @@ def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
         rule = USUAL._replace(course=priced.net_stock[0])
         deciding = _deciding_seconds(problem, priced, rule._replace(anneals=False), _PATHS)
         paths = deciding + drawing
+        if plant.arrays.breaks_down.any():  # the forecast is simulated again, at mean downtime
+            paths += deciding * share_of_work(1, _PATHS)
         if request.plans_batches:
             moves = moves_a_lot(plant) * lots * problem.lookahead // plant.period_count + 1
             tried = min(_TRIAL_MOVES // moves + 1, _PATHS)

@@ -16,6 +16,7 @@ MAX_EMPIRICAL_VALUES = 10_000
 MAX_HISTORY_PERIODS = 2_000
 MAX_ROUTES = 2_000  # machine-product pairs
 MAX_SCENARIO_CELLS = 60_000  # (products + routes) x periods
+MAX_HEAVY_SCENARIO_CELLS = 30_000  # with a shelf life or breakdowns, which need more rows
 MAX_CELLS = 5_000_000  # the same, over all scenarios
 
 CALENDAR_YEARS = range(1980, 2200)

@@ -125,8 +125,8 @@ class Load(Output):
     utilization: float | None
     """Changeovers and regular production as a share of capacity (0 to 1); null in a shutdown."""
     extra_hour_worth: float | None
-    """Most that one more regular hour here would save, with this schedule; null in a shutdown
-    and in the outlook."""
+    """Most that one more regular hour here would save, with this schedule; null in a shutdown,
+    in the outlook, and with the warning `lots_not_optimized`."""
 
 
 class CostPercentiles(Output):

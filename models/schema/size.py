@@ -27,20 +27,29 @@ def size_errors(request: Node) -> Iterator[FieldError]:
     machines = list(request["machines"].elements())
     routes = sum(len(machine["minutes_per_unit"].mapping) for machine in machines)
     cells = (request["products"].length + routes) * request["periods"].length
+    most = limits.MAX_HEAVY_SCENARIO_CELLS if _is_heavy(request) else limits.MAX_SCENARIO_CELLS
     counted = explicit if explicit.given else request["scenarios"]["count"]
     if routes > limits.MAX_ROUTES:
         yield request["machines"].error(
             f"have {routes:,} machine-product pairs; the limit is {limits.MAX_ROUTES:,}"
         )
-    elif cells > limits.MAX_SCENARIO_CELLS:
+    elif cells > most:
         yield request["periods"].error(
-            f"(products + machine-product pairs) x periods is {cells:,}; "
-            f"the limit is {limits.MAX_SCENARIO_CELLS:,}"
+            f"(products + machine-product pairs) x periods is {cells:,}; the limit is {most:,}"
+            + " with a shelf life or random downtime" * (most < limits.MAX_SCENARIO_CELLS)
         )
     elif cells * min(_scenario_count(request), limits.MAX_SCENARIOS) > limits.MAX_CELLS:
         yield counted.error(
             f"a plant of this size allows at most {limits.MAX_CELLS // cells:,} scenarios"
         )
+
+
+def _is_heavy(request: Node) -> bool:
+    lives = (product["shelf_life_periods"].number for product in request["products"].elements())
+    owners = (*request["machines"].elements(), *request["scenarios"]["explicit"].elements())
+    return any(life is not None and life < request["periods"].length for life in lives) or any(
+        owner["downtime_share"].mapping for owner in owners
+    )
 
 
 def _scenario_count(request: Node) -> float:

@@ -237,6 +237,20 @@ def test_the_sensitivity_analysis_doubles_a_loss(parameter, item, line, change):
     assert point.change.low - 1e-6 <= change <= point.change.high + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("item", "line"), [({"shelf_life_periods": 3}, {}), ({}, {"downtime_share": values(0, 1)})]
+)
+def test_a_shelf_life_or_breakdowns_halve_the_size_limit(item, line):
+    def request(item, line):
+        names = [f"P{number}" for number in range(40)]
+        products = [product(name, 1, **item) for name in names]
+        return plant(400, products, machine(names, **line), scenarios={"count": 2})
+
+    assert parse_request(request({}, {})).route_count == 40
+    with pytest.raises(lotwise.InvalidRequest, match="30,000 with a shelf life or random downtime"):
+        parse_request(request(item, line))
+
+
 def test_the_sensitivity_analysis_scales_a_calendar():
     shifts = [{"days": ["mon"], "start": "06:00", "end": "08:00"}]
     line = machine("A", None, calendar={"shifts": shifts})

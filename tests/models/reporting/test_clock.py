@@ -99,6 +99,11 @@ def test_hard_programs_spare_the_orders_the_whole_horizon(solve, monkeypatch, va
     assert max(planned) < 30
 
 
+def test_an_outlook_that_would_pass_the_promised_limit_has_fewer_paths(solve):
+    assert solve(PLANT, 20, 1).outlook.paths == 5
+    assert solve(PLANT, 2, 0.1).outlook.paths == 20
+
+
 def test_an_endless_allowance_affords_everything():
     allowance = clock.Allowance(math.inf, seconds_each=1e9)
     assert (allowance.affords(980), allowance.affords(500, just_done=20)) == (980, 500)
