@@ -47,8 +47,8 @@ def _name(shape: Shape) -> str:
 def corners(_cases: Path) -> None:
     """The whole command at a limit of 20 s. Every plant has minimum lots, and unless it is certain,
     uncertain demand and speed. Target: within 10 % of the limit. A single tight line is
-    overloaded throughout, and with many scenarios its lots are the quick rule's. `shop floor` is every
-    such rule but calendars, and `lead times` those of them that do not lower the size limit."""
+    overloaded throughout, and with many scenarios its lots are the quick rule's. `shop floor` is
+    every such rule but calendars, and `lead times` those that do not lower the size limit."""
     sizes = "products x machines x periods x scenarios"
     header(sizes, "with", "s", "of them scheduling", "to the limit", "MB", "target")
     for shape, variations in _CORNERS:

@@ -27,6 +27,7 @@ _COLD_START = 10  # warm starts that take as long
 _COLD_SHARE = 0.2  # of the budget, which the first scenario may take however many follow
 _ADVANCE = 0.25  # share of a block's budget that any of its scenarios may take
 _HARD_WORK_A_ROW = 3e-5  # from a cold start; a usual program takes a tenth of it
+_LEAST_HARD_WORK = 0.01
 
 
 class Effort(NamedTuple):
@@ -51,7 +52,7 @@ def share_of_work(count: int, size: int) -> float:
 def is_hard(stage: SecondStage, cold_work: float) -> bool:
     """As on a large line that is overloaded throughout, whose backlog ties all lots together. A
     warm start is then no quicker than a cold one."""
-    return cold_work > _HARD_WORK_A_ROW * len(stage.row_unit)
+    return cold_work > max(_HARD_WORK_A_ROW * len(stage.row_unit), _LEAST_HARD_WORK)
 
 
 def best_lots(
@@ -122,7 +123,8 @@ class _Solving:
         basis, blocks = solver.cold_statuses(1), solver.blocks
         if len(blocks) == 1:
             self.work = self._solve_block(solver, basis, budget / size, 1.0, blocks[0])
-            self.cold_work = UNLIMITED if self.given_up.any() else self.work
+            if not self.given_up.any():
+                self.cold_work = self.work * share_of_work(1, size)
             return
         # A cold start is dear, so all blocks share one.
         most = budget * max(share_of_work(1, size), _COLD_SHARE)

@@ -84,6 +84,13 @@ def test_a_short_limit_leaves_a_usual_plant_its_best_lots():
     assert not pricer.has_hard_programs
 
 
+@pytest.mark.parametrize("scenarios", [1, 30, 200, 1000])
+def test_many_scenarios_do_not_make_a_small_plant_hard(scenarios):
+    pricer = planning.pricer_for(parse_request(generated_plant(2, 1, 4, scenarios)), 1)
+    pricer.price(first_schedule(pricer))
+    assert not pricer.has_hard_programs
+
+
 @pytest.mark.parametrize("method", ["auto", "decomposition"])
 def test_a_result_with_quick_lots_says_so(monkeypatch, method):
     request = with_options(generated_plant(3, 1, 4, 5), method=method, time_limit_seconds=1)
