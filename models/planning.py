@@ -1,8 +1,8 @@
 """The entry points: solve a request, price a given schedule, or look a request over."""
 
-import os
 from collections.abc import Callable
 
+from models.cores import available_threads
 from models.kernels import cache
 from models.orders.problem import OrderProblem
 from models.orders.release import quick_orders, release_orders
@@ -22,8 +22,6 @@ from models.reporting.result import Plan, build_result
 from models.schema import PlanWarning, Progress, Request, Result, RuleConflict
 from models.solvers.batches.scheduler import BatchScheduler
 from models.solvers.scheduler import Chosen, Scheduler
-
-_MOST_THREADS = 8
 
 
 def solve(
@@ -128,8 +126,3 @@ def pricer_for(request: Request, threads: int | None) -> Pricer:
     plant, threads = build_plant(request), threads or available_threads()
     scenarios = build_scenarios(request, plant)
     return Pricer(plant, scenarios, threads, pricing_budget(request, scenarios.size))
-
-
-def available_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from models.planning import available_threads, prepare, scheduler_for
+from models.cores import available_threads
+from models.planning import prepare, scheduler_for
 from models.plant.build import build_plant
 from models.plant.reading import read_schedule
 from models.plant.scenarios import ScenarioSet, build_scenarios, draw, is_drawn

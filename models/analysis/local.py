@@ -8,7 +8,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from models.analysis.catalog import Work
-from models.planning import available_threads, prepare
+from models.cores import available_threads
+from models.planning import prepare
 from models.schema import PlanningError
 from models.solvers.child import ENDED, Child, Send
 
