@@ -1,8 +1,8 @@
-// Every call to the service goes through `send`.
+// Every call to the service goes through `send`. Paths are relative: a proxy may add a prefix.
 
 import { storedKey } from "./key.js";
 
-const ACCESS_PATH = "/v1/access";
+const ACCESS_PATH = "v1/access";
 
 export class Problem extends Error {
   constructor(message, { status = 0, errors = [] } = {}) {
@@ -44,7 +44,7 @@ async function send(method, path, { json, files, query = {}, key = storedKey.get
 
 const get = async (path, query) => (await send("GET", path, { query })).json();
 const post = async (path, content) => (await send("POST", path, content)).json();
-const jobPath = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 
 async function save(answer, filename) {
   const url = URL.createObjectURL(await (await answer).blob());
@@ -55,23 +55,23 @@ async function save(answer, filename) {
 
 export const api = {
   access: async (key) => (await send("GET", ACCESS_PATH, { key })).json(),
-  example: (name) => get(`/page/examples/${name}.json`),
-  convert: (files, query) => post("/v1/convert", { files, query }),
-  history: (files, query) => post("/v1/history", { files, query }),
-  validate: (json) => post("/v1/validate", { json }),
-  solve: (json) => post("/v1/jobs", { json }),
-  analyze: (kind, json) => post(`/v1/analyses/${kind}`, { json }),
+  example: (name) => get(`page/examples/${name}.json`),
+  convert: (files, query) => post("v1/convert", { files, query }),
+  history: (files, query) => post("v1/history", { files, query }),
+  validate: (json) => post("v1/validate", { json }),
+  solve: (json) => post("v1/jobs", { json }),
+  analyze: (kind, json) => post(`v1/analyses/${kind}`, { json }),
   replan: (id, json) => post(`${jobPath(id)}/replan`, { json }),
-  jobs: (query) => get("/v1/jobs", query),
+  jobs: (query) => get("v1/jobs", query),
   job: (id) => get(jobPath(id)),
   request: (id) => get(`${jobPath(id)}/request`),
   result: (id) => get(`${jobPath(id)}/result`),
   workingTime: (id) => get(`${jobPath(id)}/working-time`),
   cancel: (id) => post(`${jobPath(id)}/cancel`),
   remove: (id) => send("DELETE", jobPath(id)),
-  saveTemplate: () => save(send("GET", "/v1/template.xlsx"), "lotwise-template.xlsx"),
+  saveTemplate: () => save(send("GET", "v1/template.xlsx"), "lotwise-template.xlsx"),
   saveInput: (json) =>
-    save(send("POST", "/v1/workbook", { json }), `${json.name ?? "Plant"} input.xlsx`),
+    save(send("POST", "v1/workbook", { json }), `${json.name ?? "Plant"} input.xlsx`),
   savePlan: (id, name) => save(send("GET", `${jobPath(id)}/result.xlsx`), `${name}.xlsx`),
   saveTable: (id, name, table) =>
     save(send("GET", `${jobPath(id)}/result.csv`, { query: { table } }), `${name} ${table}.csv`),

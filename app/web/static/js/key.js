@@ -1,6 +1,7 @@
 // The API key lasts as long as the tab. It is never a cookie, so no other site can have it sent.
 
-const ITEM = "lotwise-key";
+// Services under different paths of one site share the storage.
+const ITEM = `lotwise-key ${location.pathname}`;
 
 export const storedKey = {
   get: () => sessionStorage.getItem(ITEM),

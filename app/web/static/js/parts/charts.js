@@ -16,7 +16,7 @@ const loadLibrary = () => (library ??= new Promise((resolve, reject) => {
     library = undefined;
     reject(new Error("The chart could not be loaded. Its figures are in the table below."));
   };
-  document.head.append(el("script", { src: "/page/plotly.min.js", onload: () => resolve(Reflect.get(window, "Plotly")), onerror }));
+  document.head.append(el("script", { src: "page/plotly.min.js", onload: () => resolve(Reflect.get(window, "Plotly")), onerror }));
 }));
 
 /** Plotly reads a subset of HTML in every label. */
