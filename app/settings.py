@@ -1,23 +1,34 @@
 """The service's settings, read from LOTWISE_* environment variables."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, Self
-from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL
 
 from app.allowlist import Allowlist, BadEntry
+from app.urls.broker import read_broker_url
+from app.urls.database import read_database_url
+from app.urls.faults import BadUrl
 
 EMBEDDED_BROKER_URL = "filesystem://localhost"
 
-_BROKER_SCHEMES = ("redis", "rediss")
-_POSTGRES_DRIVER = "postgresql+psycopg"
+_PLAIN_PATH = re.compile(r"(/(?!\.+(/|$))[\w.~-]+)*", re.ASCII)
+_ROUTE_STARTS = (
+    "v1",
+    "page",
+    "docs",
+    "docs-assets",
+    "openapi.json",
+    "healthz",
+    "readyz",
+    "metrics",
+)
 _LONGEST_DURATION = 86_400
 
 
@@ -40,29 +51,35 @@ def _embedded_database_url(settings: dict[str, Any]) -> str:
     return URL.create("sqlite", database=str(path)).render_as_string()
 
 
-def _database_url(text: str) -> str:
-    expected = (
-        "LOTWISE_DATABASE_URL must look like postgresql://user:password@host:5432/database "
-        "or sqlite:////path/to/file.db."
-    )
+@contextmanager
+def blaming(variable: str) -> Iterator[None]:
     try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        raise SettingsError(expected) from None
-    if url.drivername in ("postgres", "postgresql", _POSTGRES_DRIVER):
-        return url.set(drivername=_POSTGRES_DRIVER).render_as_string(hide_password=False)
-    # An in-memory database could not be shared by the API and the worker.
-    if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
-        return text
-    raise SettingsError(expected)
+        yield
+    except BadUrl as error:
+        raise SettingsError(f"{variable} {error}") from None
+
+
+def _database_url(text: str) -> str:
+    with blaming("LOTWISE_DATABASE_URL"):
+        return read_database_url(text)
 
 
 def _broker_url(text: str) -> str:
-    with suppress(ValueError):
-        url = urlsplit(text)
-        if url.scheme in _BROKER_SCHEMES and url.hostname and url.port != 0:
-            return text
-    raise SettingsError("LOTWISE_BROKER_URL must look like redis://host:6379/0, or be unset.")
+    with blaming("LOTWISE_BROKER_URL"):
+        read_broker_url(text)
+    return text
+
+
+def _root_path(text: str) -> str:
+    path = text.rstrip("/")
+    if not _PLAIN_PATH.fullmatch(path):
+        raise SettingsError(
+            "LOTWISE_ROOT_PATH must be a path such as /lotwise, of letters, digits and - _ . ~"
+        )
+    # A proxy may pass the prefix on or strip it, so it must not look like the start of a route.
+    if path and (first := path.split("/")[1]) in _ROUTE_STARTS:
+        raise SettingsError(f"LOTWISE_ROOT_PATH cannot start with /{first}, as a route does.")
+    return path
 
 
 def _webhook_hosts(text: str) -> Allowlist:
@@ -114,6 +131,7 @@ class Settings(BaseSettings):
     broker_url: Annotated[str, BeforeValidator(_broker_url), Field(repr=False)] = (
         EMBEDDED_BROKER_URL
     )
+    root_path: Annotated[str, BeforeValidator(_root_path)] = ""
     worker_concurrency: Count = 2
     threads: Count | None = None
     max_attempts: Count = 3

@@ -9,7 +9,8 @@ from kombu import Connection
 from kombu.exceptions import ChannelError, KombuError
 from redis import RedisError
 
-from app.settings import Settings, ensure_directory
+from app.settings import Settings, blaming, ensure_directory
+from app.urls.broker import check_local_needs, read_broker_url
 
 RUN_JOB_TASK = "lotwise.run_job"
 QUEUE_NAME = "lotwise"
@@ -25,14 +26,16 @@ class JobQueue:
     """The queue of job ids, on Redis or in the data directory."""
 
     def __init__(self, settings: Settings) -> None:
+        url, options = _embedded(settings) if settings.embedded else _redis(settings)
+        self._hint = "" if settings.embedded else "\nCheck the server and LOTWISE_BROKER_URL."
         self.celery = Celery("lotwise", set_as_current=False)
         self.celery.conf.update(
             task_default_queue=QUEUE_NAME,
             task_ignore_result=True,
             # Unlike broker_url, these two are not overridden by a stray CELERY_BROKER_URL.
-            broker_read_url=settings.broker_url,
-            broker_write_url=settings.broker_url,
-            **(_embedded_options(settings) if settings.embedded else _redis_options()),
+            broker_read_url=url,
+            broker_write_url=url,
+            **options,
         )
 
     def send(self, job_id: str) -> None:
@@ -61,12 +64,12 @@ class JobQueue:
             with self.celery.connection_for_write(transport_options={"max_retries": 0}) as link:
                 yield link
         except (KombuError, RedisError, OSError) as error:
-            raise BrokerUnavailable(str(error)) from error
+            raise BrokerUnavailable(f"{error}{self._hint}") from error
 
 
-def _embedded_options(settings: Settings) -> dict[str, object]:
+def _embedded(settings: Settings) -> tuple[str, dict[str, object]]:
     folder = str(ensure_directory(ensure_directory(settings.data_dir) / "queue"))
-    return {
+    return settings.broker_url, {
         "broker_transport": "app.queue.embedded:Transport",
         "broker_transport_options": {
             "data_folder_in": folder,
@@ -76,11 +79,15 @@ def _embedded_options(settings: Settings) -> dict[str, object]:
     }
 
 
-def _redis_options() -> dict[str, object]:
-    return {
+def _redis(settings: Settings) -> tuple[str, dict[str, object]]:
+    with blaming("LOTWISE_BROKER_URL"):
+        broker = read_broker_url(settings.broker_url)
+        check_local_needs(broker)
+    return ";".join(broker.urls), {
         "broker_transport_options": {
             "socket_connect_timeout": _TIMEOUT_SECONDS,
             "socket_timeout": _TIMEOUT_SECONDS,
             "socket_keepalive": True,
+            **broker.transport_options,
         }
     }

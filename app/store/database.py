@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from sqlalchemy import Engine, Select, create_engine, event, exc, func, make_url, select
-from sqlalchemy.engine.interfaces import DBAPIConnection
+from sqlalchemy import Connection, Engine, Select, create_engine, event, exc, func, make_url, select
 from sqlalchemy.orm import Session
 
 # Without these, a server that vanishes would hold a request or a lease renewal for minutes.
@@ -47,7 +46,10 @@ def translate_outages() -> Iterator[None]:
     except (exc.IntegrityError, exc.DataError):
         raise  # These are about the statement: trying again would not help.
     except exc.DBAPIError as error:
-        raise DatabaseUnavailable(str(error.orig).strip()) from error
+        reason = str(error.orig).strip()
+        if error.statement is None and not isinstance(error.orig, sqlite3.Error):
+            reason += "\nCheck the server and LOTWISE_DATABASE_URL."
+        raise DatabaseUnavailable(reason) from error
     except exc.TimeoutError as error:
         raise DatabaseUnavailable("every connection is in use") from error
 
@@ -74,17 +76,19 @@ def _create_engine(url: str) -> Engine:
         event.listen(engine, "connect", _enforce_foreign_keys)
         return engine
     timeouts = {name: v for name, v in _POSTGRES_TIMEOUTS.items() if name not in parsed.query}
+    # PgBouncer may give each transaction another session, so nothing is left in one: no prepared
+    # statement, no setting and no lock.
+    arguments = {**timeouts, "prepare_threshold": None}
     engine = create_engine(
-        parsed, connect_args=timeouts, pool_pre_ping=True, pool_timeout=_BUSY_SECONDS
+        parsed, connect_args=arguments, pool_pre_ping=True, pool_timeout=_BUSY_SECONDS
     )
-    event.listen(engine, "connect", _limit_idle_transactions)
+    event.listen(engine, "begin", _limit_idle_time)
     return engine
 
 
-def _limit_idle_transactions(connection: DBAPIConnection, _record: object) -> None:
+def _limit_idle_time(connection: Connection) -> None:
     # A worker that freezes in mid-write would otherwise lock its job against the sweep for ever.
-    connection.cursor().execute("SET idle_in_transaction_session_timeout = '15s'")
-    connection.commit()
+    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '15s'")
 
 
 def _enforce_foreign_keys(connection: sqlite3.Connection, _record: object) -> None:

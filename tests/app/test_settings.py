@@ -26,6 +26,33 @@ def test_postgres_urls_use_psycopg_and_stay_out_of_logs(scheme):
         ("LOTWISE_DATABASE_URL", "mysql://me:s3cret@db/plans"),
         ("LOTWISE_DATABASE_URL", "postgres://me:s3cret@db:port/plans"),
         ("LOTWISE_DATABASE_URL", "sqlite://"),
+        ("LOTWISE_DATABASE_URL", "sqlite://s3cret/plans.db"),
+        ("LOTWISE_DATABASE_URL", "sqlite:///plans.db?timeout=s3cret"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:p@s3cret@db/plans"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:p@s3cret/x@db/plans"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:p@s3cret?x@db"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:p@x?s3cret=y@db/plans"),
+        ("LOTWISE_DATABASE_URL", "postgres://db:5432/plans?password=p@s3cret"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:s3cret@db/plans?prepare_threshold=0"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:s3cret@db/plans?port=x"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:s3cret@db:99999/plans"),
+        ("LOTWISE_DATABASE_URL", "postgres://me:s3cret@db..test/plans"),
+        ("LOTWISE_BROKER_URL", "redis://:s3cret@cache..test"),
+        ("LOTWISE_BROKER_URL", "redis://me:12/s3cret@cache/0"),
+        ("LOTWISE_BROKER_URL", "redis://me:p@s3cret#x@cache/0"),
+        ("LOTWISE_BROKER_URL", "redis://me:p@s3cret?x@cache/0"),
+        ("LOTWISE_BROKER_URL", "redis://me:p@s3cret;x@cache/0"),
+        ("LOTWISE_BROKER_URL", "redis://:s3cret@cache/jobs"),
+        ("LOTWISE_BROKER_URL", "redis://cache/0?s3cret=1"),
+        ("LOTWISE_BROKER_URL", "redis://cache/0?socket_timeout=s3cret"),
+        ("LOTWISE_BROKER_URL", "redis://cache/0?socket_timeout=0"),
+        ("LOTWISE_BROKER_URL", "rediss://cache/0?ssl_cert_reqs=s3cret"),
+        ("LOTWISE_BROKER_URL", "rediss://cache/0?ssl_keyfile=s3cret"),
+        ("LOTWISE_ROOT_PATH", "lotwise"),
+        ("LOTWISE_ROOT_PATH", "https://me:s3cret@plant.test/lotwise"),
+        ("LOTWISE_ROOT_PATH", "//plant.test"),
+        ("LOTWISE_ROOT_PATH", "/a/../b"),
+        ("LOTWISE_ROOT_PATH", "/a'b"),
         ("LOTWISE_BROKER_URL", "cache:6379"),
         ("LOTWISE_BROKER_URL", "redis://:s3cret@cache:port"),
         ("LOTWISE_WORKER_CONCURRENCY", "0"),
@@ -38,6 +65,27 @@ def test_a_bad_setting_is_named_without_its_password(name, value):
     with pytest.raises(SettingsError, match=name) as raised:
         Settings.from_env({name: value})
     assert "s3cret" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "me@corp:p/a?s#s@db/plans",
+        "me:pass@db/plans@2027",
+        "me:pass@db:5432/plans?sslrootcert=/home/me@corp/ca.pem&sslmode=verify-full",
+        "me@/plans?host=/run/postgresql",
+        "me@/plans?host=first:5432&host=second:5433",
+        "me:pass@[::1]:5432/plans",
+    ],
+)
+def test_an_unusual_but_clear_database_url_keeps_its_meaning(url):
+    settings = Settings.from_env({"LOTWISE_DATABASE_URL": f"postgresql://{url}"})
+    assert make_url(settings.database_url) == make_url(f"postgresql+psycopg://{url}")
+
+
+@pytest.mark.parametrize(("text", "path"), [("", ""), ("/", ""), ("/a.b/c-d/", "/a.b/c-d")])
+def test_the_root_path_has_no_last_slash(text, path):
+    assert Settings.from_env({"LOTWISE_ROOT_PATH": text}).root_path == path
 
 
 DEFAULTS = {

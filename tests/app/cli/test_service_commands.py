@@ -41,6 +41,7 @@ def test_a_database_that_is_down_is_reported_without_its_password(lotwise, varia
 
     assert outcome.exit_code == 1
     assert "cannot migrate the database" in outcome.stderr
+    assert "LOTWISE_DATABASE_URL" in outcome.stderr
     assert "hush" not in outcome.stderr
     assert "Traceback" not in outcome.stderr
 

@@ -1,0 +1,1 @@
+"""Reads the URLs of the database and the broker. No error repeats any text of theirs."""
