@@ -7,12 +7,28 @@ x-lotwise: &lotwise
   build: .
   init: true
   environment:
-    LOTWISE_DATABASE_URL: postgresql://lotwise@postgres:5432/lotwise
-    LOTWISE_BROKER_URL: redis://redis:6379/0
+    LOTWISE_DATABASE_URL: ${LOTWISE_DATABASE_URL:-postgresql://lotwise@postgres:5432/lotwise}
+    LOTWISE_BROKER_URL: ${LOTWISE_BROKER_URL:-redis://redis:6379/0}
     # Apart from the URL, so that no character in it needs escaping.
     PGPASSWORD: *password
-    # Taken from the shell or from .env, if it is set there.
+    # Each is taken from the shell or from .env, if it is set there.
+    LOTWISE_LEASE_SECONDS:
+    LOTWISE_LOG_FORMAT:
+    LOTWISE_LOG_LEVEL:
+    LOTWISE_MAX_ATTEMPTS:
+    LOTWISE_MAX_QUEUED_JOBS:
+    LOTWISE_MEMORY_LIMIT_MB:
+    LOTWISE_OVERRUN_SECONDS:
+    LOTWISE_RESEND_SECONDS:
+    LOTWISE_RETENTION_DAYS:
+    LOTWISE_ROOT_PATH:
+    LOTWISE_SWEEP_SECONDS:
+    LOTWISE_THREADS:
+    LOTWISE_WEBHOOK_ATTEMPTS:
     LOTWISE_WEBHOOK_HOSTS:
+    LOTWISE_WEBHOOK_RETRY_SECONDS:
+    LOTWISE_WEBHOOK_TIMEOUT_SECONDS:
+    LOTWISE_WORKER_CONCURRENCY:
 
 x-after-migration: &after-migration
   migrate:

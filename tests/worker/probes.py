@@ -43,3 +43,7 @@ def count_descriptors(assignment, link):
 
 def count_loaded_kernels(assignment, link):
     return json.dumps(len(sys.modules["models.kernels.scenarios"].solve_batch.signatures))
+
+
+def read_variable(assignment, link):
+    return json.dumps(os.environ.get(json.loads(assignment.document)))

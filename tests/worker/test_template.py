@@ -111,3 +111,12 @@ def test_a_child_that_is_killed_while_the_template_loads_never_works(
         permit.touch()
         assert child.wait(PATIENCE_SECONDS)
     assert not (tmp_path / "trace").exists()
+
+
+def test_openblas_is_held_to_the_usable_cores_unless_it_was_set(new_template, monkeypatch):
+    name = "OPENBLAS_NUM_THREADS"
+    monkeypatch.setattr("worker.child.template.available_threads", lambda: 3)
+    monkeypatch.delenv(name, raising=False)
+    assert run(new_template(), f"{PROBES}:read_variable", name) == "3"
+    monkeypatch.setenv(name, "1")
+    assert run(new_template(), f"{PROBES}:read_variable", name) == "1"

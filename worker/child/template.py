@@ -3,11 +3,13 @@
 Loading takes several times as long as a small solve. The template never sees a job.
 """
 
+import os
 import socket
 import subprocess
 import threading
 
 from app.resources import module_command
+from models.cores import available_threads
 from worker.child.protocol import Pipes, send_fork_request
 
 _STANDARD_ERROR = 2
@@ -38,10 +40,16 @@ class Template:
     def _requests(self) -> socket.socket:
         if self._running is None:
             ours, theirs = socket.socketpair()
+            # numpy's OpenBLAS counts cores by itself, and knows of no CPU quota.
+            environment = {"OPENBLAS_NUM_THREADS": str(available_threads()), **os.environ}
             with theirs:
                 # In a group of its own, because Ctrl-C is the worker's to handle.
                 process = subprocess.Popen(
-                    self._command, stdin=theirs.fileno(), stdout=_STANDARD_ERROR, process_group=0
+                    self._command,
+                    stdin=theirs.fileno(),
+                    stdout=_STANDARD_ERROR,
+                    process_group=0,
+                    env=environment,
                 )
             self._running = process, ours
         return self._running[1]
