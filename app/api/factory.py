@@ -12,6 +12,7 @@ from app.api.access.gate import AccessGate
 from app.api.access.keyring import Keyring
 from app.api.analyses.endpoints import router as analyses_router
 from app.api.health.endpoints import router as health_router
+from app.api.health.probes import Probes
 from app.api.jobs.endpoints import router as jobs_router
 from app.api.metrics.endpoints import router as metrics_router
 from app.api.metrics.middleware import install as install_metrics
@@ -24,6 +25,8 @@ from app.api.spreadsheets.endpoints import router as spreadsheets_router
 from app.api.validation.endpoints import router as validation_router
 from app.history.endpoints import router as history_router
 from app.http.dependencies import Services
+from app.http.head import HeadAsGet
+from app.http.root_path import UnderRootPath
 from app.settings import Settings
 from app.web.endpoints import router as web_router
 from app.webhooks.endpoints import router as webhooks_router
@@ -66,10 +69,14 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.services = services
+    app.state.probes = Probes(services.database, services.queue)
     for router in ROUTERS:
         app.include_router(router)
+    # A request passes these from the last to the first.
+    app.add_middleware(HeadAsGet)
     app.add_middleware(AccessGate, keyring=Keyring(services.keys))
-    install_metrics(app)
+    install_metrics(app, services.database)
+    app.add_middleware(UnderRootPath, root_path=settings.root_path)
     install_problem_handlers(app)
     complete_openapi(app)
     return app

@@ -24,8 +24,8 @@ from models.schema import FieldError, InvalidRequest, PlanningError
 logger = logging.getLogger(__name__)
 
 _ROUTING_DETAILS = {
-    HTTPStatus.NOT_FOUND: "There is no such route. See /docs.",
-    HTTPStatus.METHOD_NOT_ALLOWED: "This route does not take this method. See /docs.",
+    HTTPStatus.NOT_FOUND: "There is no such route.",
+    HTTPStatus.METHOD_NOT_ALLOWED: "This route does not take this method.",
 }
 
 
@@ -37,7 +37,10 @@ def install_problem_handlers(app: FastAPI) -> None:
 
 async def _handle_routing_error(request: Request, error: HTTPException) -> Response:
     status = HTTPStatus(error.status_code)
-    detail = _ROUTING_DETAILS.get(status, error.detail)
+    detail = error.detail
+    if status in _ROUTING_DETAILS:
+        root_path = request.app.state.services.settings.root_path
+        detail = f"{_ROUTING_DETAILS[status]} See {root_path}/docs."
     headers = dict(error.headers or {})
     if "Allow" in headers:
         # The router names only the methods of the first route with this path.
@@ -46,7 +49,7 @@ async def _handle_routing_error(request: Request, error: HTTPException) -> Respo
 
 
 def _is_routed(request: Request, method: str) -> bool:
-    scope = {**request.scope, "method": method}
+    scope = {**request.scope, "method": "GET" if method == "HEAD" else method}
     return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
 
 

@@ -1,7 +1,5 @@
 """Checks every request before it is routed, and so before its body is read."""
 
-from contextlib import suppress
-
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -10,6 +8,7 @@ from app.api.access.keyring import Keyring
 from app.api.access.locality import why_not_local
 from app.api.problem_handlers import problem_response
 from app.http.problems import ApiError, InvalidKey, KeyRequired, LocalOnly, ReadOnlyKey
+from app.http.root_path import route_path
 from app.store.database import DatabaseUnavailable
 from app.store.tables import KeyRow
 
@@ -30,13 +29,21 @@ class AccessGate:
 
     async def _admit(self, request: HTTPConnection) -> None:
         # Not `request.url`, which is built from the Host header.
-        path = request.scope["path"]
+        path, keyring = route_path(request.scope), self._keyring
         if policy.is_open(path):
-            # These hold no data, and the probes must answer while the database is down.
-            with suppress(DatabaseUnavailable):
-                await self._refuse_foreign_without_keys(request)
-        elif await self._keyring.is_key_required():
-            key = request.state.key = await self._identify(request)
+            await self._refuse_foreign_without_keys(request)
+        elif policy.outlasts_the_database(path):
+            request.state.keys_are_current = await keyring.try_to_refresh()
+            request.state.is_checked = keyring.was_ever_read
+            if keyring.was_ever_read:
+                self._check(request, path)
+        else:
+            await keyring.refresh()
+            self._check(request, path)
+
+    def _check(self, request: HTTPConnection, path: str) -> None:
+        if self._keyring.is_key_required:
+            key = request.state.key = self._identify(request)
             if key.read_only and not policy.only_reads(request.scope.get("method", ""), path):
                 raise ReadOnlyKey("This key is read-only. It cannot start, stop or delete jobs.")
         else:
@@ -44,14 +51,17 @@ class AccessGate:
             request.state.key = None
 
     async def _refuse_foreign_without_keys(self, request: HTTPConnection) -> None:
-        if why_not_local(request) and not await self._keyring.is_key_required():
+        if self._keyring.is_key_required or not why_not_local(request):
+            return
+        # These routes hold no data, and the probes must answer while the database is down.
+        if await self._keyring.try_to_refresh() and not self._keyring.is_key_required:
             _refuse_foreign(request)
 
-    async def _identify(self, request: HTTPConnection) -> KeyRow:
+    def _identify(self, request: HTTPConnection) -> KeyRow:
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer" or not given.strip():
             raise KeyRequired("Send an API key in the header `Authorization: Bearer KEY`.")
-        key = await self._keyring.find(given.strip())
+        key = self._keyring.find(given.strip())
         if key is None:
             raise InvalidKey("This key is not known. Check that it was copied whole.")
         if key.revoked_at is not None:

@@ -7,7 +7,13 @@ _POSTS_THAT_STORE_NOTHING = {"/v1/validate", "/v1/convert", "/v1/workbook", "/v1
 
 
 def is_open(path: str) -> bool:
-    return path in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS)
+    # With a slash too many or too few, the answer is a redirect.
+    return (path.removesuffix("/") or "/") in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS)
+
+
+def outlasts_the_database(path: str) -> bool:
+    """Whether the keys as last read will do in an outage. The route then shows no stored data."""
+    return path == "/metrics"
 
 
 def only_reads(method: str, path: str) -> bool:

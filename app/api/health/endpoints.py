@@ -2,11 +2,10 @@
 
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
-from app.api.health.probes import broker_fault, database_fault
-from app.http.dependencies import UsesServices
+from app.api.health.probes import Probes
 from app.http.descriptions import problem_responses
 from app.http.problems import Unavailable
 from models.schema import FieldError
@@ -27,12 +26,10 @@ async def check_liveness() -> Health:
 
 
 @router.get("/readyz", summary="Can it take jobs?", responses=problem_responses(Unavailable))
-def check_readiness(services: UsesServices) -> Health:
+async def check_readiness(request: Request) -> Health:
     """Check the database and the broker. In a 503, `errors` names each part that is down."""
-    faults = {
-        "database": database_fault(services.database),
-        "broker": broker_fault(services.queue),
-    }
+    probes: Probes = request.app.state.probes
+    faults = await probes.faults()
     errors = [FieldError(field=part, message=fault) for part, fault in faults.items() if fault]
     if errors:
         raise Unavailable(" ".join(error.message for error in errors), errors)

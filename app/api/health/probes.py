@@ -1,7 +1,10 @@
 """Asks each part of the service whether it works. The answers name no host, user or path."""
 
+import asyncio
 import logging
+from functools import partial
 
+from app.http.probe import Probe
 from app.queue.client import BrokerUnavailable, JobQueue
 from app.store.database import Database, DatabaseUnavailable
 from app.store.migrate import is_migrated
@@ -9,23 +12,34 @@ from app.store.migrate import is_migrated
 logger = logging.getLogger(__name__)
 
 
-def database_fault(database: Database) -> str | None:
-    try:
-        if is_migrated(database):
-            return None
-    except DatabaseUnavailable as error:
-        logger.warning("The database cannot be reached: %s", error)
-        return "The database cannot be reached."
-    return (
-        "The database's tables do not match this version. Run `lotwise migrate`, "
-        "or upgrade this server if a newer one has migrated them."
-    )
+class Probes:
+    def __init__(self, database: Database, queue: JobQueue) -> None:
+        self._is_migrated = Probe(partial(is_migrated, database))
+        self._depth = Probe(queue.depth)
+
+    async def faults(self) -> dict[str, str | None]:
+        database, broker = await asyncio.gather(self._database_fault(), self.broker_fault())
+        return {"database": database, "broker": broker}
+
+    async def broker_fault(self) -> str | None:
+        try:
+            await self._depth.answer()
+        except (BrokerUnavailable, TimeoutError) as error:
+            return _unreachable("broker", error)
+        return None
+
+    async def _database_fault(self) -> str | None:
+        try:
+            if await self._is_migrated.answer():
+                return None
+        except (DatabaseUnavailable, TimeoutError) as error:
+            return _unreachable("database", error)
+        return (
+            "The database's tables do not match this version. Run `lotwise migrate`, "
+            "or upgrade this server if a newer one has migrated them."
+        )
 
 
-def broker_fault(queue: JobQueue) -> str | None:
-    try:
-        queue.depth()
-    except BrokerUnavailable as error:
-        logger.warning("The broker cannot be reached: %s", error)
-        return "The broker cannot be reached."
-    return None
+def _unreachable(part: str, error: Exception) -> str:
+    logger.warning("The %s cannot be reached: %s", part, str(error) or "no answer in time")
+    return f"The {part} cannot be reached."

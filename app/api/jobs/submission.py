@@ -12,6 +12,7 @@ from app.api.jobs.service import describe
 from app.http.dependencies import UsesServices
 from app.http.descriptions import problem_responses
 from app.http.problems import BodyTooLarge, InvalidInput, KeyReused, QueueFull
+from app.http.root_path import route_path
 from app.store.jobs import PLAN_KIND, Idempotency, IdempotencyKeyReused, NewJob, TooManyWaiting
 from app.store.tables import JobRow
 from models import schema
@@ -89,7 +90,7 @@ class Submission:
 
     def _digest(self, body: object) -> str:
         """Equal for bodies to one route that differ only in spacing and in the order of keys."""
-        text = json.dumps([self.request.scope["path"], body], sort_keys=True)
+        text = json.dumps([route_path(self.request.scope), body], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -1,5 +1,6 @@
 """The route that Prometheus scrapes."""
 
+import logging
 from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
@@ -7,11 +8,11 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
-from app.api.health.probes import broker_fault, database_fault
-from app.http.dependencies import UsesServices
+from app.api.health.probes import Probes
 from app.http.descriptions import problem_responses
 from app.store.database import DatabaseUnavailable
 
+logger = logging.getLogger(__name__)
 router = APIRouter(tags=["health"])
 
 
@@ -29,16 +30,27 @@ class _Scrape:
     response_class=PlainTextResponse,
     responses=problem_responses(),
 )
-def get_metrics(request: Request, services: UsesServices) -> Response:
+async def get_metrics(request: Request) -> Response:
     """Return figures on jobs, on requests, and on whether the database and the broker are up."""
     state = request.app.state
-    database_is_up = database_fault(services.database) is None
+    probes: Probes = state.probes
+    # If the gate has just waited for the database in vain, it is not asked again.
+    if request.state.keys_are_current:
+        is_up = {part: fault is None for part, fault in (await probes.faults()).items()}
+    else:
+        is_up = {"database": False, "broker": await probes.broker_fault() is None}
+    about_jobs = []
     try:
-        about_jobs = state.job_metrics.read(services.database) if database_is_up else []
+        if is_up["database"]:
+            about_jobs = await state.job_metrics.answer()
     except DatabaseUnavailable:
-        database_is_up, about_jobs = False, []
+        is_up["database"] = False
+    except TimeoutError:
+        logger.warning("The jobs were not counted in time for this scrape")
     up = GaugeMetricFamily("lotwise_up", "Whether a part of the service works.", labels=("part",))
-    up.add_metric(("database",), database_is_up)
-    up.add_metric(("broker",), broker_fault(services.queue) is None)
-    scrape = _Scrape([up, *about_jobs, *state.traffic.collect()])
+    for part, works in is_up.items():
+        up.add_metric((part,), works)
+    # A caller whose key could not be checked at all learns only what /readyz tells anyone.
+    about_requests = state.traffic.collect() if request.state.is_checked else []
+    scrape = _Scrape([up, *about_jobs, *about_requests])
     return Response(generate_latest(scrape), media_type=CONTENT_TYPE_PLAIN_0_0_4)

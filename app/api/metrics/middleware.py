@@ -5,6 +5,7 @@ import re
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from http import HTTPStatus
 
 from fastapi import FastAPI
@@ -14,7 +15,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.metrics.jobs import JobMetrics
 from app.api.metrics.traffic import Traffic
 from app.http.ids import stored_id
+from app.http.probe import Probe
+from app.http.root_path import route_path
 from app.logs import job_context
+from app.store.database import Database
 
 logger = logging.getLogger("app.api.requests")
 
@@ -23,15 +27,16 @@ _PROBES = ("/healthz", "/readyz", "/metrics")
 _LONGEST_LOGGED_PATH = 200
 
 
-def install(app: FastAPI) -> None:
-    """Call this after adding any other middleware, so that its refusals are seen too."""
+def install(app: FastAPI, database: Database) -> None:
+    """Call this after adding the access gate, so that its refusals are seen too."""
     app.state.traffic = Traffic()
-    app.state.job_metrics = JobMetrics()
+    app.state.job_metrics = Probe(partial(JobMetrics().read, database))
     app.add_middleware(_Observer, traffic=app.state.traffic)
 
 
 @dataclass
 class _Answer:
+    path: str
     # An exception passes through here before it is turned into this status.
     status: int = HTTPStatus.INTERNAL_SERVER_ERROR.value
     location: str | None = None
@@ -47,7 +52,7 @@ class _Observer:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        answer, contexts = _Answer(), ExitStack()
+        answer, contexts = _Answer(route_path(scope)), ExitStack()
 
         async def send_and_observe(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -61,7 +66,7 @@ class _Observer:
                 self._record(scope, answer)
             await send(message)
 
-        with job_context(_job_in(scope["path"])), contexts:
+        with job_context(_job_in(answer.path)), contexts:
             try:
                 await self._app(scope, receive, send_and_observe)
             finally:
@@ -79,7 +84,7 @@ class _Observer:
 
 def _log(scope: Scope, answer: _Answer, seconds: float) -> None:
     """The query, the headers and the body stay out: they may hold keys or a company's data."""
-    method, path = scope["method"], scope["path"][:_LONGEST_LOGGED_PATH]
+    method, path = scope["method"], answer.path[:_LONGEST_LOGGED_PATH]
     fields = {
         "method": method,
         "path": path,

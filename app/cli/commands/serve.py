@@ -64,5 +64,5 @@ def _serve(host: str, port: int) -> None:
             log_config=None,
             access_log=False,
         )
-        announce(listener)
+        announce(listener, settings.root_path)
         uvicorn.Server(config).run(sockets=[listener])

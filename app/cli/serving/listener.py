@@ -32,9 +32,10 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def announce(listener: socket.socket) -> None:
+def announce(listener: socket.socket, root_path: str) -> None:
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    url += root_path
     print(f"Lotwise is at {url} (try {url}/docs). Ctrl-C stops it.", file=sys.stderr)
     if not ipaddress.ip_address(host).is_loopback:
         print(

@@ -1,10 +1,13 @@
 from datetime import timedelta
 
 from prometheus_client.parser import text_string_to_metric_families
+from sqlalchemy import text
 
 from app.api.metrics import jobs as job_metrics
 from app.store.jobs import NewJob
-from tests.app.api.clients import local_client
+from app.store.keys import KeyStore
+from tests.app.api.clients import bearer, local_client
+from tests.app.api.test_outages import parts_down, stopped
 from tests.app.store.fixtures import add_job, changed, on_embedded_only, on_servers_only
 from tests.app.store.past_jobs import add_solved_job, backdate
 
@@ -85,8 +88,7 @@ def test_requests_are_counted_under_labels_that_clients_cannot_choose(client, jo
 def test_metrics_and_readiness_name_the_part_that_is_down(
     client, postgres_server, redis_server, monkeypatch
 ):
-    # The key check needs the database too, once its copy of the keys is stale.
-    monkeypatch.setattr("app.api.access.keyring.KEY_CACHE_SECONDS", 600)
+    monkeypatch.setattr("app.api.access.keyring.KEY_CACHE_SECONDS", 0)
     scrape(client)
     for part, server in (("broker", redis_server), ("database", postgres_server)):
         server.stop()
@@ -98,6 +100,43 @@ def test_metrics_and_readiness_name_the_part_that_is_down(
         assert (("jobs", "plan", "queued") in metrics) == (part == "broker")
         assert [error["field"] for error in readiness.json()["errors"]] == [part]
         assert "127.0.0.1" not in readiness.text and str(server.port) not in readiness.text
+
+
+@on_servers_only
+def test_an_outage_is_scraped_with_the_keys_as_last_read(
+    client, settings, database, postgres_server, monkeypatch
+):
+    monkeypatch.setattr("app.api.access.keyring.KEY_CACHE_SECONDS", 0)
+    keys = KeyStore(database)
+    valid, revoked = bearer(keys.create("prometheus")), bearer(keys.create("old"))
+    keys.revoke("old")
+    scrape(client, headers=valid)
+    with stopped(postgres_server), local_client(settings) as restarted:
+        assert client.get("/v1/jobs", headers=valid).status_code == 503
+        metrics = scrape(client, headers=valid)
+        assert metrics["up", "database"] == 0
+        assert metrics["http_requests_total", "GET", "other", "503"] == 1
+        for headers in ({}, revoked, bearer("wrong")):
+            assert client.get("/metrics", headers=headers).status_code == 401
+        restarted.get("/healthz")
+        assert scrape(restarted) == {("up", "database"): 0, ("up", "broker"): 1}
+    assert scrape(client, headers=valid)["up", "database"] == 1
+
+
+@on_servers_only
+def test_a_database_that_hangs_holds_up_no_probe(client, database, monkeypatch):
+    monkeypatch.setattr("app.api.access.keyring.KEY_CACHE_SECONDS", 0)
+    readings, read = [], KeyStore.all
+    monkeypatch.setattr(KeyStore, "all", lambda store: readings.append(1) or read(store))
+    with monkeypatch.context() as hurried, database.transaction() as session:
+        hurried.setattr("app.http.probe._PATIENCE_SECONDS", 0.05)
+        session.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+        session.execute(text("LOCK TABLE api_keys, alembic_version"))
+        assert [scrape(client)["up", "database"] for _ in range(3)] == [0, 0, 0]
+        assert "database" in parts_down(client)
+        assert client.get("/healthz", headers={"Host": "lotwise.test"}).status_code == 200
+        assert len(readings) <= 1
+    assert scrape(client)["up", "database"] == 1
 
 
 @on_embedded_only

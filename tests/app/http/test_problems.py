@@ -40,7 +40,7 @@ def test_every_error_is_a_problem_document(client, method, path, status, code):
 
 
 def test_a_wrong_method_is_told_all_the_right_ones(client):
-    assert client.put("/v1/jobs").headers["Allow"] == "GET, POST"
+    assert client.put("/v1/jobs").headers["Allow"] == "GET, HEAD, POST"
 
 
 def test_every_faulty_parameter_is_listed(client):

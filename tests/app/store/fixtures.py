@@ -28,6 +28,7 @@ def environment(request, tmp_path, monkeypatch):
     # A slow machine must not look like an outage, or like a lost worker.
     monkeypatch.setattr("app.queue.client._TIMEOUT_SECONDS", 60)
     monkeypatch.setattr("app.store.database._BUSY_SECONDS", 60)
+    monkeypatch.setattr("app.http.probe._PATIENCE_SECONDS", 60)
     monkeypatch.setitem(_POSTGRES_TIMEOUTS, "connect_timeout", 60)
     variables = {"LOTWISE_DATA_DIR": str(tmp_path / "data"), "LOTWISE_LEASE_SECONDS": "3600"}
     if request.param == "servers":
