@@ -147,8 +147,11 @@ def _why_missed(
     if (problem.setups.state[routes, :in_time] == CLOSED).all():
         first = "first lot" + " arrives" * bool(arrays.lead_time[product])
         return f"{when}, before its {first}. It needs opening stock or an earlier lot."
+    if arrays.is_supplier[arrays.machine[routes[0]]]:
+        return f"{when}. It needs more opening stock, or a shorter lead_time."
     machines = " and ".join(f"'{plant.machines[m]}'" for m in arrays.machine[routes])
     limit = " or warehouse_capacity" if np.isfinite(arrays.warehouse).any() else ""
+    limit += ", or more of its components" * bool(arrays.components[product].any())
     return (
         f"{when}. Even with priority, its lots up to then cannot cover the swings in demand: it "
         f"needs more opening stock, more lots, or more capacity on {machines}{limit}."

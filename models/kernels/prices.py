@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.kernels.bill_lines import BillLines, bill_lines
 from models.kernels.jit import inlined, kernel
 from models.plant.plant import Plant, PlantArrays
 from models.plant.schedule import production_room
@@ -23,6 +24,7 @@ class PricedRows(NamedTuple):
     worth: Floats  # [rows] of a dual of 1, per minute or unit
     room: Floats  # [M, T] most minutes of production
     lot_range: Floats  # [2, R, T]
+    bill: BillLines
 
 
 class Prices(NamedTuple):
@@ -40,7 +42,8 @@ class Prices(NamedTuple):
 def priced_rows(plant: Plant, stage: SecondStage) -> PricedRows:
     blocks = (stage.rows[name] for name in ("balance", *SHARED_LIMITS))
     worth = stage.cost_unit / stage.row_unit
-    return PricedRows._make([*blocks, worth, production_room(plant), stage.lot_range])
+    bill = bill_lines(plant.arrays.components)
+    return PricedRows._make([*blocks, worth, production_room(plant), stage.lot_range, bill])
 
 
 def new_prices(plant: Plant, *pool_size: int) -> Prices:
@@ -134,4 +137,9 @@ def read_prices(
             if row != ABSENT or plant.overtime_limit[machine, t] > 0:
                 cost = min(cost, share * cost + (1 - share) * overtime)
             prices.unit[route, t] = cost
+        for k in range(
+            rows.bill.first[plant.product[route]], rows.bill.first[plant.product[route] + 1]
+        ):
+            for t in range(periods):
+                prices.unit[route, t] += rows.bill.units[k] * prices.demand[rows.bill.product[k], t]
     return constant

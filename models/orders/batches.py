@@ -6,9 +6,11 @@ import numpy as np
 
 from models.arrays import Floats
 from models.kernels.batches.anneal import BatchSearch, Walks, anneal_orders
+from models.kernels.batches.components import Needs
 from models.kernels.batches.costs import Costs, StockCurves
 from models.kernels.batches.moves import Edited
-from models.kernels.batches.orders import Orders
+from models.kernels.batches.orders import UNCHANGED, Orders
+from models.kernels.bill_lines import bill_lines
 from models.kernels.search import arrays as sequence_arrays
 from models.kernels.search import moves
 from models.orders.curves import Curves
@@ -24,7 +26,7 @@ _SEQUENCE_ODDS = {
     moves.PUSH: 3,
     moves.REORDER: 6,
 }
-_MOST_EDITS = 8  # of lots in one move
+_MOST_EDITS, _MOST_EDITS_WITH_COMPONENTS = 8, 100  # of lots in one move
 
 
 class Found(NamedTuple):
@@ -48,13 +50,15 @@ class BatchChain:
             sequence_arrays.new_changes(plant, arrays.blocked, minutes[None], candidate.touched),
             _new_costs(window),
             _stock_curves(curves),
-            window.demand[0].copy(),
+            Needs(*np.zeros((2, *window.demand.shape[1:]))),
             float(np.quantile(candidate.cost[np.isfinite(arrays.changeover_cost)], 0.9)),
             float(minutes.mean() * np.isfinite(arrays.warehouse).any()),
+            _minutes_held_up(window),
         )
         shape = (len(window.demand), *minutes.shape)
         self.walks = Walks(
             demand=window.demand - arrays.receipts,
+            sales=np.ascontiguousarray(window.flows.sales if window.flows else window.demand),
             quantity=np.zeros(shape),
             best_quantity=np.zeros(shape),
             best_cost=np.zeros(len(window.demand)),
@@ -80,33 +84,45 @@ class BatchChain:
     @property
     def best(self) -> Found | None:
         """Of the first walk, since the last start. None until its orders keep the rules."""
-        walks, periods = self.walks, self._search.demand.shape[1]
+        walks, periods = self.walks, self.walks.demand.shape[-1]
         if walks.best_cost[0] == np.inf:
             return None
         sequences = sequence_arrays.read_sequences(walks.best_order, walks.best_length, periods)
         return Found(sequences, walks.best_quantity[0].copy())
 
 
+def _minutes_held_up(window: Window) -> Floats:
+    """[N] on a parent's machine, by one missing unit."""
+    units = window.plant.arrays.components[window.plant.arrays.product]
+    minutes = window.minutes.max(axis=1, keepdims=True)
+    return np.asarray((minutes / np.where(units > 0, units, np.inf)).max(axis=0))
+
+
 def _new_orders(window: Window) -> Orders:
     arrays = window.plant.arrays
     least, most = whole_range(window)
+    edits = _MOST_EDITS_WITH_COMPONENTS if window.plant.has_components else _MOST_EDITS
     return Orders(
         quantity=np.zeros_like(most),
         arrivals=np.zeros_like(arrays.holding_cost),
-        edited=np.zeros(_MOST_EDITS + 1, dtype=np.int64),
-        old_quantity=np.zeros(_MOST_EDITS + 1),
+        edited=np.zeros(edits + 1, dtype=np.int64),
+        old_quantity=np.zeros(edits + 1),
         cells=np.zeros(arrays.capacity.size + 1, dtype=np.int64),
-        products=np.zeros(_MOST_EDITS + 1, dtype=np.int64),
+        products=np.zeros(len(arrays.level) + 1, dtype=np.int64),
         least=least[:, 0].copy(),
         most=most * ~arrays.blocked,
         minutes=window.minutes,
+        bill=bill_lines(arrays.components),
+        used=np.zeros_like(arrays.holding_cost),
+        wanted_in=np.full_like(arrays.level, UNCHANGED),
     )
 
 
 def _new_costs(window: Window) -> Costs:
     products, periods = window.demand.shape[1:]
     by_cell = np.zeros((3, window.plant.arrays.capacity.size))
-    return Costs(np.zeros((products, periods)), np.zeros(periods), np.zeros(products), *by_cell)
+    shapes = (products, periods), periods, products, products, periods
+    return Costs._make([*map(np.zeros, shapes), *by_cell])
 
 
 def _stock_curves(curves: list[Curves]) -> StockCurves:

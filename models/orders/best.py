@@ -12,7 +12,7 @@ from models.orders.problem import OrderProblem
 from models.orders.rounding import whole_lots
 from models.orders.window import Window
 from models.plant.waste import without_waste
-from models.pricing.audit import AuditFailure
+from models.pricing.audit import AuditFailure, stock_levels
 
 _MOVES_A_LOT, _MOST_MOVES = 500, 500_000
 # In nodes times lots, so that the same request gives the same orders. Whole units lose little.
@@ -41,7 +41,11 @@ def best_orders(
     def rank(quantity: Floats, in_steps: bool = True) -> tuple[bool, float]:
         audited = audit_orders(problem, quantity, in_steps)
         making = sum(audited.parts[kind][0] for kind in _NOT_IN_THE_CURVES)
-        return bool(audited.breaches), making + window.curves.at(audited.net_stock[0]).sum()
+        stock = window.curves.at(audited.net_stock[0])
+        if problem.plant.has_components:
+            held = stock_levels(problem.plant, problem.mean, quantity[None]).held_back[0]
+            stock += window.curves.at(held) - window.curves.at(0 * held)
+        return bool(audited.breaches), making + stock.sum()
 
     if planned is None:
         planned = fractional_lots(window, problem.threads)

@@ -18,9 +18,8 @@ def integer_orders(
 ) -> Floats | None:
     """[R, T], or None if it was stopped before it had any. Rules bend only if they must."""
     plant, scenario, steps = window.plant, window.scenarios, window.steps[:, None]
-    stage = describe(
-        plant, scenario, window.curves.as_stock_cost(), in_steps=True, oldest_first=True
-    )
+    stock = window.curves.as_stock_cost()
+    stage = describe(plant, scenario, stock, in_steps=True, oldest_first=True, flows=window.flows)
     least = stage.lot_range[0]
     owed = np.divide(owed_units(window), least, out=np.ones_like(least), where=least > 0)
     bending = stage.limits(window.setups, np.minimum(owed, 1))

@@ -11,14 +11,16 @@ from models.orders.problem import OrderProblem
 from models.orders.risk import errors_so_far, expiry, last_lots, stock_errors
 from models.orders.rounding import whole_lots
 from models.orders.window import Window, at_one_speed
+from models.plant.bills import lateness, material_cost
 from models.plant.fast_paths import BATCH_SEARCH
 from models.plant.plant import FOREVER, Plant
 from models.plant.schedule import Setups
 from models.plant.waste import without_waste
 from models.pricing.audit import stock_levels
 from models.pricing.lots import best_lots
+from models.second_stage.components import Flows
 from models.second_stage.rules import describe
-from models.second_stage.stock import stock_cost
+from models.second_stage.stock import StockCost, stock_cost
 
 _FEWEST_MOVES, _MOST_MOVES = 10, 200  # for each lot
 
@@ -34,6 +36,7 @@ class Policy(NamedTuple):
     anneals: bool = True  # batches in later decisions too, and not only in the first
     hopes: bool = False  # orders what a period without breakdowns could make; see `_hopeful`
     supply_weight: float = 1  # on the errors of supply, which grow with a lot that allows for them
+    parent_weight: float = 0.25  # on parents' errors, against which their components are stocked
 
 
 def window_of(
@@ -45,11 +48,13 @@ def window_of(
         problem = problem._replace(supply_errors=policy.supply_weight * problem.supply_errors)
     plant, setups = problem.plant.within(periods), problem.setups
     arrays = plant.arrays._replace(breaks_down=np.zeros_like(plant.arrays.breaks_down))
-    prices_expiry = needs is not None and problem.plant.perishes.any()
+    prices_expiry = needs is not None and (problem.plant.perishes & ~plant.is_component).any()
     if needs is None:
         needs = (problem.mean_demand[:, 0] - problem.plant.arrays.opening_stock)[None, :, None]
     else:
-        arrays = arrays._replace(shelf_life=np.full_like(arrays.shelf_life, FOREVER))
+        arrays = arrays._replace(
+            shelf_life=np.where(plant.is_component, arrays.shelf_life, FOREVER)
+        )
         if policy.hopes and plant.arrays.breaks_down.any():
             arrays = arrays._replace(capacity=_hopeful(problem, periods))
     if policy.urgency:
@@ -61,17 +66,23 @@ def window_of(
         arrays = arrays._replace(warehouse=np.maximum(arrays.warehouse - buffer.sum(axis=0), 0))
     plant, errors, goal = plant._replace(arrays=arrays), 0 * buffer[None], None
     if policy.caution is not None:
-        errors = stock_errors(problem, periods, last_lots(problem, periods), policy.caution)
+        errors = stock_errors(
+            problem, periods, last_lots(problem, periods), policy.caution, policy.parent_weight
+        )
     if policy.course is not None and periods.stop < problem.plant.period_count:
         dearest = -plant.least_by_product(-np.maximum(arrays.regular_cost, arrays.overtime_cost))
-        dearest /= plant.usual_good_share()
+        dearest = dearest / plant.usual_good_share() + material_cost(plant)
         goal = policy.course[:, periods.stop - 1], dearest + arrays.backorder_cost[:, -1]
     excess = expiry(problem, periods, errors) if prices_expiry else None
-    curves = expected_curves(stock_cost(arrays), errors, goal, excess)
+    curves = expected_curves(planning_costs(problem, plant), errors, goal, excess)
 
     demand = np.repeat(problem.mean_demand[None, :, periods], len(needs), axis=0)
     demand[..., : needs.shape[-1]] = needs[..., : demand.shape[-1]]
+    inflow = np.maximum(problem.mean_demand[:, periods] - demand, 0)
     demand += np.diff(buffer, prepend=0.0)
+    flows = None
+    if plant.has_components:
+        flows = Flows(_without_specks(demand + inflow, inflow), inflow + arrays.receipts)
     minutes = problem.mean_minutes[:, periods].copy()
     return Window(
         first=periods.start,
@@ -82,8 +93,24 @@ def window_of(
         minutes=minutes,
         spread=errors.std(axis=0),
         curves=curves,
-        stage=describe(plant, at_one_speed(plant, demand, minutes), curves.as_stock_cost()),
+        stage=describe(
+            plant, at_one_speed(plant, demand, minutes), curves.as_stock_cost(), flows=flows
+        ),
+        flows=flows,
     )
+
+
+def planning_costs(problem: OrderProblem, plant: Plant) -> StockCost:
+    """A component that nobody buys is short at the cost of what it holds up."""
+    if not plant.has_components:
+        return stock_cost(plant.arrays)
+    is_sold = problem.mean_demand.any(axis=1) | (problem.plant.arrays.opening_stock < 0)
+    late = np.where(is_sold[:, None], plant.arrays.backorder_cost, lateness(plant))
+    return stock_cost(plant.arrays._replace(backorder_cost=late))
+
+
+def _without_specks(units: Floats, scale: Floats) -> Floats:
+    return np.where(units > 1e-12 * scale, units, 0)
 
 
 def _hopeful(problem: OrderProblem, periods: slice) -> Floats:
@@ -128,9 +155,12 @@ def decide(problem: OrderProblem, policy: Policy, period: int, needs: Floats) ->
     is_foreseen = problem.is_certain and period == 0
     window = window_of(problem, policy, slice(period, end), None if is_foreseen else states)
     planned = fractional_lots(window, problem.threads)
-    firm = whole_lots(window, planned[..., : problem.commit_periods])
+    # A component is ordered for its parents' later batches, so those are rounded too.
+    rounds_all = problem.request.plans_batches and problem.plant.has_components
+    firm = whole_lots(window, planned if rounds_all else planned[..., : problem.commit_periods])
     if problem.request.plans_batches and (policy.anneals or period == 0):
         firm = annealed_lots(window, planned, firm, moves_a_lot(problem.plant))
+    firm = firm[..., : problem.commit_periods]
     firm = without_waste(window.plant, window.scenarios, window.setups, firm, in_steps=True)
     return firm[[place[need] for need in by_path]]
 
@@ -138,7 +168,7 @@ def decide(problem: OrderProblem, policy: Policy, period: int, needs: Floats) ->
 def moves_a_lot(plant: Plant) -> int:
     """More where a step is large against the product's share of a period's capacity."""
     arrays = plant.arrays
-    share = arrays.capacity.max(axis=1).sum() / len(plant.products) or 1.0
+    share = arrays.capacity[: plant.line_count].max(axis=1).sum() / len(plant.products) or 1.0
     minutes = arrays.lot_step * plant.least_by_product(arrays.minutes_per_unit)
     return max(_FEWEST_MOVES, round(_MOST_MOVES * np.minimum(minutes / share, 1).mean()))
 

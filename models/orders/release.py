@@ -11,7 +11,7 @@ from models.orders.execution import audit_orders
 from models.orders.pair import is_pair, pair_orders
 from models.orders.policy import Policy, decide, fractional_lots, whole_horizon, with_course
 from models.orders.problem import OrderProblem, path_cells
-from models.orders.simulator import Futures, Simulated, simulate_policy
+from models.orders.simulator import Futures, Simulated, forecast_orders, simulate_policy
 from models.orders.stocks import Stocks
 from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
 from models.plant.plant import Plant
@@ -80,11 +80,13 @@ def release_orders(
     paths = simulation_paths(problem, first_paths)
     together = problem.mean.joined(paths)
     simulated = simulate_policy(problem, policy, together, is_unwanted)
-    quantity, outcome = simulated.ordered[0], simulated.take(slice(1, None))
+    quantity, outcome = forecast_orders(problem, simulated), simulated.take(slice(1, None))
     firm = quantity[:, : problem.commit_periods]
     if policy.hopes and problem.plant.arrays.breaks_down.any():  # later ones are for mean downtime
         problem, at_mean = problem.with_time_for(firm), policy._replace(first=firm, hopes=False)
-        quantity = simulate_policy(problem, at_mean, problem.mean, is_unwanted).ordered[0]
+        quantity = forecast_orders(
+            problem, simulate_policy(problem, at_mean, problem.mean, is_unwanted)
+        )
     audited = audit_orders(problem, quantity)
     if audited.breaches and usual.course is None:  # with one, the horizon is too long to plan
         # Period by period, rounding can lead to where no orders keep the rules.

@@ -6,6 +6,7 @@ from models.arrays import Flags, Floats, Ints
 from models.orders.curves import Excess
 from models.orders.problem import OrderProblem
 from models.orders.supply import can_run
+from models.plant.bills import material_cost, with_parents
 from models.plant.stock import delayed
 
 
@@ -17,19 +18,26 @@ def errors_so_far(problem: OrderProblem, periods: slice) -> Floats:
     return np.pad(deviations.cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
 
 
-def stock_errors(problem: OrderProblem, periods: slice, last_lot: Ints, caution: float) -> Floats:
+def stock_errors(
+    problem: OrderProblem, periods: slice, last_lot: Ints, caution: float, parent_weight: float
+) -> Floats:
     """[draws, N, periods] by how much stock will fall short of the plan.
 
     Demand since a product's `last_lot` [N, periods] was set counts in full. Earlier surprises can
     be made up by that lot if there is capacity to spare, so only the share `caution` of them
-    counts, and none from before the rule's lookahead.
+    counts, and none from before the rule's lookahead. A component meets its parents' surprises a
+    period later, when their lots answer them, and with the weight `parent_weight`.
     """
     total = errors_so_far(problem, periods)
+    so_far = total[..., 1:]
+    if problem.plant.has_components:
+        passed_on = parent_weight * (with_parents(problem.plant, total) - total)
+        so_far, total = so_far + passed_on[..., :-1], total + passed_on
     decided = last_lot - last_lot % problem.commit_periods
     known = np.where(last_lot < 0, 0, decided + problem.own_demand_known)
     forgotten = np.minimum(np.maximum(np.arange(known.shape[1]) + 1 - problem.lookahead, 0), known)
     made_up, old = (np.take_along_axis(total, x[None], axis=-1) for x in (known, forgotten))
-    return np.asarray(total[..., 1:] - (1 - caution) * made_up - caution * old)
+    return np.asarray(so_far - (1 - caution) * made_up - caution * old)
 
 
 def last_lots(problem: OrderProblem, periods: slice) -> Ints:
@@ -53,7 +61,7 @@ def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
 
     It is judged where a lot arrives. Each such unit has to be made again by the next lot, and the
     demand that it was meant for is late until then. The lots within one shelf life see the same
-    units, and share that cost.
+    units, and share that cost. A component keeps its shelf life as a rule instead.
     """
     plant, arrays, count = problem.plant, problem.plant.arrays, problem.plant.period_count
     life, now = np.minimum(arrays.shelf_life, count), np.arange(count)
@@ -72,9 +80,10 @@ def expiry(problem: OrderProblem, periods: slice, errors: Floats) -> Excess:
     waiting = np.take_along_axis(late, following, 1) - np.take_along_axis(late, scrapped_in + 1, 1)
     unheld = np.take_along_axis(arrays.holding_cost, scrapped_in, 1) * (following > scrapped_in)
     again = plant.least_by_product(arrays.regular_cost) / plant.usual_good_share()
+    again += material_cost(plant)
     cost = arrays.scrap_cost[:, None] + again[:, None] * (following < count)
     cost = (cost + waiting.clip(min=0) - unheld).clip(min=0)
     so_far = np.pad(arrives.cumsum(axis=1), ((0, 0), (1, 0)))
     cost /= np.maximum(np.take_along_axis(so_far, scrapped_in + 1, 1) - so_far[:, :-1], 1)
-    applies = arrives & (now + life[:, None] < count)
+    applies = arrives & (now + life[:, None] < count) & ~plant.is_component[:, None]
     return Excess((errors + within_life) * applies[:, periods], (cost * applies)[:, periods])

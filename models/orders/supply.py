@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.plant.bills import by_level, taken
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, Setups, production_room
@@ -14,7 +15,7 @@ def supply_errors(plant: Plant, setups: Setups, mean: ScenarioSet, draws: Scenar
     arrays = plant.arrays
     if not arrays.breaks_down.any() and (draws.good_share == draws.good_share[0]).all():
         return np.broadcast_to(0.0, draws.demand.shape)
-    lots = _likely_lots(plant, setups, mean)
+    lots = likely_lots(plant, setups, mean)
     work = plant.sum_by_machine(lots * mean.minutes_per_unit[0])
     planned = _share_done(work, production_room(plant, setups.minutes))
     done = _share_done(work, production_room(plant, setups.minutes, draws.capacity))
@@ -32,11 +33,14 @@ def _share_done(work: Floats, room: Floats) -> Floats:
     return np.asarray(np.divide(room, work, out=np.ones_like(room), where=work > room))
 
 
-def _likely_lots(plant: Plant, setups: Setups, mean: ScenarioSet) -> Floats:
-    """[R, T] each meets the mean demand until the product's next lot arrives."""
+def likely_lots(plant: Plant, setups: Setups, mean: ScenarioSet) -> Floats:
+    """[R, T] each meets the mean demand, and its parents' lots, until the next one arrives."""
     is_open = can_run(plant, setups)
-    count, covered = plant.sum_by_product(is_open), on_arrival(plant, mean.demand[0]).copy()
-    for t in range(plant.period_count - 1, 0, -1):
-        covered[:, t - 1] += covered[:, t] * (count[:, t] == 0)
-    each = covered / np.maximum(count, 1) / plant.usual_good_share()[:, None]
-    return np.asarray(is_open * each[plant.arrays.product])
+    count, lots = plant.sum_by_product(is_open), 0 * is_open
+    for _ in by_level(plant):
+        covered = on_arrival(plant, mean.demand[0] + taken(plant, lots))
+        for t in range(plant.period_count - 1, 0, -1):
+            covered[:, t - 1] += covered[:, t] * (count[:, t] == 0)
+        each = covered / np.maximum(count, 1) / plant.usual_good_share()[:, None]
+        lots = is_open * each[plant.arrays.product]
+    return np.asarray(lots)

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from models.arrays import Floats
+from models.orders.waiting import EvenPace, Pace
 from models.plant.dates import days_within
 from models.plant.intervals import Interval, seconds, within
 from models.plant.plant import Plant
@@ -51,28 +52,43 @@ class Timetable:
         self._zone = Zone(request.time_zone)
         self._start = self._zone.local(request.starts_at) if request.starts_at else None
 
-    def columns(self, machine: int, period: int, clock: Floats) -> Columns:
+    def pace(self, machine: int, period: int, minutes: float) -> Pace:
+        """`minutes` are the machine's regular ones, with the overtime that it needs."""
+        if not (self._spans and self._rosters):
+            return EvenPace(minutes)
+        span, roster = self._spans[period], self._rosters.get(machine)
+        if roster and roster.regular(span):
+            return _Run(roster, span, float(self._capacity[machine, period]), minutes)
+        first = max(midnight(span[0]), self._start or datetime.min)
+        return EvenPace(minutes, *map(self._zone.moment, (first, midnight(span[1] + DAY))))
+
+    def first_day(self, period: int) -> date | None:
+        """That is not past."""
+        if not self._spans:
+            return None
+        return max(self._spans[period][0], self._start.date() if self._start else date.min)
+
+    def columns(self, pace: Pace, period: int, clock: Floats, changeovers: Floats) -> Columns:
         """The fields of one sequence's orders that tell when they run.
 
         `clock` [lots, 2] has the minutes at which each starts and ends, overtime included. Its
-        changeover fills the time since the one before.
+        changeover, of `changeovers` [lots] minutes, follows the one before.
         """
         if not self._spans:
             return {"period_start": [None] * len(clock), "period_end": [None] * len(clock)}
-        span, capacity = self._spans[period], float(self._capacity[machine, period])
+        span = self._spans[period]
         columns: Columns = {
             "period_start": [span[0]] * len(clock),
             "period_end": [span[1]] * len(clock),
         }
-        roster = self._rosters.get(machine)
-        if roster and roster.regular(span):
-            return columns | self._times(_Run(roster, span, capacity, clock[-1, 1]), clock)
-        return columns | self._dates(span, capacity, clock)
+        if isinstance(pace, _Run):
+            return columns | self._times(pace, clock, changeovers)
+        return columns | self._dates(span, pace.minutes, clock)
 
-    def _dates(self, span: Span, capacity: float, clock: Floats) -> Columns:
+    def _dates(self, span: Span, minutes: float, clock: Floats) -> Columns:
         """Spreads the working minutes evenly over what is left of the period's days."""
         # Overtime lengthens the working days, and adds none.
-        shares = clock / (max(capacity, clock[-1, 1]) or 1.0)
+        shares = clock / (minutes or 1.0)
         earliest = date.min
         if self._start:
             gone = max((self._start - midnight(span[0])) / (span[1] + DAY - span[0]), 0)
@@ -83,17 +99,21 @@ class Timetable:
             "end_date": [max(last, earliest) for _, last in days],
         }
 
-    def _times(self, run: "_Run", clock: Floats) -> Columns:
+    def _times(self, run: "_Run", clock: Floats, changeovers: Floats) -> Columns:
         text, marks = self._zone.text, run.seconds_at(clock)
         lots = [(run.starting(a), run.ending(b) if b > a else run.starting(a)) for a, b in marks]
         previous_ends = [0, *(end for _, end in marks[:-1])]
-        with_changeovers = zip(
-            map(run.starting, previous_ends), (end for _, end in lots), strict=True
+        changes = [
+            run.starting(previous) if minutes and previous < start else None
+            for previous, (start, _), minutes in zip(previous_ends, marks, changeovers, strict=True)
+        ]
+        with_changeovers = (
+            (start if change is None else change, end)
+            for change, (start, end) in zip(changes, lots, strict=True)
         )
         return {
             "changeover_starts_at": [
-                text(run.starting(previous)) if previous < start else None
-                for previous, (start, _) in zip(previous_ends, marks, strict=True)
+                None if change is None else text(change) for change in changes
             ],
             "starts_at": [text(start) for start, _ in lots],
             "ends_at": [text(end) for _, end in lots],
@@ -120,6 +140,21 @@ class _Run:
         minutes = np.cumsum([0, *((end - start) * pace / 60 for start, end, pace in parts)])
         # Orders that bend the capacity are squeezed into the time that there is.
         self._minutes = minutes * max(busy / minutes[-1], 1)
+        self.minutes = busy
+
+    def moment(self, minute: float, is_start: bool) -> float:
+        mark = float(np.interp(minute, self._minutes, self._seconds))
+        part = (bisect_right if is_start else bisect_left)(self._seconds, mark) - 1
+        part = min(max(part, 0), len(self._starts) - 1)
+        return self._starts[part] + mark - self._seconds[part]
+
+    def minute(self, moment: float) -> float:
+        """Beyond its last shift, more than it has."""
+        part = max(bisect_right(self._starts, moment) - 1, 0)
+        mark = self._seconds[part] + moment - self._starts[part]
+        if part + 1 == len(self._starts) and mark > self._seconds[-1]:
+            return self.minutes + (mark - self._seconds[-1]) / 60
+        return float(np.interp(min(mark, self._seconds[part + 1]), self._seconds, self._minutes))
 
     def seconds_at(self, clock: Floats) -> list[list[int]]:
         """Working minutes as the seconds of shifts and overtime that have gone by."""

@@ -19,6 +19,7 @@ USUAL = Policy(caution=1.0, hopes=True)
 _STEPS: dict[str, tuple[tuple[Any, ...], ...]] = {
     "caution": ((0.7, 0.4), (1.3,)),
     "supply_weight": ((1.25, 1.5, 2), (0.5,)),
+    "parent_weight": ((0.5, 0.75, 1.0), (0.1, 0.0)),
 }
 _BUFFERS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 _MOST_PATHS, _FEWEST_PATHS, _PATH_CELLS = 300, 20, 300_000
@@ -85,6 +86,8 @@ def cheapest_rule(problem: OrderProblem, usual: Policy, should_stop: Callable[[]
         for name, directions in _STEPS.items():
             start = best
             if name == "supply_weight" and not problem.supply_errors.any():
+                continue
+            if name == "parent_weight" and not problem.plant.has_components:
                 continue
             for values in directions:
                 for value in values if best is start else ():

@@ -9,6 +9,7 @@ from models.orders.curves import Curves
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, at_mean_shares
 from models.plant.schedule import Sequences, Setups
+from models.second_stage.components import Flows
 from models.second_stage.description import SecondStage
 
 
@@ -22,6 +23,7 @@ class Window(NamedTuple):
     spread: Floats  # [N, T] standard deviation of stock around the plan
     curves: Curves
     stage: SecondStage  # with those curves as its stock costs
+    flows: Flows | None  # that make up `demand`, if the plant has components
 
     @property
     def steps(self) -> Floats:
@@ -31,6 +33,11 @@ class Window(NamedTuple):
     @property
     def lot_count(self) -> int:
         return int(np.count_nonzero(self.setups.state))
+
+    @property
+    def inflow(self) -> Floats:
+        """[P, N, T] of components, whatever the lots are."""
+        return 0 * self.demand if self.flows is None else self.flows.inflow
 
     @property
     def scenarios(self) -> ScenarioSet:

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.plant.bills import bill_levels
 from models.plant.horizon_end import continued
 from models.plant.plant import FOREVER, Plant, PlantArrays
 from models.plant.series import series
 from models.plant.shares import breaks_down, mean_share
-from models.plant.units import lot_step
+from models.plant.suppliers import with_ample_supply, with_suppliers
+from models.plant.units import lot_steps
 from models.plant.working_time import overtime_minutes, regular_minutes
 from models.schema import Machine, Product, Request
 from models.schema.changeovers import Kind, changeover_rows
@@ -25,6 +27,11 @@ def _ints(values: Iterable[Any]) -> Ints:
 
 
 def build_plant(request: Request) -> Plant:
+    plant = with_ample_supply(request, _as_stated(with_suppliers(request)))
+    return plant if request.options.horizon_end == "paper" else continued(request, plant)
+
+
+def _as_stated(request: Request) -> Plant:
     periods, products, machines = request.periods, request.products, request.machines
     count = len(periods)
     index = {product.id: number for number, product in enumerate(products)}
@@ -34,13 +41,14 @@ def build_plant(request: Request) -> Plant:
 
     holding = _floats(series(p.holding_cost, count) for p in products)
     holding[:, -1] -= [p.final_inventory_value for p in products]
-    backorder = _floats(series(p.backorder_cost, count) for p in products)
+    backorder = _floats(series(p.backorder_cost or 0, count) for p in products)
     backorder[:, -1] += [p.final_backorder_cost for p in products]
     safety_stock = _floats(series(p.safety_stock, count) for p in products)
     capacity = regular_minutes(request) * [1 - mean_share(request, m) for m in machines]
     blocked = np.array([list(map(set(p.blocked_periods).__contains__, periods)) for p in products])
     warehouse = request.warehouse_capacity
-    minutes, cost = _changeovers(request)
+    minutes, cost = _changeovers(request, len(routes))
+    level = bill_levels(components := _components(products, index))
 
     arrays = PlantArrays(
         holding_cost=holding,
@@ -53,7 +61,9 @@ def build_plant(request: Request) -> Plant:
         scrap_cost=_floats(p.scrap_cost for p in products),
         safety_stock=safety_stock,
         safety_cost=_floats([p.safety_stock_cost or 0] for p in products) * (safety_stock > 0),
-        lot_step=_floats(lot_step(request, p) for p in products),
+        lot_step=lot_steps(request, components, level),
+        components=components,
+        level=level,
         warehouse=series(np.inf if warehouse is None else warehouse, count),
         end_worth=np.zeros((0, *holding.shape)),
         end_width=np.zeros((0, *holding.shape)),
@@ -62,6 +72,7 @@ def build_plant(request: Request) -> Plant:
         capacity=capacity,
         breaks_down=np.array([breaks_down(request, m) for m in machines]),
         starts_clean=np.array([not m.keeps_setup for m in machines]),
+        is_supplier=np.array([not m.id for m in machines]),
         overtime_limit=np.where(capacity > 0, overtime_minutes(request), 0.0),
         regular_share=_floats(_regular_share(m) for m in machines),
         min_utilization=_floats(m.min_utilization for m in machines),
@@ -81,12 +92,15 @@ def build_plant(request: Request) -> Plant:
         changeover_cost=cost,
     )
     with_calendar = frozenset(m.id for m in machines if m.calendar)
-    plant = Plant(
-        tuple(periods), tuple(index), tuple(m.id for m in machines), arrays, with_calendar
-    )
-    if request.options.horizon_end == "paper":
-        return plant
-    return continued(request, plant)
+    return Plant(tuple(periods), tuple(index), tuple(m.id for m in machines), arrays, with_calendar)
+
+
+def _components(products: list[Product], index: dict[str, int]) -> Floats:
+    components = np.zeros((len(products), len(products)))
+    for parent, product in enumerate(products):
+        for name, units in product.components.items():
+            components[parent, index[name]] = units
+    return components
 
 
 def _shelf_life(product: Product, period_count: int) -> int:
@@ -109,9 +123,9 @@ def _pinned_place(machine: Machine, product: str, period: str) -> int:
     return sequence.index(product) if product in sequence else -1
 
 
-def _changeovers(request: Request) -> tuple[Floats, Floats]:
+def _changeovers(request: Request, route_count: int) -> tuple[Floats, Floats]:
     families = {product.id: product.family for product in request.products}
-    all_minutes = np.full((request.route_count, request.route_count), np.inf)
+    all_minutes = np.full((route_count, route_count), np.inf)
     all_cost = all_minutes.copy()
     first = 0
     for machine in request.machines:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
+from models.plant.bills import contents, lateness, material_cost, with_parents
 from models.plant.plant import FOREVER, Plant
 from models.plant.scenarios import Stream, draw, mean_scenario
 from models.schema import Request
@@ -31,11 +32,11 @@ class _Demand(NamedTuple):
 def continued(request: Request, plant: Plant) -> Plant:
     """The plant with a charge on final backlog and a credit for useful final stock."""
     arrays, mean = plant.arrays, mean_scenario(request, plant)
-    demand = _demand(request, plant, mean.demand[0])
+    demand = _demand(request, plant, with_parents(plant, mean.demand[0]))
     good, minutes = plant.in_good_units(), _later(mean.minutes_per_unit[0]).mean(axis=1)
     cycles = _Cycles(request, good, demand.rate, minutes / plant.usual_good_share()[arrays.product])
     ends, worth = _stock_pieces(good, demand, cycles)
-    charge = np.maximum(_making_later(good, demand, cycles), worth[0])
+    charge = np.maximum(contents(plant) @ _making_later(good, demand, cycles), worth[0])
     credited = np.array([product.final_inventory_value for product in request.products])
     worth = np.maximum(worth - credited, 0) * (demand.rate > 0)
     width = np.diff(ends, axis=0, prepend=0) * (worth > 0)
@@ -62,7 +63,8 @@ def _demand(request: Request, plant: Plant, mean: Floats) -> _Demand:
     unordered = request.model_copy(update={"products": products, "scenarios": scenarios})
     forecast = mean_scenario(unordered, plant).demand[0]
     rate = _later(forecast).mean(axis=1) * [_goes_on(by_period) for by_period in forecast]
-    variance = draw(unordered, plant, _DRAWS, (Stream.FORECAST,), "latin_hypercube").demand.var(0)
+    drawn = draw(unordered, plant, _DRAWS, (Stream.FORECAST,), "latin_hypercube").demand
+    rate, variance = with_parents(plant, rate[:, None])[:, 0], with_parents(plant, drawn).var(0)
 
     opening = plant.arrays.opening_stock[:, None]
     uncovered = np.maximum((mean - plant.arrays.receipts).cumsum(axis=1) - opening, 0)
@@ -99,7 +101,8 @@ class _Cycles:
         arrays, product = plant.arrays, plant.arrays.product
         self.plant, self.minutes = plant, minutes
         self.holding = np.array([p.holding_cost for p in request.products])
-        self.backorder = np.array([p.backorder_cost for p in request.products])
+        self.backorder = np.array([p.backorder_cost or 0 for p in request.products])
+        self.backorder = np.where(plant.is_component, lateness(plant)[:, 0], self.backorder)
         self.rate = np.where(rate > 0, rate, 1)[product]  # the 1 is a filler that no result uses
         self.periods = np.arange(1, max(_LONGEST_CYCLE, plant.period_count) + 1)[:, None]
         shortest = np.minimum(arrays.min_lot / self.rate, len(self.periods))
@@ -187,7 +190,7 @@ def _stock_pieces(plant: Plant, demand: _Demand, cycles: _Cycles) -> tuple[Float
     The first piece also holds the safety stock, and an allowance for the spread of demand.
     """
     arrays, product, periods = plant.arrays, plant.arrays.product, cycles.periods
-    unit_cost = plant.least_by_product(
+    unit_cost = material_cost(plant) + plant.least_by_product(
         plant.unit_costs().min(axis=0) + cycles.minute_price * cycles.minutes
     )
     holding = np.maximum(cycles.holding, _LEAST_HOLDING * unit_cost)

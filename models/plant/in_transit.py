@@ -25,8 +25,12 @@ def _good_units(request: Request, result: Result, passed: int) -> Iterator[tuple
         if order.period in number:
             good = order.quantity if order.good_quantity is None else order.good_quantity
             yield order.product, number[order.period], good
-    if without_orders := number.keys() - {order.period for order in orders}:
-        good_share = {p.id: mean_share(request, p).tolist() for p in request.products}
+    good_share = {p.id: mean_share(request, p).tolist() for p in request.products}
+    for bought in result.purchase_orders:
+        if (t := number.get(bought.order_in)) is not None:
+            yield bought.product, t, bought.quantity * good_share[bought.product][t]
+    covered = request.periods[: None if result.outlook else request.options.commit_periods]
+    if without_orders := number.keys() - set(covered):
         for row in result.stock:
             if row.period in without_orders:
                 t = number[row.period]

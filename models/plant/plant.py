@@ -12,7 +12,11 @@ FOREVER = 2**31  # a shelf life that outlasts the horizon
 
 
 class PlantArrays(NamedTuple):
-    """A route is one product on one machine. Each machine's routes are adjacent."""
+    """A route is one product on one machine. Each machine's routes are adjacent.
+
+    Each purchased product has a supplier: a machine of its own, with time enough, that comes after
+    the real ones and is in no result.
+    """
 
     holding_cost: Annotated[Floats, Axes("NT")]  # less the value of final stock in the last period
     backorder_cost: Annotated[Floats, Axes("NT")]  # plus that of final backlog in the last period
@@ -25,6 +29,8 @@ class PlantArrays(NamedTuple):
     safety_stock: Annotated[Floats, Axes("NT")]
     safety_cost: Annotated[Floats, Axes("NT"), Rule(unused=0)]  # 0 where there is no safety stock
     lot_step: Annotated[Floats, Axes("N")]  # of orders, 0 for any; lots with foresight ignore it
+    components: Annotated[Floats, Axes("NN"), Rule(unused=0)]  # by parent, for each unit started
+    level: Annotated[Ints, Axes("N")]  # 0 for a product with no parent, and above all its parents'
     warehouse: Annotated[Floats, Axes("T"), Rule(unused=np.inf)]
     # Final stock in pieces from zero outwards, each with a credit per unit. The credits fall, and
     # none exceeds holding_cost + backorder_cost. Both are 0 before the last period.
@@ -36,6 +42,7 @@ class PlantArrays(NamedTuple):
     capacity: Annotated[Floats, Axes("MT")]  # regular minutes after mean downtime
     breaks_down: Annotated[Flags, Axes("M"), Rule(unused=False)]  # so its capacity is uncertain
     starts_clean: Annotated[Flags, Axes("M"), Rule(unused=False)]
+    is_supplier: Annotated[Flags, Axes("M")]
     overtime_limit: Annotated[Floats, Axes("MT")]  # minutes; infinite where only the ratio limits
     regular_share: Annotated[Floats, Axes("M")]  # least share of a lot made in regular time
     min_utilization: Annotated[Floats, Axes("M"), Rule(unused=0)]
@@ -73,6 +80,20 @@ class Plant(NamedTuple):
     @property
     def route_count(self) -> int:
         return len(self.arrays.machine)
+
+    @property
+    def line_count(self) -> int:
+        """The machines that are no suppliers."""
+        return len(self.machines) - int(np.count_nonzero(self.arrays.is_supplier))
+
+    @property
+    def is_component(self) -> Flags:
+        """[N]"""
+        return self.arrays.level > 0
+
+    @property
+    def has_components(self) -> bool:
+        return bool(self.arrays.level.any())
 
     def routes(self, machine: int) -> range:
         return range(self.arrays.first_route[machine], self.arrays.last_route[machine] + 1)
@@ -128,6 +149,7 @@ class Plant(NamedTuple):
         good = arrays._replace(
             good_share=np.ones_like(arrays.good_share),
             lot_step=arrays.lot_step * by_product,
+            components=arrays.components / by_product[:, None],
             minutes_per_unit=arrays.minutes_per_unit / share,
             regular_cost=arrays.regular_cost / share,
             overtime_cost=arrays.overtime_cost / share,

@@ -14,12 +14,14 @@ from models.schema.parsing import refuse
 def read_schedule(plant: Plant, schedule: object, field: str = "schedule") -> Sequences:
     """Raises InvalidRequest, naming every faulty sequence under `field`."""
     root = Node(schedule, (field,))
-    routes = [plant.route_of(machine) for machine in range(len(plant.machines))]
+    routes = [plant.route_of(machine) for machine in range(plant.line_count)]
     refuse(_shape_errors(plant, root, routes))
     sequences = tuple(
         tuple(tuple(route_of[name] for name in sequence) for sequence in root[machine].value)
-        for machine, route_of in zip(plant.machines, routes, strict=True)
+        for machine, route_of in zip(plant.machines, routes, strict=False)
     )
+    bought = plant.arrays.first_route[plant.line_count :].tolist()
+    sequences += tuple(((route,),) * plant.period_count for route in bought)
     refuse(
         Node(None, (field, plant.machines[machine], period)).error(
             f"period '{plant.periods[period]}': {fault}"
@@ -34,9 +36,9 @@ def _shape_errors(plant: Plant, root: Node, routes: list[dict[str, int]]) -> Ite
         yield root.error("must be an object with a list of sequences for each machine")
         return
     for name, node in root.entries():
-        yield from unknown(node, name, plant.machines, "a machine")
+        yield from unknown(node, name, plant.machines[: plant.line_count], "a machine")
     for machine, route_of, is_clean in zip(
-        plant.machines, routes, plant.arrays.starts_clean, strict=True
+        plant.machines, routes, plant.arrays.starts_clean, strict=False
     ):
         if root[machine].length != plant.period_count:
             yield root[machine].error(f"must list {plant.period_count} sequences, one a period")

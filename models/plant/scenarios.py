@@ -210,6 +210,7 @@ def mean_scenario(request: Request, plant: Plant) -> ScenarioSet:
         true_mean(machine.time_factor, count) if machine.time_factor else np.ones(count)
         for machine in request.machines
     ]
+    factor += [np.ones(count)] * (len(plant.machines) - plant.line_count)
     minutes = _minutes(plant, np.array(factor)[plant.arrays.machine])
     return at_mean_shares(plant, np.array([demand]), minutes[None])
 

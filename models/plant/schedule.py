@@ -105,7 +105,8 @@ def setup_share(plant: Plant, scenarios: ScenarioSet) -> Floats:
 
 
 def named(plant: Plant, sequences: Sequences) -> Schedule:
+    """Without the suppliers."""
     return {
         machine: [[plant.product_of(route) for route in sequence] for sequence in by_period]
-        for machine, by_period in zip(plant.machines, sequences, strict=True)
+        for machine, by_period in zip(plant.machines, sequences[: plant.line_count], strict=False)
     }

@@ -19,11 +19,13 @@ class Part(NamedTuple):
     routes: Ints
 
 
-def machine_groups(plant: Plant) -> list[list[int]]:
-    """Machines linked by the products that they share."""
+def machine_groups(plant: Plant, by_components: bool = True) -> list[list[int]]:
+    """Machines linked by the products that they share, or that one makes and another takes."""
     groups: list[tuple[list[int], set[int]]] = []
     for machine in range(len(plant.machines)):
         members, products = [machine], set(plant.arrays.product[plant.routes(machine)].tolist())
+        if by_components:
+            products |= set(plant.arrays.components[list(products)].nonzero()[1].tolist())
         for linked in [group for group in groups if group[1] & products]:
             groups.remove(linked)
             members, products = members + linked[0], products | linked[1]

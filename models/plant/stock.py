@@ -1,4 +1,4 @@
-"""How lots become stock: their good share, their lead time and their shelf life."""
+"""How lots become stock, and how stock leaves: sold, scrapped, or taken as a component."""
 
 from typing import NamedTuple, TypeVar
 
@@ -9,7 +9,7 @@ from models.arrays import Floats, Ints
 from models.plant.plant import Plant
 
 Kind = TypeVar("Kind", bound=np.generic)
-_ROUNDING = 1e-11
+_ROUNDING, _SOLVER_ROUNDING = 1e-11, 1e-9
 
 
 class StockFlow(NamedTuple):
@@ -17,7 +17,13 @@ class StockFlow(NamedTuple):
 
     arrivals: Floats  # good units and receipts that become usable
     scrap: Floats
-    net: Floats  # at a period's end, negative for a backlog
+    net: Floats  # at a period's end: the stock, or if there is a backlog then that, negative
+    used: Floats  # by parents
+    held_back: Floats  # stock beside a backlog, which later parents need
+
+    @property
+    def stored(self) -> Floats:
+        return np.maximum(self.net, self.held_back)
 
 
 def delayed(values: NDArray[Kind], periods: Ints, otherwise: float = 0) -> NDArray[Kind]:
@@ -61,15 +67,33 @@ def scrapped(old_supply: Floats, used: Floats) -> Floats:
     return np.asarray(np.diff(so_far, prepend=0.0))
 
 
-def stock_flow(plant: Plant, demand: Floats, arrivals: Floats | float = 0) -> StockFlow:
+def stock_flow(
+    plant: Plant, demand: Floats, arrivals: Floats | float = 0, used: Floats | None = None
+) -> StockFlow:
     """Equations (2) and (3). `arrivals` are those of lots, without the receipts."""
     arrays, opening = plant.arrays, plant.arrays.opening_stock[:, None]
     arrivals = np.broadcast_to(arrivals + arrays.receipts, demand.shape)
-    net, scrap = opening + (arrivals - demand).cumsum(-1), np.broadcast_to(0.0, demand.shape)
+    leaving, none = demand if used is None else demand + used, np.broadcast_to(0.0, demand.shape)
+    net, scrap = opening + (arrivals - leaving).cumsum(-1), none
     if plant.perishes.any():
         old_supply = delayed(opening + arrivals.cumsum(-1), arrays.shelf_life, -np.inf)
-        scrap = scrapped(old_supply, demand.cumsum(-1))
+        scrap = scrapped(old_supply, leaving.cumsum(-1))
         net -= scrap.cumsum(-1)
     # Rounding would otherwise show as a speck of backlog.
-    net[np.abs(net) <= _ROUNDING * demand.sum(axis=-1, keepdims=True)] = 0
-    return StockFlow(arrivals, scrap, net)
+    net[np.abs(net) <= _ROUNDING * leaving.sum(axis=-1, keepdims=True)] = 0
+    if used is None:
+        return StockFlow(arrivals, scrap, net, none, none)
+    rows, held_back = (..., plant.is_component, slice(None)), np.zeros_like(net)
+    due = demand[rows].cumsum(-1) + np.maximum(-opening[plant.is_component], 0)
+    late = _least_backlog(net[rows], due)
+    late[late <= _SOLVER_ROUNDING * leaving[rows].sum(axis=-1, keepdims=True)] = 0
+    stored = np.maximum(net[rows] + late, 0)
+    net[rows], held_back[rows] = np.where(late > 0, -late, stored), stored * (late > 0)
+    return StockFlow(arrivals, scrap, net, used, held_back)
+
+
+def _least_backlog(net: Floats, due: Floats) -> Floats:
+    """A delivery cannot be taken back, so what parents will need is never delivered. `due` is the
+    running total of the product's own demand."""
+    delivered = np.minimum.accumulate((due + np.minimum(net, 0))[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray(due - np.maximum(delivered, 0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from models.schema import Product, Request
 from models.schema.distributions import NegativeBinomial, Poisson
 
@@ -11,8 +11,20 @@ SLACK = 1e-6  # of a step, which is a solver's rounding and not a remainder
 _LEVELS = ("mean", "low", "mode", "high", "scale", "values")
 
 
-def lot_step(request: Request, product: Product) -> float:
-    """What the product's orders are multiples of; 0 for any quantity."""
+def lot_steps(request: Request, components: Floats, level: Ints) -> Floats:
+    """[N] what each product's orders are multiples of; 0 for any quantity.
+
+    By default, a component comes in whole units only if every parent takes it in whole units.
+    """
+    steps = np.array([_own_step(request, product) for product in request.products], dtype=float)
+    for part in np.argsort(level, kind="stable").tolist():
+        if level[part] and request.products[part].lot_multiple is None:
+            units = (steps * components[:, part])[components[:, part] > 0]
+            steps[part] *= ((np.abs(units - units.round()) < 1e-9) & (units > 0.5)).all()
+    return steps
+
+
+def _own_step(request: Request, product: Product) -> float:
     if product.lot_multiple is not None:
         return product.lot_multiple
     if isinstance(product.demand, Poisson | NegativeBinomial):
@@ -34,8 +46,8 @@ def _stated_demands(request: Request, product: Product) -> Floats:
     return np.hstack(figures).astype(float)
 
 
-def round_down(quantity: Floats | float, step: Floats | float) -> Floats:
-    multiples = np.floor(quantity / np.where(step > 0, step, 1) + SLACK)
+def round_down(quantity: Floats | float, step: Floats | float, slack: float = SLACK) -> Floats:
+    multiples = np.floor(quantity / np.where(step > 0, step, 1) + slack)
     return np.where(step > 0, multiples * step, quantity)
 
 

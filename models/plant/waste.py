@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.plant.bills import is_parent
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import STARTED, Lots, Setups, setup_share
@@ -17,13 +18,15 @@ def without_waste(
 ) -> Floats:
     """Lots [S, R, first periods] less what is never good, never arrives, or only expires.
 
-    Minimum lots stay, and so does all on a machine with a minimum utilisation.
+    Minimum lots stay, and so does all on a machine with a minimum utilisation. So do a parent's
+    lots, whose components would be left over.
     """
     arrays, count = plant.arrays, made.shape[-1]
     if not plant.rules_in_use() & _WASTING:
         return made
     made = np.pad(made, ((0, 0), (0, 0), (0, plant.period_count - count)))
     spare = _spare_units(plant, scenarios, made)
+    spare[:, is_parent(plant)] = 0
     owed = arrays.min_lot[:, None] * (setups.state == STARTED)
     above = (made - owed * setup_share(plant, scenarios)[:, arrays.machine]).clip(min=0)
     is_wasted = np.count_nonzero((spare > 0)[:, arrays.product] & (above > 0), axis=(0, 2)) > 0
@@ -56,9 +59,8 @@ def _spare_units(plant: Plant, scenarios: ScenarioSet, made: Floats) -> Floats:
     if plant.perishes.any():
         flow = stock_flow(plant, scenarios.demand, good_arrivals(plant, made, scenarios.good_share))
         is_safety_stock = arrays.safety_cost.any(axis=1) & (arrays.shelf_life > 0)
-        expiring = (
-            delayed(flow.scrap, -arrays.shelf_life - arrays.lead_time) * ~is_safety_stock[:, None]
-        )
+        is_needed = (is_safety_stock | plant.is_component)[:, None]
+        expiring = delayed(flow.scrap, -arrays.shelf_life - arrays.lead_time) * ~is_needed
     return np.asarray(
         np.divide(expiring, useful, out=np.full_like(useful, np.inf), where=useful > 0)
     )

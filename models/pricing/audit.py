@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
+from models.plant.bills import is_parent, taken, with_parents
 from models.plant.plant import Plant
 from models.plant.rules import schedule_faults
 from models.plant.scenarios import ScenarioSet
@@ -76,12 +77,13 @@ def audit(
     busy = _check_lots(plant, scenarios, setups, lots, owed)
     made = lots.regular + lots.overtime
     flow = stock_levels(plant, scenarios, made)
+    _check_components(plant, scenarios, flow)
     parts, net_stock = cost_parts(plant, setups, lots, flow), flow.net
     totals = np.sum(list(parts.values()), axis=0)
     breaches = [
         *_short_lots(plant, scenarios, setups, made, owed),
         *_idle_time(plant, scenarios, busy),
-        *_overflow(plant, setups, made, net_stock),
+        *_overflow(plant, setups, made, flow.stored.sum(axis=1)),
     ]
     cost = float(scenarios.expected(totals))
     return Priced(sequences, setups, lots, net_stock, parts, totals, cost, breaches, minute_worth)
@@ -96,7 +98,20 @@ def check_steps(plant: Plant, ordered: Floats) -> None:
 
 
 def stock_levels(plant: Plant, scenarios: ScenarioSet, made: Floats) -> StockFlow:
-    return stock_flow(plant, scenarios.demand, good_arrivals(plant, made, scenarios.good_share))
+    arrivals = good_arrivals(plant, made, scenarios.good_share)
+    used = taken(plant, made) if plant.has_components else None
+    return stock_flow(plant, scenarios.demand, arrivals, used)
+
+
+def _check_components(plant: Plant, scenarios: ScenarioSet, flow: StockFlow) -> None:
+    """They must be there for their parents, at least if all their own demand waits."""
+    if not plant.has_components:
+        return
+    arrays = plant.arrays._replace(opening_stock=np.maximum(plant.arrays.opening_stock, 0))
+    left = stock_flow(plant._replace(arrays=arrays), flow.used, flow.arrivals - arrays.receipts).net
+    scale = (flow.used + with_parents(plant, scenarios.demand)).sum(axis=-1, keepdims=True)
+    if (left < -TOLERANCE * (scale + 1)).any():
+        raise AuditFailure("a parent needs its components")
 
 
 def late_demand(demand: Floats, net_stock: Floats) -> Floats:
@@ -113,14 +128,15 @@ def overfills(plant: Plant, net_stock: Floats) -> Flags:
 def cost_parts(plant: Plant, setups: Setups, lots: Lots, flow: StockFlow) -> dict[str, Floats]:
     """Equation (1), for each scenario."""
     arrays, net_stock = plant.arrays, flow.net
-    shortfall = np.maximum(arrays.safety_stock - net_stock, 0)
-    holding = np.einsum("snt,nt->s", np.maximum(net_stock, 0), arrays.holding_cost)
+    stored, late = flow.stored, np.maximum(-net_stock, 0)
+    shortfall = np.maximum(arrays.safety_stock - stored, 0) + late
+    holding = np.einsum("snt,nt->s", stored, arrays.holding_cost)
     return {
         "changeover": np.full(len(net_stock), setups.cost),
-        "holding": holding - _end_credit(plant, net_stock[..., -1]),
+        "holding": holding - _end_credit(plant, stored[..., -1]),
         "regular": np.einsum("srt,r->s", lots.regular, arrays.regular_cost),
         "overtime": np.einsum("srt,r->s", lots.overtime, arrays.overtime_cost),
-        "backorder": np.einsum("snt,nt->s", np.maximum(-net_stock, 0), arrays.backorder_cost)
+        "backorder": np.einsum("snt,nt->s", late, arrays.backorder_cost)
         + np.einsum("snt,nt->s", shortfall, arrays.safety_cost),
         "scrap": flow.scrap.sum(axis=-1) @ arrays.scrap_cost,
     }
@@ -177,6 +193,7 @@ def _short_lots(
         route, period = np.argwhere(short.any(axis=0))[0]
         where = plant.where(arrays.machine[route], period)
         message = f"{where}: the min_lot of '{plant.product_of(route)}' does not fit the capacity"
+        message += ", or lacks its components" * bool(is_parent(plant)[arrays.product[route]])
         yield Breach("min_lot", message, np.asarray(short.any(axis=(1, 2))))
 
 
@@ -185,6 +202,7 @@ def _idle_time(plant: Plant, scenarios: ScenarioSet, busy: Floats) -> Iterator[B
     if (idle := busy < least - _minute_tolerance(plant)).any():
         machine, period = np.argwhere(idle.any(axis=0))[0]
         causes = "an empty sequence, " * bool(plant.arrays.starts_clean[machine])
+        causes += "missing components, " * plant.has_components
         message = (
             f"{plant.where(machine, period)}: {causes}warehouse_capacity, blocked_periods or "
             "max_lot keep it below min_utilization"
@@ -192,8 +210,8 @@ def _idle_time(plant: Plant, scenarios: ScenarioSet, busy: Floats) -> Iterator[B
         yield Breach("min_utilization", message, np.asarray(idle.any(axis=(1, 2))))
 
 
-def _overflow(plant: Plant, setups: Setups, made: Floats, net_stock: Floats) -> Iterator[Breach]:
-    limit, stored = plant.arrays.warehouse, np.maximum(net_stock, 0).sum(axis=1)
+def _overflow(plant: Plant, setups: Setups, made: Floats, stored: Floats) -> Iterator[Breach]:
+    limit = plant.arrays.warehouse
     if (full := stored > limit + TOLERANCE * (limit + made.max() + 1e-3)).any():
         message = _overflow_message(plant, setups, stored, full)
         yield Breach("warehouse_capacity", message, full.any(axis=1))
@@ -207,6 +225,7 @@ def _overflow_message(plant: Plant, setups: Setups, stored: Floats, full: Flags)
     causes = ["initial_inventory"] * bool((arrays.opening_stock > 0).any())
     causes += ["receipts"] * bool(arrays.receipts.any())
     causes += [f"min_lot on machine {', '.join(machines)}"] * bool(machines)
+    causes += ["components that later lots need"] * plant.has_components
     return (
         f"Period '{plant.periods[period]}': {stored[:, period].max():,.6g} units in stock exceed "
         f"warehouse_capacity ({arrays.warehouse[period]:,.6g}), from {' and '.join(causes)}"

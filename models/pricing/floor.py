@@ -58,15 +58,15 @@ def cheapest_unit_cost(plant: Plant) -> Floats:
 
 def unavoidable_cost(pricer: Pricer) -> float:
     """Each unit of demand is made just in time on its cheapest route, or never if cheaper."""
-    plant, arrays, scenarios, stage = (
-        pricer.plant,
-        pricer.plant.arrays,
-        pricer.scenarios,
-        pricer.stage,
-    )
-    if not COST_FLOOR.suits(plant):
-        earned = np.minimum(stage.cost, 0) @ stage.by_state.upper.max(axis=0)
-        return float(earned * stage.cost_unit + stage.fixed_cost)
+    relaxed, stage = pricer.relaxed, pricer.stage
+    if relaxed and COST_FLOOR.suits(relaxed.plant):
+        return _least_cost(relaxed.plant, relaxed.scenarios) + relaxed.offset
+    earned = np.minimum(stage.cost, 0) @ stage.by_state.upper.max(axis=0)
+    return float(earned * stage.cost_unit + stage.fixed_cost)
+
+
+def _least_cost(plant: Plant, scenarios: ScenarioSet) -> float:
+    arrays = plant.arrays
     net, by_route = netted(plant, scenarios.demand), cheapest_unit_cost(plant)
     holding, late = arrays.holding_cost, arrays.backorder_cost
     if arrays.receipts.any():

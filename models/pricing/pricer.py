@@ -2,11 +2,13 @@
 
 import math
 import time
+from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Floats
 from models.kernels import cache
+from models.plant.echelon import Relaxed, one_level
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, scenario_cells
 from models.plant.schedule import Sequences, setups_of
@@ -45,6 +47,11 @@ class Pricer:
         self.has_hard_programs = False  # in any pricing so far
         self._latest: Priced | None = None
         self._cheapest: Priced | None = None  # of the valid ones; it is likely to be the answer
+
+    @cached_property
+    def relaxed(self) -> Relaxed | None:
+        """For bounds, which know no components."""
+        return one_level(self.plant, self.scenarios)
 
     def load_solver(self) -> None:
         """The first use of a solver takes most of a second, which is not the cost of pricing."""

@@ -1,19 +1,34 @@
 """What a planner should know about the orders."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from models.arrays import Floats
 from models.orders.release import Released
+from models.plant.bills import is_parent
 from models.plant.plant import Plant
 from models.plant.schedule import STARTED, path_total
 from models.pricing.audit import overfills
-from models.reporting.words import labels
+from models.reporting.words import amount, labels
 from models.schema import PlanWarning
+from models.schema.result import ProductionOrder
 
 Warnings = Iterator[PlanWarning]
 _NOTABLE_CHANCE = 0.05
+_LATE_COMPONENTS = {
+    "as_made": (
+        "component_taken_as_made",
+        "{start} has no time to wait for the whole order of its component. It takes {source} as "
+        "they are made.",
+    ),
+    "too_late": (
+        "component_not_ready",
+        "{start} needs {source}, and these sequences leave no way to make them first. Give "
+        "'{component}' a lead_time of 1, or pin a sequence that makes it sooner.",
+    ),
+}
 
 
 def order_warnings(released: Released) -> Warnings:
@@ -41,6 +56,27 @@ def overflow_warnings(plant: Plant, net_stock: Floats) -> Warnings:
         )
 
 
+def component_warnings(orders: list[ProductionOrder]) -> Warnings:
+    """One of each kind for a product, which tells of its first such order."""
+    found = defaultdict(list)
+    for order in orders:
+        for supply in order.waits_for:
+            if supply.timing != "before":
+                found[supply.timing, order.product].append((order, supply))
+    for (timing, product), cases in sorted(found.items(), key=lambda x: x[0][0] != "too_late"):
+        (order, supply), machines = cases[0], {order.machine for order, _ in cases}
+        start = f"Machine '{order.machine}', period '{order.period}': '{product}'"
+        source = f"{amount(supply.quantity)} '{supply.component}' from '{supply.machine}'"
+        code, message = _LATE_COMPONENTS[timing]
+        yield PlanWarning(
+            code=code,
+            machine=order.machine if len(machines) == 1 else None,
+            product=product,
+            periods=list(dict.fromkeys(order.period for order, _ in cases)),
+            message=message.format(start=start, source=source, component=supply.component),
+        )
+
+
 def _below_min_lot(released: Released) -> Warnings:
     plant, quantity = released.problem.plant, released.quantity
     arrays = plant.arrays
@@ -48,6 +84,7 @@ def _below_min_lot(released: Released) -> Warnings:
     short = quantity < arrays.min_lot[:, None] * (state == STARTED) * (1 - 1e-6)
     for route in np.flatnonzero(short.any(axis=1)).tolist():
         periods = np.flatnonzero(short[route]).tolist()
+        or_parts = " or has components for" * bool(is_parent(plant)[arrays.product[route]])
         yield PlanWarning(
             code="order_below_min_lot",
             machine=plant.machines[arrays.machine[route]],
@@ -55,7 +92,7 @@ def _below_min_lot(released: Released) -> Warnings:
             periods=[plant.periods[t] for t in periods],
             message=f"{plant.where(arrays.machine[route], periods[0])}: rounded up to whole units "
             f"or its lot_multiple, the min_lot of '{plant.product_of(route)}' is more than the "
-            "machine can make, so the order is smaller.",
+            f"machine can make{or_parts}, so the order is smaller.",
         )
 
 

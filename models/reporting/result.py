@@ -6,7 +6,7 @@ import numpy as np
 
 from models.garbage import collection_paused
 from models.orders.release import Released
-from models.orders.rows import order_rows
+from models.orders.rows import order_rows, purchase_rows
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import changed_to, named
 from models.pricing.audit import Priced
@@ -15,7 +15,7 @@ from models.reporting import tables, warnings
 from models.reporting.changes import plan_changes
 from models.reporting.clock import Clock
 from models.reporting.grouping import grouped
-from models.reporting.order_warnings import order_warnings, overflow_warnings
+from models.reporting.order_warnings import component_warnings, order_warnings, overflow_warnings
 from models.reporting.outlook import build_outlook
 from models.reporting.statistics import percentiles
 from models.schema import PlanWarning, Request, Result
@@ -66,6 +66,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
         gap=relative_gap(priced.cost, bound),
         costs=expected_costs(scenarios, priced),
         production_orders=[order for order in orders if order.period in firm_periods],
+        purchase_orders=purchase_rows(released.problem, released.quantity),
         outlook=outlook,
         changes=plan_changes(previous, request.periods, schedule, stock) if previous else None,
         lots=tables.lot_rows(plant, scenarios, priced),
@@ -78,6 +79,7 @@ def build_result(request: Request, pricer: Pricer, plan: Plan, clock: Clock) -> 
                 *warnings.bent_rules(priced, fresh),
                 *([_rough_lots(request, scenarios.size)] if is_rough(priced) else ()),
                 *order_warnings(released),
+                *component_warnings(orders),
                 *(overflow_warnings(plant, futures.outcome.net_stock) if futures else ()),
                 *chosen.warnings,
                 *(clock.warnings(scenarios.size) if chosen.stop_reason != "running" else ()),

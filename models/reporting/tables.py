@@ -16,7 +16,7 @@ from models.schema.result import Load, Lot, Stock
 def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
     places = [
         (machine, period, place, route, sequence[max(place - 1, 0)])
-        for machine, by_period in enumerate(priced.sequences)
+        for machine, by_period in enumerate(priced.sequences[: plant.line_count])
         for period, sequence in enumerate(by_period)
         for place, route in enumerate(sequence)
     ]
@@ -38,16 +38,17 @@ def lot_rows(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> list[Lot]:
 
 
 def stock_rows(plant: Plant, scenarios: ScenarioSet, made: Floats) -> list[Stock]:
-    arrivals, scrap, net_stock = stock_levels(plant, scenarios, made)
+    flow = stock_levels(plant, scenarios, made)
     return Stock.rows(
         product=[product for product in plant.products for _ in plant.periods],
         period=plant.periods * len(plant.products),
         demand=spreads(scenarios.demand, scenarios.probability),
         production=spreads(plant.sum_by_product(made), scenarios.probability),
-        inventory=spreads(np.maximum(net_stock, 0), scenarios.probability),
-        backorder=spreads(np.maximum(-net_stock, 0), scenarios.probability),
-        arrivals=rounded(scenarios.expected(arrivals)).ravel().tolist(),
-        scrap=rounded(scenarios.expected(scrap)).ravel().tolist(),
+        inventory=spreads(flow.stored, scenarios.probability),
+        backorder=spreads(np.maximum(-flow.net, 0), scenarios.probability),
+        arrivals=rounded(scenarios.expected(flow.arrivals)).ravel().tolist(),
+        scrap=rounded(scenarios.expected(flow.scrap)).ravel().tolist(),
+        used=rounded(scenarios.expected(flow.used)).ravel().tolist(),
     )
 
 
@@ -68,11 +69,10 @@ def _changeovers_and_capacity(
 
 def utilization(plant: Plant, scenarios: ScenarioSet, priced: Priced) -> float | None:
     changeovers, by_cell = _changeovers_and_capacity(plant, scenarios, priced)
-    busy, capacity = (
-        mean_minutes(plant, scenarios, priced.lots.regular) + changeovers,
-        by_cell.sum(),
-    )
-    return float(rounded(busy.sum() / capacity)) if capacity else None
+    lines = slice(plant.line_count)
+    busy = (mean_minutes(plant, scenarios, priced.lots.regular) + changeovers)[lines].sum()
+    capacity = by_cell[lines].sum()
+    return float(rounded(busy / capacity)) if capacity else None
 
 
 def load_rows(
@@ -94,7 +94,7 @@ def load_rows(
             if capacity[m, t] and with_worth
             else None,
         )
-        for m, t in pairs(range(len(plant.machines)), range(plant.period_count))
+        for m, t in pairs(range(plant.line_count), range(plant.period_count))
     ]
 
 

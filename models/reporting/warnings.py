@@ -6,6 +6,8 @@ import numpy as np
 
 from models.arrays import Flags, Floats
 from models.orders.times import date_warnings
+from models.plant.bills import material_cost
+from models.plant.echelon import echelon
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import production_room
@@ -22,7 +24,7 @@ _NOTABLE_SHARE = 1e-3
 
 
 def input_warnings(request: Request, plant: Plant, mean: ScenarioSet) -> Warnings:
-    groups = machine_groups(plant)
+    groups = [own for own in machine_groups(plant, False) if own[0] < plant.line_count]
     singles = [[machine] for group in groups if len(group) > 1 for machine in group]
     for machines in groups + singles:
         yield from _capacity(plant, mean, machines)
@@ -82,7 +84,7 @@ def _unused_fields(request: Request) -> Warnings:
 
 def _units_to_start(plant: Plant, mean: ScenarioSet) -> Floats:
     """[N, T] by the end of each period, at least, for the mean demand that is due from them."""
-    so_far = netted(plant, mean.demand[0]).need.cumsum(axis=1)
+    so_far = netted(plant, echelon(plant, mean).demand[0]).need.cumsum(axis=1)
     due = np.maximum.accumulate(on_arrival(plant, so_far), axis=1)
     best, added = np.maximum.accumulate(plant.arrays.good_share, axis=1), np.diff(due, prepend=0.0)
     return np.asarray(np.divide(added, best, out=0 * added, where=best > 0).cumsum(axis=1))
@@ -115,9 +117,9 @@ def _capacity(plant: Plant, mean: ScenarioSet, machines: list[int]) -> Warnings:
 def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
     arrays, unit_cost = plant.arrays, cheapest_unit_cost(plant.in_good_units())
     never_made = to_horizon(arrays.backorder_cost + arrays.safety_cost)
-    demand = netted(plant, mean.demand[0]).need
+    demand, material = netted(plant, mean.demand[0]).need, material_cost(plant)
     for product, name in enumerate(plant.products):
-        cost = unit_cost[arrays.product == product].min()
+        cost = unit_cost[arrays.product == product].min() + material[product]
         if (dropped := (never_made[product] < cost) & (demand[product] > 0)).any():
             periods = labels(plant, dropped)
             yield PlanWarning(
@@ -132,9 +134,8 @@ def _cheap_backorders(plant: Plant, mean: ScenarioSet) -> Warnings:
 
 def _profitable_stock(plant: Plant) -> Warnings:
     arrays = plant.arrays
-    earning = (
-        cheapest_unit_cost(plant.in_good_units()) + arrays.holding_cost[arrays.product, -1] < 0
-    )
+    kept = material_cost(plant) + arrays.holding_cost[:, -1]
+    earning = cheapest_unit_cost(plant.in_good_units()) + kept[arrays.product] < 0
     for product in np.unique(arrays.product[earning]):
         name = plant.products[product]
         yield PlanWarning(

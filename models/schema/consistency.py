@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from itertools import filterfalse
 
+from models.schema.bills import bill_errors
 from models.schema.calendar_rules import calendar_errors
 from models.schema.changeovers import KINDS, Kind, changeover_rows
 from models.schema.document import Node, shown, suggestion
@@ -43,6 +44,9 @@ class Consistency:
         self.machines = _by_id(request["machines"])
         self.history = request["scenarios"]["history"]
         self.families = {name: node["family"].text for name, node in self.products.items()}
+        self.components = {
+            name for node in request["products"].elements() for name in node["components"].mapping
+        }
 
     def errors(self) -> Errors:
         yield from repeated(self.request["periods"].elements())
@@ -51,6 +55,7 @@ class Consistency:
             yield from repeated(node["id"] for node in self.request[name].elements())
             for node in self.request[name].elements():
                 yield from check(node)
+        yield from bill_errors(self.products)
         yield from calendar_errors(self.request)
         yield from self._explicit_scenarios(self.request["scenarios"])
         yield from self._history()
@@ -89,25 +94,57 @@ class Consistency:
         yield from self._lengths(*(product[name] for name in series))
         yield from self._distribution(product["demand"])
         yield from self._share(product["good_share"])
-        yield from self._makers(product)
+        yield from (self._purchase if product["purchased"].value is True else self._makers)(product)
+        for name, node in product["components"].entries():
+            yield from unknown(node, name, self.products, "a product")
         for period in product["blocked_periods"].elements():
             yield from unknown(period, period.text, self.periods, "a period")
-        yield from self._missing_demand(product)
+        if product["id"].text not in self.components or self._is_sold(product):
+            yield from self._missing_demand(product)
+            if product.mapping and not product["backorder_cost"].given:
+                yield product["backorder_cost"].error("is required")
         if self._any_positive(product["safety_stock"]) and not product["safety_stock_cost"].given:
             yield product["safety_stock_cost"].error("is required with a `safety_stock`")
         # Otherwise it would pay to hold stock and backlog of the same product at once.
         costs = ("holding_cost", "backorder_cost", "final_backorder_cost")
-        if (product["final_inventory_value"].number or 0) > sum(
-            max(product[cost].number or 0, 0) for cost in costs
+        most = sum(max(product[cost].number or 0, 0) for cost in costs)
+        if (
+            product["backorder_cost"].given
+            and (product["final_inventory_value"].number or 0) > most
         ):
             yield product["final_inventory_value"].error(
                 "must not exceed holding_cost + backorder_cost + final_backorder_cost: keeping a "
                 "unit would pay better than delivering it. Raise `final_backorder_cost`"
             )
 
+    def _is_sold(self, product: Node) -> bool:
+        """Whether it may have demand of its own, and not only that of the products made of it."""
+        name, explicit = product["id"].text or "", self.request["scenarios"]["explicit"]
+        stated = [product[field] for field in ("demand", "firm_orders", "initial_backorder")]
+        stated += [scenario["demand"][name] for scenario in explicit.elements()]
+        return self.history[name].given or any(
+            node.mapping or self._any_positive(node) for node in stated
+        )
+
+    def _purchase(self, product: Node) -> Errors:
+        name = product["id"].text or ""
+        for machine in self.request["machines"].elements():
+            if machine["minutes_per_unit"][name].given:
+                yield machine["minutes_per_unit"][name].error(
+                    f"'{shown(name)}' is `purchased`, so no machine makes it"
+                )
+        if product["components"].mapping:
+            yield product["components"].error("cannot be given for a product that is `purchased`")
+        cost = (product["regular_cost"].number or 0) + (product["holding_cost"].number or 0)
+        if (product["final_inventory_value"].number or 0) > max(cost, 0):
+            yield product["final_inventory_value"].error(
+                "must not exceed regular_cost + holding_cost: buying without end would pay"
+            )
+
     def _missing_demand(self, product: Node) -> Errors:
         name, explicit = product["id"].text, self.request["scenarios"]["explicit"]
         is_stated = product["demand"].given or product["firm_orders"].given
+        is_stated |= name in self.components
         if explicit.given:
             if name is not None and (product["demand"].mapping or not is_stated):
                 for demand in (scenario["demand"] for scenario in explicit.elements()):
@@ -127,7 +164,8 @@ class Consistency:
         makers = [machine for machine in machines if name in machine["minutes_per_unit"].mapping]
         if not makers:
             yield product["id"].error(
-                f"no machine makes '{shown(name)}'; add it to a machine's `minutes_per_unit`"
+                f"no machine makes '{shown(name)}'; add it to a machine's `minutes_per_unit`, or "
+                "mark it as `purchased`"
             )
         if not product["overtime_cost"].given and any(map(self._has_overtime, makers)):
             yield product["overtime_cost"].error(

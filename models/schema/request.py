@@ -38,17 +38,18 @@ class Product(Input):
     """Unique name. It is text: leading zeros count."""
     demand: Demand | None = None
     """Units a period: one number, one a period, or a distribution. It may be left out when there
-    are `firm_orders` or every explicit scenario gives it, and is not used for a product in
-    `scenarios.history`."""
+    are `firm_orders`, when every explicit scenario gives it, and for a component. It is not used
+    for a product in `scenarios.history`."""
     firm_orders: Series | None = None
     """Units already ordered for each period. They consume the forecast: in every scenario, a
     period's demand is the larger of the two."""
     holding_cost: Amount
     """Cost per unit in stock at a period's end."""
-    backorder_cost: Amount
-    """Cost per unit of demand still open at a period's end."""
+    backorder_cost: Amount | SkipJsonSchema[None] = None
+    """Cost per unit of demand still open at a period's end. Needed for every product but a
+    component that has no demand of its own."""
     regular_cost: Amount = 0
-    """Cost per unit made in regular time."""
+    """Cost per unit made in regular time, or bought. It leaves out the cost of components."""
     overtime_cost: Amount | None = None
     """Cost per unit made in overtime, in place of `regular_cost`. Needed where a machine that makes
     the product has overtime."""
@@ -59,8 +60,8 @@ class Product(Input):
     receipts: Series = 0.0
     """Units already on their way, such as orders in progress, that become usable in each period."""
     lead_time: PeriodCount = 0
-    """Whole periods from making a unit until it is usable. It pays no holding meanwhile, and is
-    worth nothing if it arrives after the horizon."""
+    """Whole periods from making or buying a unit until it is usable. It pays no holding meanwhile,
+    and is worth nothing if it arrives after the horizon."""
     good_share: UncertainShare = 1
     """Share (0 to 1) of the units started that are good: one number, one a period, or a
     distribution. Lots, orders, minutes and unit costs count units started."""
@@ -80,12 +81,16 @@ class Product(Input):
     final_inventory_value: Amount = 0
     """Credit per unit in stock after the last period."""
     blocked_periods: list[Id] = Field(default_factory=list)
-    """Periods in which no machine makes the product or changes over to it."""
+    """Periods in which the product is not made, changed over to, or bought."""
     lot_multiple: Amount | SkipJsonSchema[None] = None
     """Units of which each order is a multiple, as a rule of the plan; 0 is any quantity. Left out,
     orders are in whole units unless the product's figures are small fractions."""
     fill_rate_target: Share | None = None
     """Share of demand (0 to 1) that production orders should meet in its own period."""
+    components: dict[Id, Positive] = Field(default_factory=dict)
+    """Units of other products that each unit started takes from stock, in that period."""
+    purchased: bool = False
+    """True if no machine makes it. It is bought at `regular_cost`, in its `lot_multiple`."""
 
 
 class Machine(Input):
@@ -260,7 +265,7 @@ class Request(Input):
     """A local time within the first period, such as `2027-01-05T14:00`. Its earlier working time
     is gone."""
     products: Annotated[list[Product], Field(min_length=1)]
-    """What is demanded. Each product needs a machine that makes it."""
+    """What is demanded, and its components. Each is made by a machine, or `purchased`."""
     machines: Annotated[list[Machine], Field(min_length=1)]
     """What makes the products."""
     warehouse_capacity: Series | None = None
@@ -279,5 +284,6 @@ class Request(Input):
 
     @property
     def route_count(self) -> int:
-        """The machine-product pairs."""
-        return sum(len(machine.minutes_per_unit) for machine in self.machines)
+        """The machine-product pairs. Each purchased product counts as one."""
+        bought = sum(product.purchased for product in self.products)
+        return bought + sum(len(machine.minutes_per_unit) for machine in self.machines)

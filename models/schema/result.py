@@ -55,7 +55,7 @@ class Costs(Output):
     holding: float
     """Cost of stock, less the value of the stock left at the horizon."""
     regular: float
-    """Cost of units made in regular time."""
+    """Cost of units made in regular time, and of those bought."""
     overtime: float
     """Cost of units made in overtime."""
     backorder: float
@@ -95,7 +95,7 @@ class Stock(Output):
     demand: Spread
     """Units demanded."""
     production: Spread
-    """Units started, the bad ones included."""
+    """Units started or bought, the bad ones included."""
     inventory: Spread
     """Units in stock at the period's end."""
     backorder: Spread
@@ -105,6 +105,8 @@ class Stock(Output):
     results of release 0.1.0."""
     scrap: float = 0
     """Mean units that are scrapped for their age."""
+    used: float = 0
+    """Mean units that other products take as a component."""
 
 
 class Load(Output):
@@ -182,6 +184,22 @@ class Overtime(Output):
     """A later one."""
 
 
+class Supply(Output):
+    """Units of a component that an order takes from an order of the same period."""
+
+    component: str
+    """The component's id."""
+    quantity: float
+    """Units of it."""
+    order_id: str
+    """The `id` of the production order or purchase order that gives them."""
+    machine: str | None
+    """The machine that makes them; null if they are bought."""
+    timing: Literal["before", "as_made", "too_late"]
+    """`before`: they are there when this order starts. `as_made`: the two orders overlap, and this
+    one takes the units as they are made. `too_late`: these sequences leave no time to wait."""
+
+
 class ProductionOrder(Output):
     """A firm quantity for one lot, chosen without knowing the demand to come."""
 
@@ -233,6 +251,10 @@ class ProductionOrder(Output):
     """When it ends. It pauses outside working time."""
     overtime: list[Overtime] = Field(default_factory=list)
     """The stretches of its changeover and production that are worked in overtime."""
+    waits_for: list[Supply] = Field(default_factory=list)
+    """The components that come from orders of its own period. All others are in stock."""
+    wait_minutes: float = 0
+    """Working minutes for which the machine stands ready between the changeover and the start."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -241,6 +263,31 @@ class ProductionOrder(Output):
         self.start_date = self.start_date or self.period_start
         self.end_date = self.end_date or self.period_end
         return self
+
+
+class PurchaseOrder(Output):
+    """What to buy of one product in one period."""
+
+    id: str
+    """The same in every plan for this product and `order_in`, and shaped like that of a production
+    order."""
+    product: str
+    """The product's id."""
+    quantity: float
+    """Units to buy, by the product's `lot_multiple`."""
+    order_in: str
+    """The period in which to order."""
+    needed_in: str
+    """The period at whose start it has to be there: `lead_time` periods later."""
+    order_date: date | None
+    """The first day of `order_in` that is not past, if the labels are dates."""
+    needed_date: date | None
+    """The same for `needed_in`."""
+    cost: float
+    """`quantity` times the product's `regular_cost`."""
+    firm: bool
+    """Whether to place it now: `order_in` is among the first `commit_periods`. Later ones assume
+    that demand comes as forecast."""
 
 
 class Shortage(Output):
@@ -257,10 +304,12 @@ class Shortage(Output):
     reason: str
     """`capacity`, `does_not_fit_a_period`, `no_allowed_changeover`, `blocked`, `warehouse`,
     `pinned`, `max_lot`, `max_lots_per_period`, `lead_time`, `shelf_life`, `good_share`,
-    `cheaper_late`, `not_scheduled`, `uncertain_demand`, `uncertain_good_share`, `breakdowns` or
-    `slow_line`. More may be added."""
+    `component`, `cheaper_late`, `not_scheduled`, `uncertain_demand`, `uncertain_good_share`,
+    `breakdowns` or `slow_line`. More may be added."""
     message: str
     """The reason in plain words, and what to change."""
+    component: str | None = None
+    """With the reason `component`, the one that runs out, at whatever level of the bill."""
 
 
 class Outlook(Output):
@@ -392,6 +441,9 @@ class Result(Output):
     """`expected_cost` by kind."""
     production_orders: list[ProductionOrder]
     """What to make now: every lot of the first `commit_periods` periods."""
+    purchase_orders: list[PurchaseOrder] = Field(default_factory=list)
+    """What to buy, and when: for the whole horizon, or without an outlook for the first
+    `commit_periods`."""
     outlook: Outlook | None = None
     """The orders of the whole horizon and their real cost. Null if `options.outlook` is false,
     and missing in results of release 0.1.0."""

@@ -26,12 +26,21 @@ def size_errors(request: Node) -> Iterator[FieldError]:
 
     machines = list(request["machines"].elements())
     routes = sum(len(machine["minutes_per_unit"].mapping) for machine in machines)
+    products = list(request["products"].elements())
+    bought = sum(product["purchased"].value is True for product in products)
+    bill_lines = sum(len(product["components"].mapping) for product in products)
+    routes, with_bought = routes + bought, " (each purchased product is one)" * bool(bought)
     cells = (request["products"].length + routes) * request["periods"].length
     most = limits.MAX_HEAVY_SCENARIO_CELLS if _is_heavy(request) else limits.MAX_SCENARIO_CELLS
     counted = explicit if explicit.given else request["scenarios"]["count"]
     if routes > limits.MAX_ROUTES:
         yield request["machines"].error(
-            f"have {routes:,} machine-product pairs; the limit is {limits.MAX_ROUTES:,}"
+            f"have {routes:,} machine-product pairs{with_bought}; the limit is "
+            f"{limits.MAX_ROUTES:,}"
+        )
+    elif bill_lines > limits.MAX_BILL_LINES:
+        yield request["products"].error(
+            f"have {bill_lines:,} components in all; the limit is {limits.MAX_BILL_LINES:,}"
         )
     elif cells > most:
         yield request["periods"].error(

@@ -7,12 +7,15 @@ whose mixtures are exactly the lots that obey equation (6).
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.plant.bills import contents, is_parent, with_parents
 from models.plant.fast_paths import NEVER_IDLE
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, STARTED, production_room, setup_share
 from models.plant.stock import on_arrival
-from models.second_stage.builder import Builder
+from models.plant.store import own_inflow
+from models.second_stage.builder import Block, Builder
+from models.second_stage.components import Flows, only_fresh_stock_stays, only_sales_are_late
 from models.second_stage.description import ABSENT, SecondStage
 from models.second_stage.shelf_life import Stock, shelf_life
 from models.second_stage.stock import StockCost, StockPiece, stock_cost
@@ -26,16 +29,23 @@ def describe(
     stock: StockCost | None = None,
     in_steps: bool = False,
     oldest_first: bool = False,
+    flows: Flows | None = None,
 ) -> SecondStage:
-    """`stock` replaces the plant's own stock costs. With it, a demand may be negative.
+    """`stock` replaces the plant's own stock costs. With it, a demand may be negative, and a plant
+    with components needs the `flows` that it is made of.
 
     `in_steps` adds the block `steps`, which counts each lot's multiples and must be whole.
     `oldest_first` adds whole columns without which stock may be used in any order.
     """
-    stock, rules = stock or stock_cost(plant.arrays), _Rules(plant, scenarios)
+    if flows is None and plant.has_components:
+        flows = _own_flows(plant, scenarios)
+    stock, rules = stock or stock_cost(plant.arrays), _Rules(plant, scenarios, flows)
     rules.stock_balance(stock)
+    expires = None
     if plant.perishes.any():
-        shelf_life(rules.lp, plant, scenarios.demand, rules.stock, oldest_first)
+        expires = shelf_life(rules.lp, plant, scenarios.demand, rules.stock, oldest_first)
+    if flows is not None:
+        rules.components(flows, expires)
     if in_steps:
         rules.lot_multiple()
     rules.capacity_and_min_utilization()
@@ -53,13 +63,23 @@ def describe(
     )
 
 
+def _own_flows(plant: Plant, scenarios: ScenarioSet) -> Flows:
+    sales = scenarios.demand.copy()
+    sales[..., 0] += np.maximum(-plant.arrays.opening_stock, 0)
+    return Flows(sales, own_inflow(plant, scenarios.size))
+
+
 class _Rules:
-    def __init__(self, plant: Plant, scenarios: ScenarioSet) -> None:
+    def __init__(self, plant: Plant, scenarios: ScenarioSet, flows: Flows | None) -> None:
         arrays, periods = plant.arrays, plant.period_count
         self.plant, self.arrays, self.scenarios = plant, arrays, scenarios
         self.lp = Builder(periods)
         self.speed = self.lp.figures(scenarios.minutes_per_unit)
+        self.good: Ints | int = ABSENT
+        if (arrays.good_share != 1).any():
+            self.good = self.lp.figures(scenarios.good_share)[arrays.product]
         self.least = arrays.min_lot[:, None]
+        self.needs_parts = is_parent(plant)[arrays.product]
         self.most_minutes = arrays.capacity
         if arrays.breaks_down.any():
             self.most_minutes = np.maximum(arrays.capacity, scenarios.capacity.max(axis=0))
@@ -69,10 +89,16 @@ class _Rules:
         made = plant.sum_by_product(self.most)
         self.most_backlog = np.abs(scenarios.demand).max(axis=0).cumsum(1)
         self.most_backlog += np.abs(arrays.opening_stock[:, None])
+        self.may_be_late = np.ones((len(plant.products), 1), dtype=bool)
+        if flows is not None:
+            self.most_backlog += flows.sales.max(axis=0).cumsum(1)
+            self.may_be_late[:, 0] = ~plant.is_component | flows.sales.any(axis=(0, 2))
         self.most_stock = (made + arrays.receipts).cumsum(1) + self.most_backlog
 
         unit = _positive(self.most_stock[:, -1] / periods, 1.0)
-        unit, largest = _positive(self.most_backlog[:, -1] / periods, unit), made.max(axis=1)
+        leaving = with_parents(plant, self.most_backlog[:, -1:])[:, 0]
+        unit, largest = _positive(leaving / periods, unit), made.max(axis=1)
+        largest[arrays.product[arrays.is_supplier[arrays.machine]]] = 0  # no real limit
         # A unit far from the size of a lot would put capacity beyond the solver's tolerance.
         self.unit = np.where(largest > 0, np.clip(unit, 1e-6 * largest, largest), unit)
         self.minute = _positive(arrays.capacity.mean(axis=1), 1.0)
@@ -93,16 +119,18 @@ class _Rules:
         for lots in (self.regular, self.mixed):
             self.lp.enter(lots.index, rows, value, figure)
 
+    def _enter_arrivals(self, rows: Ints, value: float) -> None:
+        """The good units of each lot, in the rows [N, T] of their product and their arrival."""
+        self._enter_lots(
+            on_arrival(self.plant, rows, ABSENT)[self.arrays.product], value, self.good
+        )
+
     def stock_balance(self, cost: StockCost) -> None:
         """Equations (2) and (3), with safety stock among the pieces."""
         arrays, is_first = self.arrays, np.arange(self.plant.period_count) == 0
         known = arrays.opening_stock[:, None] * is_first + arrays.receipts
         balance = self.lp.rows("balance", -known, np.zeros_like(known), self.unit).index
-        arrival = on_arrival(self.plant, balance, ABSENT)[arrays.product]
-        if (arrays.good_share == 1).all():
-            self._enter_lots(arrival, 1)
-        else:
-            self._enter_lots(arrival, 1, self.lp.figures(self.scenarios.good_share)[arrays.product])
+        self._enter_arrivals(balance, 1)
         beyond = (
             StockPiece(1, cost.holding, _loose(self.most_stock, self.unit)),
             StockPiece(-1, cost.backlog, _loose(self.most_backlog, self.unit)),
@@ -110,6 +138,7 @@ class _Rules:
         # One block for all pieces, by piece and then by product, is far quicker to build.
         signs, per_unit, width = zip(*beyond, *cost.pieces, strict=True)
         sign, widths = np.repeat(signs, len(balance))[:, None], np.concatenate(width)
+        widths *= (sign > 0) | np.tile(self.may_be_late, (len(signs), 1))
         rows, unit = np.tile(balance, (len(signs), 1)), np.tile(self.unit, len(signs))
         pieces = self.lp.columns(
             "stock", np.concatenate(per_unit), widths, unit, widths.any(axis=1)
@@ -119,6 +148,17 @@ class _Rules:
         by_piece, is_stored = pieces.index.reshape(-1, *balance.shape), np.array(signs) > 0
         limits = (piece.width for piece in beyond)
         self.stock = Stock(balance, by_piece[is_stored], by_piece[~is_stored], self.unit, *limits)
+
+    def components(self, flows: Flows, expires: Block | None) -> None:
+        lp, plant, by_route = self.lp, self.plant, self.arrays.components[self.arrays.product]
+        route, part = np.nonzero(by_route)
+        for lots in (self.regular, self.mixed):
+            lp.enter(lots.index[route], self.stock.balance[part], -by_route[route, part, None])
+        only_sales_are_late(lp, plant, flows.sales, self.stock)
+        if (plant.is_component & plant.perishes).any():
+            fresh, old = only_fresh_stock_stays(lp, plant, flows.inflow, self.stock, expires)
+            self._enter_arrivals(fresh, -1)
+            self._enter_arrivals(old, 1)
 
     def lot_multiple(self) -> None:
         step, unit = self.arrays.lot_step[self.arrays.product], self.unit[self.arrays.product]
@@ -152,9 +192,9 @@ class _Rules:
         self.lp.enter(self.stock.stored, self.warehouse.index, 1)
 
     def min_lot(self) -> None:
-        """A bound where the lot has one column and a certain minimum, and otherwise a row."""
+        """A bound where the lot has one column and a minimum that always holds, or else a row."""
         unit, varies = self.unit[self.arrays.product], self.arrays.breaks_down[self.arrays.machine]
-        as_row = (self.mixed.where | varies) & (self.least[:, 0] > 0)
+        as_row = (self.mixed.where | varies | self.needs_parts) & (self.least[:, 0] > 0)
         self.regular.lower[STARTED, ~as_row] = self.least[~as_row]
         self.min_rows = self.lp.rows("min_lot", np.zeros(1), _loose(self.most, unit), unit, as_row)
         self.min_rows.rhs[STARTED, ~varies] = -self.least[~varies]
@@ -191,7 +231,8 @@ class _Rules:
         lp.enter(owed.index, self.min_rows.index, 1, share[arrays.machine])
 
     def ways_to_bend(self, may_idle: bool) -> None:
-        """The last columns, which let minimum utilisation and the warehouse limit give way."""
+        """The last columns, which let minimum utilisation and the warehouse limit give way, and
+        the minimum lot of a parent whose components are not there."""
         lp, (per_unit, per_minute) = self.lp, _penalties(self.plant, self.scenarios)
         where = (self.arrays.min_utilization > 0) & may_idle
         idle = lp.columns("idle", per_minute, self.most_minutes, self.minute, where)
@@ -200,6 +241,9 @@ class _Rules:
         most = _loose(self.most_stock.sum(axis=0), unit)
         overflow = lp.columns("overflow", per_unit, most, unit, self.warehouse.where)
         lp.enter(overflow.index, self.warehouse.index, -1)
+        unit, where = self.unit[self.arrays.product], self.min_rows.where & self.needs_parts
+        unmade = lp.columns("unmade", per_unit, _loose(self.least, unit), unit, where)
+        lp.enter(unmade.index, self.min_rows.index, -1)
 
 
 def _loose(bound: Floats, unit: Floats) -> Floats:
@@ -218,5 +262,8 @@ def _penalties(plant: Plant, scenarios: ScenarioSet) -> tuple[Floats, Floats]:
     carrying = np.abs(arrays.holding_cost) + arrays.backorder_cost + arrays.safety_cost
     making = max(arrays.regular_cost.max(), arrays.overtime_cost.max()) + arrays.scrap_cost.max()
     dearest = carrying.sum(axis=1).max() + making
+    if plant.has_components:  # a unit takes its components, perhaps from many of another parent
+        held = contents(plant)
+        dearest *= (held @ (1 / np.where(held > 0, held, np.inf)).max(axis=0)).max()
     per_minute = _PENALTY_FACTOR * (dearest or 1.0) / minutes.min()
     return 2 * per_minute * minutes.max() / plant.usual_good_share().clip(0.01).min(), per_minute

@@ -29,7 +29,10 @@ class Stock(NamedTuple):
     most_late: Floats
 
 
-def shelf_life(lp: Builder, plant: Plant, demand: Floats, stock: Stock, oldest_first: bool) -> None:
+def shelf_life(
+    lp: Builder, plant: Plant, demand: Floats, stock: Stock, oldest_first: bool
+) -> Block | None:
+    """With `oldest_first`, returns the columns that tell whether a period's arrivals expire."""
     life, where, unit = plant.arrays.shelf_life, plant.perishes, stock.unit
     periods, most = np.arange(plant.period_count), stock.most_stored
     cost, may_expire = plant.arrays.scrap_cost[:, None], periods >= life[:, None]
@@ -44,19 +47,19 @@ def shelf_life(lp: Builder, plant: Plant, demand: Floats, stock: Stock, oldest_f
     lp.enter(delayed(scrap.index, -life, ABSENT), rows, -1)
     lp.enter(scrap.index, rows, 1)
 
-    # What outlasts the horizon is free of the rule.
-    outlasts, so_far = periods + life[:, None] >= len(periods), demand.cumsum(axis=-1)
+    # What outlasts the horizon is free of the rule. Components have one of their own.
+    outlasts = (periods + life[:, None] >= len(periods)) | plant.is_component[:, None]
+    so_far = demand.cumsum(axis=-1)
     ahead = np.where(outlasts, 0, delayed(so_far, -life) - so_far) / unit[:, None]
     rows = lp.rows("shelf_life", _NONE, most * outlasts, unit, where).index
     covered = lp.columns("covered", _NONE, np.ones(1), np.ones_like(unit), where)
     lp.enter(stock.stored, rows, -1)
     lp.enter(doomed, rows, 1)
     lp.enter(covered.index, rows, unit[:, None] * (~outlasts & is_kept[:, None]), lp.figures(ahead))
-    if oldest_first:
-        _only_if_unwanted(lp, life, stock, scrap, covered)
+    return _only_if_unwanted(lp, life, stock, scrap, covered) if oldest_first else None
 
 
-def _only_if_unwanted(lp: Builder, life: Ints, stock: Stock, scrap: Block, covered: Block) -> None:
+def _only_if_unwanted(lp: Builder, life: Ints, stock: Stock, scrap: Block, covered: Block) -> Block:
     """A period's arrivals are scrapped only if its stock covers all demand within their life."""
     where, one = scrap.where, np.ones_like(stock.unit)
     expires = lp.columns("expires", _NONE, np.ones(1), one, where)
@@ -71,3 +74,4 @@ def _only_if_unwanted(lp: Builder, life: Ints, stock: Stock, scrap: Block, cover
     rows = lp.rows("on_time_if_expiring", stock.most_late, stock.most_late, stock.unit, where).index
     lp.enter(stock.late, rows, 1)
     lp.enter(expires.index, rows, stock.most_late)
+    return expires

@@ -16,6 +16,7 @@ from models.schema.request import Options, PreviousPlan
 from models.solvers.methods import improve
 from models.solvers.run import Run, Terms
 from models.solvers.start import first_schedules
+from models.solvers.tidying.components_first import components_first
 from models.solvers.tidying.tidy import Judged, tidy
 from models.solvers.timer import Timer, WorkTimer
 
@@ -79,10 +80,15 @@ class Scheduler:
                 raise _no_plan(run)
 
     def break_ties(self, should_stop: Callable[[], bool]) -> None:
-        """At equal cost, fewer changeover minutes win."""
+        """At equal cost, fewer changeover minutes win, and then components that are in time."""
         for run in self._runs:
             judge = partial(_judged, run.pricer)
             tidied = tidy(run.plant, run.best, judge, should_stop, run.scenarios.size)
+            if run.plant.has_components and not should_stop():
+                lots = run.scenarios.expected(np.add(*run.pricer.price(tidied).lots))
+                tidied = components_first(
+                    run.plant, run.scenarios.mean(), tidied, lots, should_stop
+                )
             if tidied != run.best:
                 run.best, run.cost = tidied, judge(tidied).cost
 

@@ -4,10 +4,13 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from models.plant.bills import by_level, lateness
+from models.plant.echelon import echelon, without_bills
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequence, Sequences, production_room, usual_cost
-from models.plant.stock import as_lots_see_it, on_arrival, stock_flow
+from models.plant.stock import as_lots_see_it, delayed, on_arrival, stock_flow
+from models.plant.store import own_inflow
 from models.pricing.floor import cheapest_unit_cost, to_horizon
 from models.schema import RuleConflict
 from models.schema.request import PreviousPlan
@@ -22,8 +25,28 @@ def first_schedules(
     _check_opening_stock(plant, scenarios)
     paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
     givens = [{}] if previous is None else [{}, _given_sequences(plant, previous)]
-    greedy = (_Greedy(plant, scenarios.mean(), paths).build(given) for given in givens)
+    simple = _each_for_final_demand(plant, scenarios.mean())
+    greedy = (_Greedy(*simple, paths).build(given) for given in givens)
     return [*greedy, _fewest_changeovers(plant, paths)]
+
+
+def _each_for_final_demand(plant: Plant, mean: ScenarioSet) -> tuple[Plant, ScenarioSet]:
+    """Components are scheduled like products, and parents wait until theirs can be there."""
+    if not plant.has_components:
+        return plant, mean
+    arrays, count = plant.arrays, plant.period_count
+    is_there = own_inflow(plant, 1)[0].cumsum(axis=1) > 0
+    can_start = np.ones_like(is_there)
+    for products in reversed(list(by_level(plant))):
+        can_start[products] = (arrays.components[products] @ ~is_there) == 0
+        is_there[products] |= delayed(can_start, arrays.lead_time, False)[products]
+    alone = without_bills(plant).arrays._replace(
+        backorder_cost=lateness(plant), blocked=arrays.blocked | ~can_start[arrays.product]
+    )
+    # A parent's safety stock has to be made too.
+    reserve = arrays.safety_stock[:, :1] * (np.arange(count) == 0)
+    demand = echelon(plant, mean._replace(demand=mean.demand + reserve)).demand - reserve
+    return plant._replace(arrays=alone), mean._replace(demand=demand)
 
 
 def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
@@ -31,7 +54,8 @@ def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
     limit = plant.arrays.warehouse
     if np.isinf(limit).all():
         return
-    left = np.maximum(stock_flow(plant, scenarios.demand).net, 0).sum(axis=1).max(axis=0)
+    unsold = np.maximum(stock_flow(plant, scenarios.demand).net, 0)
+    left = unsold[:, ~plant.is_component].sum(axis=1).max(axis=0)  # parents may use the rest up
     source = "initial_inventory" + " and receipts" * bool(plant.arrays.receipts.any())
     for period in np.flatnonzero(left > limit * (1 + 1e-6)):
         raise RuleConflict(

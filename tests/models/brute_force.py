@@ -191,6 +191,23 @@ def _add_end(lp, request):
         lp.at_most.append((dict.fromkeys(pieces, 1) | {("I", item["id"], last): -1}, 0))
 
 
+def _add_purchases(lp, request, scenario, made):
+    for item in request["products"]:
+        for t, label in enumerate(request["periods"] if item.get("purchased") else []):
+            bought = "r", None, item["id"], t
+            lp.cost[bought] = item.get("regular_cost", 0)
+            good = share(scenario, item, "good_share", 1, t)
+            made[item["id"], t + item.get("lead_time", 0)][bought] = good
+            if label in item.get("blocked_periods", []):
+                lp.at_most.append(({bought: 1}, 0))
+
+
+def _taken(lp, request, name, t):
+    bills = {item["id"]: item.get("components", {}) for item in request["products"]}
+    lots = (lot for lot in lp.cost if lot[0] in "ro" and lot[3] == t)
+    return {lot: -bills[lot[2]][name] for lot in lots if name in bills[lot[2]]}
+
+
 def _add_orders(lp, request, orders):
     steps = {item["id"]: item["lot_multiple"] for item in request["products"]}
     for _, *lot in [name for name in lp.cost if name[0] == "r"]:
@@ -225,6 +242,8 @@ def scenario_cost(request, schedule, scenario, orders=None):
     lp, made, last = _Program(), defaultdict(dict), len(request["periods"]) - 1
     for machine in request["machines"]:
         _add_machine(lp, request, scenario, machine, schedule[machine["id"]], made)
+    _add_purchases(lp, request, scenario, made)
+    components = {name for item in request["products"] for name in item.get("components", {})}
     if orders is not None:
         _add_orders(lp, request, orders)
     for t in range(last + 1):
@@ -234,20 +253,32 @@ def scenario_cost(request, schedule, scenario, orders=None):
             lp.cost[stock] = item["holding_cost"] - (t == last) * item.get(
                 "final_inventory_value", 0
             )
-            lp.cost[backlog] = item["backorder_cost"] + (t == last) * item.get(
+            lp.cost[backlog] = item.get("backorder_cost", 0) + (t == last) * item.get(
                 "final_backorder_cost", 0
             )
-            demand = at(scenario.get("demand", {}).get(name, item.get("demand")), t)
+            demand = at(scenario.get("demand", {}).get(name, item.get("demand", 0)), t)
+            if name in components:  # what is delivered is not negative
+                owed = max(item.get("initial_backorder", 0) - item.get("initial_inventory", 0), 0)
+                lp.at_most.append(({backlog: 1, ("B", name, t - 1): -1}, demand + owed * (t == 0)))
             if t == 0:
                 demand += item.get("initial_backorder", 0) - item.get("initial_inventory", 0)
             demand -= at(item.get("receipts", 0), t)
             if t >= item.get("shelf_life_periods", math.inf):
                 _add_expiry(lp, item, t, made)
             carried = {("I", name, t - 1): 1, ("B", name, t - 1): -1, ("W", name, t): -1}
-            lp.equal.append((made[name, t] | carried | {stock: -1, backlog: 1}, demand))
+            lp.equal.append(
+                (
+                    made[name, t]
+                    | _taken(lp, request, name, t)
+                    | carried
+                    | {stock: -1, backlog: 1},
+                    demand,
+                )
+            )
             if target := at(item.get("safety_stock", 0), t):
                 lp.cost[short] = item["safety_stock_cost"]
                 lp.at_most.append(({short: -1, stock: -1, backlog: 1}, -target))
+                lp.at_most.append(({short: -1, backlog: 1}, 0))
         if "warehouse_capacity" in request:
             stored = {("I", item["id"], t): 1 for item in request["products"]}
             lp.at_most.append((stored, at(request["warehouse_capacity"], t)))
@@ -287,4 +318,8 @@ def cost_of_orders(request, result):
         (order.machine, order.product, request["periods"].index(order.period)): order.quantity
         for order in result.outlook.orders
     }
+    bought = {(order.product, order.order_in): order.quantity for order in result.purchase_orders}
+    for item in request["products"]:
+        for t, label in enumerate(request["periods"] if item.get("purchased") else []):
+            orders[None, item["id"], t] = bought.get((item["id"], label), 0)
     return scenario_cost(request, result.schedule, scenario, orders)

@@ -27,6 +27,18 @@ SHAPES = [
 ]
 
 
+BILL_SHAPES = [
+    {"products": 2, "periods": 3, "bills": True},
+    {"products": 3, "periods": 2, "bills": True},
+    {"products": 2, "periods": 2, "machines": 2, "bills": True},
+    {"products": 2, "periods": 3, "extras": True, "bills": True},
+    {"products": 3, "periods": 2, "extras": True, "bills": True},
+    {"products": 2, "periods": 3, "shop_floor": True, "bills": True},
+    {"products": 2, "periods": 3, "extras": True, "shop_floor": True, "bills": True},
+    {"products": 1, "periods": 4, "extras": True, "shop_floor": True, "bills": True},
+]
+
+
 def case(name, **options):
     folder = "examples" if name == "brake" else "tests/cases"
     return json.loads((ROOT / folder / f"{name}.json").read_text()) | {"options": options}
@@ -64,8 +76,9 @@ def random_plant(
     extras=False,
     cost_scale=1,
     shop_floor=False,
+    bills=False,
 ):
-    """The paper's rules at random. `extras` and `shop_floor` add the others, which may conflict."""
+    """The paper's rules at random. The last three arguments add the others, which may conflict."""
     rng = random.Random(seed)
     names = list("ABCDEFGHIJKL"[:products])
     request = plant(periods, [_product(rng, name, periods, extras) for name in names])
@@ -80,9 +93,33 @@ def random_plant(
     options = {"relative_gap": 0}
     if extras and rng.random() < 0.4:
         options["horizon_end"] = "continue"
+    if bills:
+        _add_bills(rng, request, explicit, extras)
     if shop_floor:
         _add_shop_floor(rng, request, explicit)
     return request | {"scenarios": {"explicit": explicit}, "options": options}
+
+
+def _add_bills(rng, request, scenarios, extras):
+    """A product takes some of those after it. The last may be bought."""
+    products, periods = request["products"], request["periods"]
+    made = list(products)
+    if len(products) == 1 or rng.random() < 0.6:
+        bought = _product(rng, "Z", len(periods), extras) | {"purchased": True}
+        products.append(bought | {"lead_time": rng.choice([0, 0, 1]), "final_inventory_value": 0})
+        for scenario in scenarios:
+            scenario["demand"]["Z"] = [rng.uniform(0, 20) for _ in periods]
+    for place, item in enumerate(made):
+        parts = [p for p in products[place + 1 :] if rng.random() < 0.6 or p is products[1]]
+        item["components"] = {p["id"]: rng.choice([1, 1, 2, rng.uniform(0.1, 2)]) for p in parts}
+    for item in products[1:]:
+        if any(item["id"] in p["components"] for p in made) and rng.random() < 0.55:
+            for field in ("backorder_cost", "initial_backorder", "final_inventory_value"):
+                item.pop(field, None)
+            for scenario in scenarios:
+                del scenario["demand"][item["id"]]
+    products[0]["backorder_cost"] *= 3
+    rng.shuffle(products)
 
 
 def _add_shop_floor(rng, request, scenarios):

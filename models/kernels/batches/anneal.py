@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.kernels.batches.components import Needs, price_component, refit_components
 from models.kernels.batches.costs import Costs, StockCurves, overflow, price_cell, price_product
 from models.kernels.batches.moves import (
     Edited,
@@ -12,19 +13,21 @@ from models.kernels.batches.moves import (
     follow_orders,
     propose_orders,
 )
-from models.kernels.batches.orders import add_arrival, finish_orders, list_once
+from models.kernels.batches.orders import add_units, finish_orders, list_once
 from models.kernels.jit import entry, inlined, kernel
 from models.kernels.search.candidate import chance, finish, listed
 from models.kernels.search.changes import Changes, keeps_rules
 from models.kernels.state import copy
 
 _NO_FAULT = 1e-9  # minutes
+_REFIT_CHANCE = 0.9
 
 
 class Walks(NamedTuple):
     """One for each of P opening stocks. More than one needs a fixed schedule."""
 
     demand: Floats  # [P, N, T] net of opening stock and receipts
+    sales: Floats  # [P, N, T] before that, for components
     quantity: Floats  # [P, R, T] current
     best_quantity: Floats  # [P, R, T] that break no rule
     best_cost: Floats  # [P]
@@ -38,9 +41,19 @@ class BatchSearch(NamedTuple):
     changes: Changes
     moved: Costs
     curves: StockCurves
-    demand: Floats  # [N, T]
+    needs: Needs
     dear_changeover: float
     minutes_per_stored_unit: float  # 0 with no warehouse limit
+    minutes_per_lacking_unit: Floats  # [N]
+
+
+@inlined
+def _price(search: BatchSearch, i: int, costs: Costs) -> None:
+    plant, orders = search.edited.plant, search.edited.orders
+    if plant.level[i]:
+        price_component(plant, search.curves, orders, search.needs, i, costs)
+    else:
+        price_product(plant, search.curves, orders, search.needs.demand, i, costs)
 
 
 @inlined
@@ -49,8 +62,9 @@ def _change_in_stock(search: BatchSearch) -> tuple[float, float]:
     plant, _, candidate, orders, costs, _ = search.edited
     moved, cost, fault = search.moved, 0.0, 0.0
     for i in listed(orders.products):
-        price_product(plant, search.curves, orders, search.demand, i, moved)
+        _price(search, i, moved)
         cost += moved.product[i] - costs.product[i]
+        fault += (moved.lacking[i] - costs.lacking[i]) * search.minutes_per_lacking_unit[i]
     if search.minutes_per_stored_unit:
         copy(costs.stored, moved.stored)
         for i in listed(orders.products):
@@ -96,7 +110,7 @@ def _keep_costs(search: BatchSearch) -> None:
     orders, costs, moved = search.edited.orders, search.edited.costs, search.moved
     copy(moved.stored, costs.stored)
     for i in listed(orders.products):
-        costs.product[i] = moved.product[i]
+        costs.product[i], costs.lacking[i] = moved.product[i], moved.lacking[i]
         copy(moved.net_stock[i], costs.net_stock[i])
     for cell in listed(orders.cells):
         costs.cell[cell], costs.fault[cell] = moved.cell[cell], moved.fault[cell]
@@ -107,14 +121,15 @@ def _keep_costs(search: BatchSearch) -> None:
 def _start(search: BatchSearch, quantity: Floats) -> tuple[float, float]:
     """Loads orders, and returns their cost and fault."""
     plant, _, candidate, orders, costs, _ = search.edited
-    orders.arrivals[:], costs.stored[:], cost, fault = 0, 0, 0.0, 0.0
+    orders.arrivals[:], orders.used[:], costs.stored[:], cost, fault = 0, 0, 0, 0.0, 0.0
     for route in range(len(quantity)):
         for t in range(candidate.periods):
             orders.quantity[route, t] = quantity[route, t]
-            add_arrival(plant, orders, route, t, quantity[route, t])
+            add_units(plant, orders, route, t, quantity[route, t])
     for i in range(len(orders.arrivals)):
-        price_product(plant, search.curves, orders, search.demand, i, costs)
+        _price(search, i, costs)
         cost += costs.product[i]
+        fault += costs.lacking[i] * search.minutes_per_lacking_unit[i]
         for t in range(candidate.periods):
             costs.stored[t] += max(costs.net_stock[i, t], 0)
     for cell in range(len(costs.cell)):
@@ -138,6 +153,8 @@ def _try_move(search: BatchSearch, temperature: float, price: float) -> tuple[bo
     edited, candidate = search.edited, search.edited.candidate
     if not propose_orders(edited):
         return False, 0.0, 0.0
+    if len(edited.orders.bill.product) and chance(candidate) < _REFIT_CHANCE:
+        refit_components(edited, search.needs.demand)
     allowed = -temperature * np.log(1 - chance(candidate))
     cost, fault = _change_in_stock(search)
     if edited.orders.edited[0]:
@@ -156,8 +173,9 @@ def _try_move(search: BatchSearch, temperature: float, price: float) -> tuple[bo
 @inlined
 def _walk(search: BatchSearch, walks: Walks, p: int, hot: float, cold: float, moves: int) -> None:
     edited, price = search.edited, walks.fault_price
-    for i in range(len(search.demand)):
-        copy(walks.demand[p, i], search.demand[i])
+    for i in range(len(search.needs.demand)):
+        copy(walks.demand[p, i], search.needs.demand[i])
+        copy(walks.sales[p, i], search.needs.sales[i])
     cost, fault = _start(search, walks.quantity[p])
     for move in range(moves + 1):
         if fault < _NO_FAULT and cost + 1e-10 * abs(cost) < walks.best_cost[p]:

@@ -29,9 +29,23 @@ class Costs(NamedTuple):
     net_stock: Floats  # [N, T]
     stored: Floats  # [T]
     product: Floats  # [N]
+    lacking: Floats  # [N] units that parents take and are not there, summed over the periods
+    late: Floats  # [T] scratch
     cell: Floats  # [cells]
     fault: Floats  # [cells] minutes
     spare: Floats  # [cells] regular minutes left; negative in overtime
+
+
+@inlined
+def stock_cost_at(curves: StockCurves, i: int, t: int, age: int, level: float) -> float:
+    low, high = 0, curves.levels.shape[3]
+    while low < high:
+        middle = (low + high) >> 1
+        if curves.levels[i, t, age, middle] < level:
+            low = middle + 1
+        else:
+            high = middle
+    return float(curves.offsets[i, t, age, low] + curves.slopes[i, t, age, low] * level)
 
 
 @inlined
@@ -39,7 +53,7 @@ def price_product(
     plant: PlantArrays, curves: StockCurves, orders: Orders, demand: Floats, i: int, costs: Costs
 ) -> None:
     """`demand` is net of opening stock and receipts."""
-    oldest, count = curves.levels.shape[2] - 1, curves.levels.shape[3]
+    oldest = curves.levels.shape[2] - 1
     net, fresh, total, age = 0.0, 0.0, 0.0, oldest
     arrivals, life = orders.arrivals[i], plant.shelf_life[i]
     for t in range(demand.shape[1]):
@@ -51,14 +65,7 @@ def price_product(
                 total += plant.scrap_cost[i] * max(net - fresh, 0.0)
                 net = min(net, fresh)
         age = 0 if arrivals[t] > SPECK else min(age + 1, oldest)
-        low, high = 0, count
-        while low < high:
-            middle = (low + high) >> 1
-            if curves.levels[i, t, age, middle] < net:
-                low = middle + 1
-            else:
-                high = middle
-        total += curves.offsets[i, t, age, low] + curves.slopes[i, t, age, low] * net
+        total += stock_cost_at(curves, i, t, age, net)
         costs.net_stock[i, t] = net
     costs.product[i] = total
 

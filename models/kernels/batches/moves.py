@@ -59,12 +59,13 @@ def _some_units(edited: Edited, route: int, t: int, first: int, end: int) -> flo
 
 
 @kernel
-def _change(edited: Edited, route: int, t: int, units: float) -> bool:
+def change_by(edited: Edited, route: int, t: int, units: float) -> bool:
     plant, orders = edited.plant, edited.orders
     quantity, step = orders.quantity[route, t] + units, plant.lot_step[plant.product[route]]
     if step:
         quantity = step * np.floor(quantity / step + 0.5)
-    if not -SPECK <= quantity <= orders.most[route, t] + SPECK:
+    is_full = orders.edited[0] + 1 == len(orders.edited)
+    if is_full or not -SPECK <= quantity <= orders.most[route, t] + SPECK:
         return False
     set_quantity(plant, orders, route, t, quantity if quantity > SPECK else 0.0)
     return True
@@ -102,7 +103,7 @@ def _shift(edited: Edited, route: int, t: int) -> bool:
             units = _some_units(edited, other, then, min(t, then), max(t, then + 1))
         units = max(units, orders.least[other] - orders.quantity[other, then])
         units = min(_in_steps(edited, route, units), quantity)
-        if not (_change(edited, route, t, -units) and _change(edited, other, then, units)):
+        if not (change_by(edited, route, t, -units) and change_by(edited, other, then, units)):
             return False
         cell = edited.plant.machine[other] * candidate.periods + then
         wanted = units * orders.minutes[other, then]
@@ -126,13 +127,13 @@ def _resize(edited: Edited, route: int, t: int) -> bool:
         units = max(units, orders.least[route] - orders.quantity[route, t])
     elif units > orders.quantity[route, t] or chance(candidate) < 0.2:
         units = orders.quantity[route, t]
-    if units == 0 or not _change(edited, route, t, sign * units):
+    if units == 0 or not change_by(edited, route, t, sign * units):
         return False
     other = candidate.order[cell, below(candidate, candidate.length[cell])]
     if other == route or chance(candidate) < 0.7:
         return True
     units = _in_steps(edited, other, units * orders.minutes[route, t] / orders.minutes[other, t])
-    return _change(edited, other, t, max(-sign * units, -orders.quantity[other, t]))
+    return change_by(edited, other, t, max(-sign * units, -orders.quantity[other, t]))
 
 
 @kernel

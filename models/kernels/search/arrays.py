@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
+from models.kernels.bill_lines import bill_lines
 from models.kernels.search.candidate import FORBIDDEN, NOWHERE, Candidate
 from models.kernels.search.changes import Changes
 from models.kernels.search.choices import Choices
@@ -25,6 +26,8 @@ def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> Choices:
     routes = np.argsort(arrays.product, kind="stable")
     first = np.searchsorted(arrays.product[routes], range(len(plant.products) + 1))
     ranges = np.column_stack([arrays.first_route, arrays.last_route])
+    made = arrays.components.copy()
+    made[:, arrays.product[arrays.is_supplier[arrays.machine]]] = 0
     return Choices(
         arrays.machine,
         arrays.product,
@@ -35,6 +38,8 @@ def new_choices(plant: Plant, odds_by_kind: Mapping[int, float]) -> Choices:
         arrays.longest_sequence,
         arrays.capacity.ravel(),
         np.arange(plant.route_count),
+        bill_lines(made.T - made),
+        arrays.lead_time,
         np.zeros((2, np.bincount(arrays.machine).max() + 3), dtype=np.int64),
         cumulative(odds_by_kind),
     )

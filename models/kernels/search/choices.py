@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from models.arrays import Floats, Ints
+from models.kernels.bill_lines import BillLines
 from models.kernels.jit import kernel
 from models.kernels.search.candidate import NOWHERE, Candidate, below, chance, place_of
 
@@ -17,6 +18,8 @@ class Choices(NamedTuple):
     longest_sequence: Ints  # [M]
     capacity: Floats  # [cells]
     family: Ints  # [R]
+    neighbours: BillLines  # its parents, and with negative units the components that are made
+    lead_time: Ints  # [N]
     visits: Ints  # [2, longest + 3] scratch
     odds: Floats  # [kinds of move], cumulative
 

@@ -23,6 +23,7 @@ from models.kernels.search.visits import move_visit
 
 ADD, REMOVE, SHIFT, REPLACE, SWAP, CARRY, PULL, PUSH = range(8)
 MERGE, SPLIT, REORDER, TRADE, SLIDE, VISIT, CROSS = range(8, 15)
+_ECHO_CHANCE = 0.25
 
 
 @kernel
@@ -185,6 +186,31 @@ def _reorder(candidate: Candidate, cell: int) -> bool:
 
 
 @kernel
+def _echo(choices: Choices, candidate: Candidate, product: int) -> None:
+    """Where the product has gained or lost a lot, so does one of its components or parents."""
+    links, periods = choices.neighbours, candidate.periods
+    link = links.first[product] + below(candidate, links.first[product + 1] - links.first[product])
+    other = links.product[link]
+    shift = -choices.lead_time[other] if links.units[link] < 0 else choices.lead_time[product]
+    first, end = choices.first_of_product[other], choices.first_of_product[other + 1]
+    for cell in listed(candidate.touched):
+        route, t = choices.route_on[cell // periods, product], cell % periods + shift
+        if route == NOWHERE or not 0 <= t < periods:
+            continue
+        had_lot = False
+        for old in candidate.old_order[cell, : candidate.old_length[cell]]:
+            had_lot |= old == route
+        has_lot = place_of(candidate, cell, route) != NOWHERE
+        if has_lot and not had_lot:
+            _add_at(
+                choices, candidate, sibling(choices, candidate, choices.routes_by_product[first]), t
+            )
+        elif had_lot and not has_lot:
+            for own in choices.routes_by_product[first:end]:
+                remove_lot(candidate, choices.machine[own] * periods + t, own)
+
+
+@kernel
 def propose(choices: Choices, candidate: Candidate) -> bool:
     """Edits the candidate. False if the move did not apply; it must then be rolled back."""
     roll, kind = chance(candidate), 0
@@ -224,6 +250,10 @@ def propose(choices: Choices, candidate: Candidate) -> bool:
         done = _move_boundary(candidate, cell, place, kind)
     if not done:
         return False
+    product = choices.product[any_route if kind == ADD else route]
+    is_linked = choices.neighbours.first[product] < choices.neighbours.first[product + 1]
+    if is_linked and chance(candidate) < _ECHO_CHANCE:
+        _echo(choices, candidate, product)
     # The quickest order is not always the best: a slow one counts towards minimum utilisation.
     if chance(candidate) < 0.9:
         for cell in listed(candidate.touched):

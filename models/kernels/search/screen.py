@@ -1,7 +1,8 @@
 """Rules out most moves with no linear program, by a lower bound on what they cost.
 
 At the current prices of capacity, each product is an uncapacitated problem of its own, and the
-changed ones are solved again. For a plant where that does not hold, the duals give a weaker bound.
+changed ones are solved again. A parent pays the current prices of its components. For a component,
+and for a plant where none of this holds, the duals give a weaker bound.
 """
 
 from typing import NamedTuple
@@ -89,10 +90,13 @@ def least_change(
 ) -> float:
     """In scaled cost, or infinity if the change will hardly be `allowed`."""
     size, total, plain_sum, squares = len(programs.weight), 0.0, 0.0, 0.0
+    by_product = screen.by_product
+    for i in listed(changes.products):
+        by_product &= plant.level[i] == 0
     for seen in range(1, size + 1):
         s = (seen + offset) % size
         change = minutes_change(programs, programs.bases.y[s], changes, False)
-        if screen.by_product:
+        if by_product:
             for i in listed(changes.products):
                 cost = _product_cost(screen, plant, changes.state, s, i)
                 change += (cost - screen.costs[s, i]) / screen.cost_unit

@@ -11,7 +11,8 @@ import numpy as np
 from models.arrays import Flags, Floats, Ints
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import Lots, Setups
+from models.plant.schedule import Lots, Setups, setup_share
+from models.pricing.quick.levels import level_by_level
 from models.pricing.quick.outstanding import Outstanding, outstanding
 from models.pricing.quick.prices import minute_prices, unit_prices
 from models.pricing.quick.warehouse import Warehouse
@@ -27,6 +28,19 @@ class QuickLots(NamedTuple):
 
 
 def quick_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups) -> QuickLots:
+    if plant.has_components:
+        made, is_suspect = level_by_level(plant, scenarios, setups, _one_level)
+    else:
+        made, is_suspect = _one_level(plant, scenarios, setups)
+    busy = plant.sum_by_machine(made * scenarios.minutes_per_unit)
+    regular = scenarios.capacity - setup_share(plant, scenarios) * setups.minutes
+    over = np.minimum(busy - regular, plant.arrays.overtime_limit).clip(min=0)
+    share = np.minimum(over / np.maximum(busy, 1e-300), 1 - plant.arrays.regular_share[:, None])
+    overtime = made * share[:, plant.arrays.machine]
+    return QuickLots(Lots(made - overtime, overtime), is_suspect)
+
+
+def _one_level(plant: Plant, scenarios: ScenarioSet, setups: Setups) -> tuple[Floats, Flags]:
     left = outstanding(plant, scenarios, setups)
     lots, sharing = left.lots, _Sharing(plant, scenarios, left)
     cell = lots.period * len(plant.machines) + lots.machine
@@ -34,11 +48,7 @@ def quick_lots(plant: Plant, scenarios: ScenarioSet, setups: Setups) -> QuickLot
         sharing.decide(slice(first, end))
     made = np.zeros_like(scenarios.minutes_per_unit)
     made[:, lots.route, lots.period] = left.least + sharing.extra
-    busy = plant.sum_by_machine(made * scenarios.minutes_per_unit)
-    over = np.minimum(sharing.used - left.regular, plant.arrays.overtime_limit).clip(min=0)
-    share = np.minimum(over / np.maximum(busy, 1e-300), 1 - plant.arrays.regular_share[:, None])
-    overtime = made * share[:, plant.arrays.machine]
-    return QuickLots(Lots(made - overtime, overtime), sharing.overfills)
+    return made, sharing.overfills
 
 
 class _Stretches(NamedTuple):
@@ -78,7 +88,6 @@ class _Sharing:
         self._late = np.minimum.accumulate((by_arrival + left.backlog)[..., ::-1], -1)[..., ::-1]
         self._supplied = np.zeros(left.need.shape[:2])  # [S, N] good units so far
         self.extra = np.zeros_like(left.least)  # [S, L] units beyond the minimum lots
-        self.used = np.zeros_like(left.room)  # [S, M, T] their minutes
         self.overfills = np.zeros(scenarios.size, dtype=bool)  # to reach minimum utilisation
 
     def decide(self, own: slice) -> None:
@@ -102,7 +111,7 @@ class _Sharing:
             self._warehouse.add(products, arrival, filling * good)
             self.overfills |= (idle > 0) & self._warehouse.overflows
             units += filling
-        self.extra[:, own], self.used[cell] = units, (units * minutes).sum(axis=1)
+        self.extra[:, own] = units
         self._supplied[:, products] += units * good
 
     def _bids(self, own: slice) -> tuple[Floats, Floats]:

@@ -26,6 +26,9 @@ class Case:
         self.way, self.route, self.period = slot
         self.machine, self.product = int(arrays.machine[self.route]), arrays.product[self.route]
         self.name, self.line = self.quoted(self.route), f"'{plant.machines[self.machine]}'"
+        self.made = "made"
+        if arrays.is_supplier[self.machine]:
+            self.line, self.made = "the supplier", "bought"
         self.when, self.step = plant.periods[self.period], arrays.lot_step[self.product]
         self.back = int(survey.openings.return_period[slot])
         self.time = plant.capacity_name(self.machine)
@@ -120,8 +123,8 @@ def _long_changeover_and_lot(case: Case) -> str:
 
 def _blocked(case: Case) -> str:
     return (
-        f"{case.name} may not be made in {case.when}{_nor_earlier(case)}. Take {case.when} out of "
-        "its blocked_periods."
+        f"{case.name} may not be {case.made} in {case.when}{_nor_earlier(case)}. Take "
+        f"{case.when} out of its blocked_periods."
     )
 
 
@@ -133,7 +136,7 @@ def _shutdown(case: Case) -> str:
 
 
 def _nor_earlier(case: Case) -> str:
-    return f", and no more of {case.name} can be made earlier" if case.period else ""
+    return f", and no more of {case.name} can be {case.made} earlier" if case.period else ""
 
 
 def _pinned(case: Case) -> str:
@@ -337,6 +340,13 @@ def uncertain_good_share(case: Case, chance: float) -> str:
         f"The demand for {case.name} is certain, but it is late when too few units are good, with "
         f"a chance of up to {chance:.0%} a period. Give it a safety_stock or fill_rate_target, or "
         "raise its backorder_cost."
+    )
+
+
+def unsteady_component(case: Case, part: int, chance: float) -> str:
+    return (
+        f"The demand for {case.name} is certain, but it is late when '{case.plant.products[part]}' "
+        f"falls short, with a chance of up to {chance:.0%} a period. Give either a safety_stock."
     )
 
 

@@ -11,6 +11,7 @@ from models.plant.schedule import Sequences
 from models.plant.stock import on_arrival
 from models.pricing.audit import stock_levels
 from models.reporting.shortages import reasons
+from models.reporting.shortages.components import Components, Lack, missing_at_every_level
 from models.reporting.shortages.load import load_of
 from models.reporting.shortages.obstacles import Obstacle, Survey, survey
 from models.reporting.shortages.openings import Way
@@ -66,9 +67,11 @@ def shortages(
     missing = np.where(is_planned, short, futures.backlog * is_likely)
     if not missing.any():
         return []
-    found, rows = survey(load, on_arrival(plant, missing)), []
+    found, rows = survey(load, missing_at_every_level(plant, missing)), []
+    components = Components(found, -short)
     for product in np.flatnonzero(missing.any(axis=1)).tolist():
-        causes = _Product(found, futures, product).causes(is_planned[product], is_likely[product])
+        own = _Product(found, futures, components, product)
+        causes = own.causes(is_planned[product], is_likely[product])
         for reason, (periods, message) in causes.items():
             cost = futures.backlog[product, periods] @ plant.arrays.backorder_cost[product, periods]
             row = Shortage(
@@ -77,7 +80,8 @@ def shortages(
                 quantity=round(futures.late[product, periods].sum(), 9),
                 chance=futures.is_open[:, product, periods].any(axis=1).mean(),
                 reason=reason,
-                message=message,
+                message=message[0].upper() + message[1:],
+                component=own.component if reason == "component" else None,
             )
             rows.append((cost, row))
     return [row for _, row in sorted(rows, key=lambda pair: (-pair[0], -pair[1].quantity))]
@@ -103,8 +107,12 @@ def _likely(futures: _Futures, usual: Floats) -> Flags:
 class _Product:
     """Its periods are those of demand. The survey's are those of lots, a lead time earlier."""
 
-    def __init__(self, found: Survey, futures: _Futures, product: int) -> None:
+    def __init__(
+        self, found: Survey, futures: _Futures, components: Components, product: int
+    ) -> None:
         self._found, self._futures, self._product = found, futures, product
+        self._components = components
+        self.component: str | None = None  # that the first message about one names
         self._routes = np.flatnonzero(found.load.plant.arrays.product == product)
         self._lead = int(found.load.plant.arrays.lead_time[product])
         self._obstacle, *self._slot = (np.roll(x, self._lead) for x in found.nearest(self._routes))
@@ -120,6 +128,9 @@ class _Product:
             elif late[period] > 0 or period == self._lead or not is_planned[period - 1]:
                 limit = reasons.LIMITS.get(obstacles[period])
                 reason = limit.reason if limit else ""  # nothing in the way; priced below
+                lack = self._lack(period)
+                if lack and lack.limit and not (limit and lack.is_capacity):
+                    reason = "component"
             by_reason.setdefault(reason, []).append(period)
         rows: dict[str, tuple[Flags, str]] = {}
         for reason, periods in by_reason.items():
@@ -127,6 +138,8 @@ class _Product:
             chosen[periods] = True
             if reason == "lead_time":
                 message = self._limit(worst)
+            elif reason == "component":
+                message = self._for_lack(next(filter(None, map(self._lack, [worst, *periods]))))
             elif reason:
                 message = self._limit(worst) + reasons.may_not_pay(
                     self._case(worst), worst - self._lead
@@ -139,8 +152,18 @@ class _Product:
             rows[reason] = chosen | earlier, message
         if is_likely.any():
             reason, message = self._risk(is_likely)
-            rows[reason] = is_likely, message
+            earlier, message = rows.get(reason, (is_likely, message))
+            rows[reason] = is_likely | earlier, message
         return rows
+
+    def _lack(self, period: int) -> Lack | None:
+        way, route, _ = (int(part[period]) for part in self._slot)
+        start = period - self._lead
+        return self._components.lack(self._product, start, self._found.notable[way, route, start])
+
+    def _for_lack(self, lack: Lack) -> str:
+        self.component = self.component or self._found.load.plant.products[lack.path[-1]]
+        return self._components.message(lack)
 
     def _case(self, period: int) -> reasons.Case:
         way, route, when = (int(part[period]) for part in self._slot)
@@ -163,6 +186,8 @@ class _Product:
                 options.append(option := trade_off(found, slot, period, stock))
                 # Under uncertainty, orders were sized on more paths than these, and adapt later.
                 if option.pays and not (is_uncertain and slot[0] == Way.ENLARGE):
+                    if lack := self._components.lack(product, slot[2], option.quantity):
+                        return "component", self._for_lack(lack)
                     return "not_scheduled", reasons.not_scheduled(reasons.Case(found, slot), option)
         best = min(options, key=lambda option: (option.overflows, option.lacking))
         case = reasons.Case(found, best.slot)
@@ -177,6 +202,8 @@ class _Product:
         if futures.is_uncertain[product]:
             is_free = worst >= self._lead and self._obstacle[worst] == Obstacle.NONE
             name, limit = load.plant.products[product], None if is_free else self._limit(worst)
+            if is_free and (lack := self._lack(worst)) and lack.limit:
+                limit = self._components.message(lack)
             return "uncertain_demand", reasons.uncertain_demand(name, chance, limit)
         worst = max(worst - self._lead, 0)
         route = int(self._routes[load.ordered[self._routes, : worst + 1].sum(axis=1).argmax()])
@@ -185,10 +212,23 @@ class _Product:
             return "uncertain_good_share", reasons.uncertain_good_share(case, chance)
         neighbours = load.plant.arrays.product[load.plant.routes(case.machine)]
         is_shared = bool(futures.is_uncertain[neighbours].any())
+        if not is_shared and (part := self._unsteady_component(case)) is not None:
+            self.component = self.component or load.plant.products[part]
+            return "component", reasons.unsteady_component(case, part, chance)
         reason = "uncertain_demand" if is_shared else "slow_line"
         if load.plant.arrays.breaks_down[case.machine]:
             reason = "breakdowns"
         return reason, reasons.slow_line(case, chance, is_shared)
+
+    def _unsteady_component(self, case: reasons.Case) -> int | None:
+        """The one that runs out most often, if the product's own machine is steady."""
+        futures, parts = self._futures, np.flatnonzero(case.arrays.components[case.product])
+        speed = futures.paths.minutes_per_unit[:, case.plant.routes(case.machine)]
+        if not parts.size or case.arrays.breaks_down[case.machine] or np.ptp(speed, axis=0).any():
+            return None
+        stock = futures.net_stock[:, parts, : case.period + 1]
+        is_out = stock <= _SPECK * case.arrays.components[case.product, parts, None]
+        return int(parts[(is_out & (np.ptp(stock, axis=0) > 0)).sum(axis=(0, 2)).argmax()])
 
     def _loses_more_to_downtime(self, case: reasons.Case) -> bool:
         """Than to a good share below its mean, in the lots up to the case's period."""

@@ -8,7 +8,7 @@ from models.orders.best import best_orders
 from models.orders.execution import audit_orders
 from models.orders.policy import Policy, whole_horizon
 from models.orders.problem import OrderProblem
-from models.orders.simulator import Interrupted, simulate_policy
+from models.orders.simulator import Interrupted, forecast_orders, simulate_policy
 from models.orders.tuning import comparing_paths
 from models.plant.scenarios import scenario_cells
 from models.plant.schedule import Sequences
@@ -69,7 +69,7 @@ class BatchRun(BaseRun):
         together = problem.mean.joined(self._paths)
         simulated = simulate_policy(problem, _RULE, together, should_stop)
         self.timer.count(_SECONDS_A_PATH_CELL * together.size * scenario_cells(self.plant))
-        orders = simulated.ordered[0]
+        orders = forecast_orders(problem, simulated)
         if audit_orders(problem, orders).breaches:
             orders = self._best_orders(problem, start, should_stop)
             if audit_orders(problem, orders).breaches:

@@ -14,6 +14,7 @@ from models.solvers.batches.run import BatchRun
 from models.solvers.methods import compile_beside
 from models.solvers.mip.extensive import mip_seconds, solve_mip
 from models.solvers.scheduler import Chosen, Scheduler
+from models.solvers.tidying.components_first import components_first
 from models.solvers.tidying.tidy import Judged, tidy
 
 _PAPER_SHARE, _PAPER_SHARE_IF_CLOSE = 0.15, 0.7
@@ -105,6 +106,8 @@ class BatchScheduler(Scheduler):
         best = tidy(run.plant, run.best, judge, should_stop, _SCENARIOS_LIKE_A_JUDGEMENT)
         if best != run.best:
             run.best, (run.cost, run.orders) = best, judged[best]
+        if run.orders is not None:
+            run.best = components_first(run.plant, run.problem.mean, best, run.orders, should_stop)
 
     @property
     def compiling(self) -> bool:

@@ -5,12 +5,11 @@ import numpy as np
 from models.orders.batches import BatchChain
 from models.orders.curves import Curves, expected_curves
 from models.orders.execution import audit_orders
-from models.orders.policy import Policy, fractional_lots, whole_horizon
+from models.orders.policy import Policy, fractional_lots, planning_costs, whole_horizon
 from models.orders.problem import OrderProblem
 from models.orders.risk import stock_errors
 from models.orders.rounding import whole_lots
 from models.pricing.audit import Priced
-from models.second_stage.stock import stock_cost
 from models.solvers.batches.run import BatchRun
 
 _MOVES_IN_A_CYCLE = 30_000  # for each possible lot
@@ -69,7 +68,9 @@ class BatchCycles:
             window = whole_horizon(problem, Policy())
             orders = whole_lots(window, fractional_lots(window, 1))[0]
         unit = self._lot_cost(problem, audit_orders(problem, orders, in_steps=False))
-        price = unit / max(float(problem.plant.arrays.capacity.mean()), 1e-9)
+        price = unit / max(
+            float(problem.plant.arrays.capacity[: run.plant.line_count].mean()), 1e-9
+        )
         chain.start_from(problem.sequences, orders, price, max(price, 2 * chain.dearest_minute))
         made, batch, report = 0, 200, began + _REPORT_SECONDS
         while not run.finished:
@@ -107,8 +108,10 @@ class BatchCycles:
 def _curves_by_gap(problem: OrderProblem, caution: float) -> list[Curves]:
     """The longer a product has gone without an order, the less is known of its stock."""
     products, count = problem.mean_demand.shape
-    periods, cost = np.tile(np.arange(count), (products, 1)), stock_cost(problem.plant.arrays)
+    periods, cost = np.tile(np.arange(count), (products, 1)), planning_costs(problem, problem.plant)
     periods -= problem.plant.arrays.lead_time[:, None]
-    gaps = range(min(_LONGEST_GAP, count - 1) + 1)
-    errors = (stock_errors(problem, slice(0, count), periods - gap, caution) for gap in gaps)
+    gaps, weight = range(min(_LONGEST_GAP, count - 1) + 1), Policy().parent_weight
+    errors = (
+        stock_errors(problem, slice(0, count), periods - gap, caution, weight) for gap in gaps
+    )
     return [expected_curves(cost, error) for error in errors]

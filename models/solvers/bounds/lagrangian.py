@@ -30,9 +30,14 @@ _SECONDS_A_STEP, _SECONDS_A_CELL, _SECONDS_AN_ARC = 5e-4, 1e-7, 4e-8
 
 def prove_by_prices(run: Run, seconds_left: float, should_stop: Callable[[], bool]) -> None:
     """Takes a share of one thread's time, and less if the prices settle."""
-    if run.has_settled_prices or not PRICED_BOUND.suits(run.plant):
+    relaxed = run.pricer.relaxed
+    if run.has_settled_prices or not (relaxed and PRICED_BOUND.suits(relaxed.plant)):
         return
-    plant, scenarios, began = run.plant, run.scenarios, run.timer.now()
+    (plant, scenarios, offset), began = relaxed, run.timer.now()
+
+    def prove(bound: float) -> None:
+        run.prove(bound + offset)
+
     seconds = _SHARE * min(run.threads, 2) * seconds_left
     end = began + max(seconds, min(_WANTED_SECONDS, 3 * seconds))
     cells = scenarios.size * scenario_cells(plant)
@@ -45,14 +50,14 @@ def prove_by_prices(run: Run, seconds_left: float, should_stop: Callable[[], boo
     climb = _Climb(run, should_stop)
     lots = PricedLots(plant, scenarios, climb.setups.families, climb.setup_cost)
     if scenarios.size == 1:
-        run.has_settled_prices = climb.climb(lots, scenarios, end, run.prove) and is_whole
+        run.has_settled_prices = climb.climb(lots, scenarios, end, prove) and is_whole
         return
     # Mean speed gives no true bound, but a good start.
     mean = scenarios.mean()
     for_mean = PricedLots(plant, mean, climb.setups.families, climb.setup_cost)
     climb.climb(for_mean, mean, began + _MEAN_SHARE * (end - began), lambda _: None, _MEAN_ENDS)
     lots.start_from(for_mean)
-    run.has_settled_prices = climb.climb(lots, scenarios, end, run.prove, first=_ALL_BEGIN)
+    run.has_settled_prices = climb.climb(lots, scenarios, end, prove, first=_ALL_BEGIN)
 
 
 class _Climb:

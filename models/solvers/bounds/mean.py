@@ -14,6 +14,7 @@ def relaxation(plant: Plant, scenarios: ScenarioSet) -> tuple[Plant, ScenarioSet
     demand = scenarios.expected(scenarios.demand)[None]
     if scenarios.has_certain_supply:
         return plant, scenarios.take(slice(1))._replace(demand=demand)
+    assert not plant.has_components  # a better good share would leave some over
     # A better machine would have to make more, to stay busy or to reach a minimum lot.
     arrays, good = plant.arrays, scenarios.good_share
     varies = np.ptp(good, axis=0).any(axis=1)[arrays.product] | arrays.breaks_down[arrays.machine]

@@ -17,9 +17,9 @@ def takes_all_scenarios(run: Run) -> bool:
 
 def prove_by_mip(run: Run, until: Callable[[], bool]) -> None:
     """Its schedules count too."""
-    plant, scenarios = run.plant, run.scenarios
+    plant, scenarios, relaxed = run.plant, run.scenarios, run.pricer.relaxed
     is_mean_enough = scenarios.size == 1 or not takes_all_scenarios(run)
     if is_mean_enough and MEAN_DEMAND_BOUND.suits(plant) and scenarios.has_certain_supply:
         solve_mip(run, relaxation(plant, scenarios), "tight", until)
-    elif takes_all_scenarios(run) or not PRICED_BOUND.suits(plant):
+    elif takes_all_scenarios(run) or not (relaxed and PRICED_BOUND.suits(relaxed.plant)):
         solve_extensive(run, until)

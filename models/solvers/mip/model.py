@@ -39,6 +39,7 @@ class PyomoModel:
         self.sources = [np.flatnonzero(column).tolist() for column in allowed.T]
         self.targets = [np.flatnonzero(row).tolist() for row in allowed]
         self.routes_of = [np.flatnonzero(self.arrays.product == i).tolist() for i in self.products]
+        self.parents_of = [np.flatnonzero(column).tolist() for column in self.arrays.components.T]
         self.end_pieces = [(p, i) for p, i in np.argwhere(self.arrays.end_worth[..., -1]).tolist()]
 
         self.pyomo = pyo.ConcreteModel()
@@ -70,6 +71,7 @@ class PyomoModel:
             self.blocked_periods,
             self.pinned_sequences,
             self.shelf_life,
+            self.only_own_demand_is_late,
             self.setups_fit_mean_capacity,
         ]
 
@@ -134,6 +136,13 @@ class PyomoModel:
     def scrapped(self, product: int, t: int, s: int) -> Any:
         return self.pyomo.scrap[product, t, s] if t >= self.arrays.shelf_life[product] else 0
 
+    def taken(self, product: int, t: int, s: int) -> Any:
+        return sum(
+            self.arrays.components.item(parent, product) * self.made(route, t, s)
+            for parent in self.parents_of[product]
+            for route in self.routes_of[parent]
+        )
+
     def made(self, route: int, t: int, s: int) -> Any:
         return self.pyomo.regular[route, t, s] + self.pyomo.overtime[route, t, s]
 
@@ -183,7 +192,7 @@ class PyomoModel:
         """Equations (2) and (3)."""
         for i, t, s in self.cells(self.products):
             gone = float(self.scenarios.demand[s, i, t]) + self.scrapped(i, t, s)
-            added = self.arrivals(i, t, s) - gone
+            added = self.arrivals(i, t, s) - gone - self.taken(i, t, s)
             yield self.net_stock(i, t - 1, s) + added == self.net_stock(i, t, s)
 
     def production_needs_setup(self) -> Rows:
@@ -275,6 +284,8 @@ class PyomoModel:
             if self.arrays.safety_cost[i, t]:
                 target = float(self.arrays.safety_stock[i, t])
                 yield self.pyomo.shortfall[i, t, s] >= target - self.net_stock(i, t, s)
+                if self.parents_of[i]:  # stock that is held back makes up for no backlog
+                    yield self.pyomo.shortfall[i, t, s] >= self.pyomo.backorder[i, t, s]
 
     def useful_final_stock(self) -> Rows:
         for i in self.products:
@@ -308,6 +319,7 @@ class PyomoModel:
         most = self.plant.sum_by_product(most).max(axis=-1, keepdims=True) + arrays.receipts
         most[..., 0] += np.maximum(arrays.opening_stock, 0)
         used = scenarios.demand.cumsum(axis=-1) + np.maximum(-arrays.opening_stock, 0)[:, None]
+        used += most.cumsum(axis=-1) * self.plant.is_component[:, None]
         for i, t, s in self.cells(self.perishable):
             life = int(arrays.shelf_life[i])
             # This follows from the rest, but not in the linear relaxation.
@@ -319,6 +331,13 @@ class PyomoModel:
                 yield model.inventory[i, t, s] <= fresh
                 yield model.scrap[i, t, s] <= most.item(s, i, t - life) * expires
                 yield self.net_stock(i, t, s) >= fresh - used.item(s, i, t) * (1 - expires)
+
+    def only_own_demand_is_late(self) -> Rows:
+        """So a parent takes only what is there."""
+        late, opening = self.pyomo.backorder, self.arrays.opening_stock
+        for i, t, s in self.cells(np.flatnonzero(self.plant.is_component).tolist()):
+            before = late[i, t - 1, s] if t else max(-opening.item(i), 0)
+            yield late[i, t, s] <= before + self.scenarios.demand.item(s, i, t)
 
     def setups_fit_mean_capacity(self) -> Rows:
         """With breakdowns, a scenario's own capacity no longer sees to this."""

@@ -1,10 +1,15 @@
-"""The model for one scenario, with rows that no schedule needs but that raise its linear bound."""
+"""The model for one scenario, with rows that no schedule needs but that raise its linear bound.
+
+For a component, they speak of its echelon stock and demand.
+"""
 
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
+from models.plant.echelon import echelon
+from models.plant.plant import FOREVER
 from models.pricing.floor import netted
 from models.solvers.mip.model import PyomoModel, Rows
 
@@ -18,7 +23,12 @@ class TightModel(PyomoModel):
         for name in ("carried", "started"):
             model.add_component(name, pyo.Var(self.products, self.periods, bounds=(0, None)))
         model.late_share = pyo.Var(self.products, self.periods, bounds=(0, 1))
-        net = netted(self.plant, self.scenarios.demand[0])
+        for name in ("echelon_stock", "echelon_backlog"):
+            model.add_component(name, pyo.Var(self.products, self.periods, bounds=(0, None)))
+        self.echelon = echelon(self.plant, self.scenarios)
+        life = np.where(self.plant.is_component, FOREVER, self.arrays.shelf_life)
+        lasting = self.plant._replace(arrays=self.arrays._replace(shelf_life=life))
+        net = netted(lasting, self.echelon.demand[0])
         self.need, self.left = net.need.tolist(), net.left.tolist()
         # Where a receipt may serve a backlog, stock does not tell what lots have made.
         self.plain = np.flatnonzero(~net.overlaps.any(axis=1)).tolist()
@@ -26,9 +36,32 @@ class TightModel(PyomoModel):
             *super().rules(),
             self.setups_by_product,
             self.one_visit,
+            self.echelon_balance,
             self.stock_covers_periods_without_setup,
             self.backlog_lasts_until_a_setup,
         ]
+
+    def stock(self, i: int, t: int) -> Any:
+        model = self.pyomo
+        return model.echelon_stock[i, t] if self.parents_of[i] else model.inventory[i, t, 0]
+
+    def backlog(self, i: int, t: int) -> Any:
+        model = self.pyomo
+        return model.echelon_backlog[i, t] if self.parents_of[i] else model.backorder[i, t, 0]
+
+    def echelon_balance(self) -> Rows:
+        """It is short only by its own backlog, and by what that of its parents would hold."""
+        last, lead = self.periods[-1], self.arrays.lead_time.tolist()
+        for i, t, _ in self.cells(np.flatnonzero(self.plant.is_component).tolist()):
+            before = (
+                self.stock(i, t - 1) - self.backlog(i, t - 1) if t else self.net_stock(i, -1, 0)
+            )
+            added = self.arrivals(i, t, 0) - self.echelon.demand.item(0, i, t)
+            yield before + added == self.stock(i, t) - self.backlog(i, t)
+            yield self.backlog(i, t) <= self.pyomo.backorder[i, t, 0] + sum(
+                self.echelon.per_unit.item(p, i) * self.backlog(p, min(t + lead[p], last))
+                for p in self.parents_of[i]
+            )
 
     def setups_by_product(self) -> Rows:
         """By the period in which their lots arrive."""
@@ -55,9 +88,7 @@ class TightModel(PyomoModel):
         """Demand met on time with no setup since `first` comes from the stock held before it."""
         model = self.pyomo
         for i, first, _ in self.cells(self.plain):
-            made_earlier = (
-                model.inventory[i, first - 1, 0] - self.left[i][first - 1] if first else 0
-            )
+            made_earlier = self.stock(i, first - 1) - self.left[i][first - 1] if first else 0
             setups, covered = model.carried[i, first], 0
             for t in self.periods[first : first + _WINDOW]:
                 setups = setups + model.started[i, t]
@@ -76,4 +107,4 @@ class TightModel(PyomoModel):
                     setups = setups + model.carried[i, t + 1]
                 if self.need[i][t]:
                     waiting = waiting + self.need[i][t] * (model.late_share[i, t] - setups)
-                    yield model.backorder[i, last, 0] >= waiting
+                    yield self.backlog(i, last) >= waiting

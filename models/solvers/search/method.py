@@ -49,7 +49,8 @@ def _starting_seconds(run: Run, sample_size: int) -> float:
 def solve_search(run: Run, end: float) -> None:
     """Works until the timer reaches `end`, or the run is finished."""
     began = run.timer.now()
-    run.prove(uncapacitated_bound(run.plant, run.scenarios))
+    if relaxed := run.pricer.relaxed:
+        run.prove(uncapacitated_bound(relaxed.plant, relaxed.scenarios) + relaxed.offset)
     outline = quick_search(run, began + _QUICK_SHARE * (end - began))
     # Under uncertainty, each chain's last schedule is priced after its time is up.
     end -= run.threads * run.pricing_seconds * (run.scenarios.size > 1)

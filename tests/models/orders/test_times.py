@@ -24,7 +24,10 @@ read = datetime.fromisoformat
 
 def orders_at(request, clock, period=0):
     parsed = parse_request(request)
-    columns = Timetable(parsed, build_plant(parsed)).columns(0, period, np.array(clock, float))
+    plant, clock = build_plant(parsed), np.array(clock, float)
+    times, changeovers = Timetable(parsed, plant), clock[:, 0] - np.append(0, clock[:-1, 1])
+    pace = times.pace(0, period, max(plant.arrays.capacity[0, period], clock[-1, 1]))
+    columns = times.columns(pace, period, clock, changeovers)
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
