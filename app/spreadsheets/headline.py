@@ -1,6 +1,6 @@
 """What a plan's summary says first, in a workbook and on a terminal alike."""
 
-from models.schema.result import Costs, Outlook, Result
+from models.schema.result import Costs, Outlook, Result, Stock
 
 
 def on_time_share(outlook: Outlook) -> float:
@@ -8,6 +8,14 @@ def on_time_share(outlook: Outlook) -> float:
     demand = sum(row.demand.mean for row in outlook.stock)
     met = sum(row.demand.mean * outlook.fill_rate[row.product] for row in outlook.stock)
     return met / demand if demand else 1.0
+
+
+def only_components(stock: list[Stock]) -> set[str]:
+    """The products that have no fill rate: in a plant with components, those with no demand."""
+    if not any(row.used for row in stock):
+        return set()
+    sold = {row.product for row in stock if row.demand.mean or row.backorder.mean}
+    return {row.product for row in stock} - sold
 
 
 def firm_periods(result: Result) -> list[str]:

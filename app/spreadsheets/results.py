@@ -26,11 +26,13 @@ from models.schema.result import (
     Outlook,
     Overtime,
     ProductionOrder,
+    PurchaseOrder,
     QuantityChange,
     SequenceChange,
     Shortage,
     Spread,
     Stock,
+    Supply,
 )
 
 ResultTable = Literal[
@@ -45,6 +47,8 @@ ResultTable = Literal[
     "stock",
     "load",
     "costs",
+    "purchase_orders",
+    "waits",
 ]
 
 _AMOUNT, _MINUTE = "#,##0.0##", "#,##0"
@@ -58,6 +62,10 @@ _FORMATS = {
     "period_end": "yyyy-mm-dd",
     "start_date": "yyyy-mm-dd",
     "end_date": "yyyy-mm-dd",
+    "order_date": "yyyy-mm-dd",
+    "needed_date": "yyyy-mm-dd",
+    "cost": MONEY_FORMAT,
+    "wait_minutes": _MINUTE,
     "start_minute": _MINUTE,
     "end_minute": _MINUTE,
 }
@@ -67,7 +75,15 @@ _FIRM_NOTE = "Yes: release it now. No: it assumes that demand comes as forecast.
 _DECIMALS = 6
 _SPREAD_FIELDS = list(Spread.model_fields)
 # Programs may read columns by their position, so these follow the older ones.
-_LAST_FIELDS = ("products", "good_quantity", "usable_in", *_TIMES, "overtime")
+_LAST_FIELDS = (
+    "products",
+    "good_quantity",
+    "usable_in",
+    *_TIMES,
+    "overtime",
+    "waits_for",
+    "wait_minutes",
+)
 
 
 def result_tables(
@@ -82,6 +98,8 @@ def result_tables(
         "stock": _listing("Stock", Stock, result.stock),
         "load": _listing("Load", Load, result.kpis.load),
         "costs": _costs("Costs", result.costs, result.expected_cost),
+        "purchase_orders": purchases_table(result.purchase_orders),
+        "waits": _parts_of_orders("Waits", result, "waits_for", Supply),
     }
 
 
@@ -89,12 +107,17 @@ def orders_table(orders: Sequence[ProductionOrder], fields: Sequence[str] = ()) 
     return _listing("Orders", ProductionOrder, orders, fields)
 
 
+def purchases_table(orders: Sequence[PurchaseOrder]) -> OutputSheet:
+    return _listing("Purchase orders", PurchaseOrder, orders)
+
+
 def result_sheets(result: Result) -> list[OutputSheet]:
     """The sheets of a plan's workbook: what to make now first, and the paper's figures last."""
     # Overtime has a sheet of its own, in which each time has a cell.
     order_fields = [field for field in ProductionOrder.model_fields if field != "overtime"]
-    orders, summary, *tables = result_tables(result, order_fields).values()
-    notices = [_overtime(result), _listing("Warnings", PlanWarning, result.warnings)]
+    orders, summary, *tables, purchases, waits = result_tables(result, order_fields).values()
+    overtime = _parts_of_orders("Overtime", result, "overtime", Overtime)
+    notices = [purchases, waits, overtime, _listing("Warnings", PlanWarning, result.warnings)]
     if result.changes is not None:
         notices += [
             _listing("Changed sequences", SequenceChange, result.changes.sequences),
@@ -110,13 +133,15 @@ def result_sheets(result: Result) -> list[OutputSheet]:
     return sheets
 
 
-def _overtime(result: Result) -> OutputSheet:
+def _parts_of_orders(name: str, result: Result, field: str, model: type[BaseModel]) -> OutputSheet:
+    """A row for each item of a list that orders have."""
     firm = firm_periods(result)
     orders = result.outlook.orders if result.outlook else result.production_orders
     lot = ("machine", "period", "product")
-    sheet = _listing("Overtime", Overtime, [part for order in orders for part in order.overtime])
+    pairs = [(order, part) for order in orders for part in getattr(order, field)]
+    sheet = _listing(name, model, [part for _, part in pairs])
     sheet.columns[:0] = [_text("firm", _FIRM_NOTE), *map(_text, lot)]
-    for row, order in zip(sheet.rows, (o for o in orders for _ in o.overtime), strict=True):
+    for row, (order, _) in zip(sheet.rows, pairs, strict=True):
         row[:0] = [yes_or_no(order.period in firm), *_values(order, lot)]
     return sheet
 
@@ -172,7 +197,7 @@ def _listing(
             ]
         elif field in _TIMES:
             columns.append(Column(field, note, _TIME_FORMAT))
-        elif info.annotation in (str, str | None, list[str], list[Overtime]):
+        elif info.annotation in (str, str | None, list[str], list[Overtime], list[Supply]):
             columns.append(_text(field, note))
         else:
             columns.append(Column(field, note, _FORMATS.get(field, _AMOUNT)))
@@ -188,6 +213,10 @@ def _values(item: BaseModel, fields: Iterable[str]) -> Iterator[Value]:
             yield value and datetime.fromisoformat(value)
         elif field == "overtime":
             yield " ".join(f"{part.starts_at}/{part.ends_at}" for part in value) or None
+        elif field == "waits_for":
+            yield ", ".join(dict.fromkeys(supply.component for supply in value)) or None
+        elif isinstance(value, bool):
+            yield yes_or_no(value)
         elif isinstance(value, list):
             yield ", ".join(value)
         else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.spreadsheets.headline import assumption, on_time_share, paper_label
+from app.spreadsheets.headline import assumption, on_time_share, only_components, paper_label
 from app.spreadsheets.output_sheets import (
     MONEY_FORMAT,
     SHARE_FORMAT,
@@ -12,7 +12,7 @@ from app.spreadsheets.output_sheets import (
     OutputSheet,
     Value,
 )
-from models.schema.result import Outlook, Result
+from models.schema.result import Outlook, Result, Stock
 
 _COUNT_FORMAT = "#,##0"
 
@@ -41,7 +41,7 @@ def _outlook_rows(outlook: Outlook) -> Rows:
     yield ["Demand met on time", Formatted(on_time_share(outlook), SHARE_FORMAT)]
     yield ["Shortages", Formatted(len(outlook.shortages), _COUNT_FORMAT)]
     yield ["Assumption", assumption(outlook)]
-    for product, share in outlook.fill_rate.items():
+    for product, share in _of_sold(outlook.fill_rate, outlook.stock):
         yield [f"On time: {product}", Formatted(share, SHARE_FORMAT)]
 
 
@@ -60,5 +60,10 @@ def _paper_rows(result: Result) -> Rows:
     yield ["Scenarios", Formatted(result.scenario_count, _COUNT_FORMAT)]
     yield ["Changeovers", Formatted(kpis.changeovers, _COUNT_FORMAT)]
     yield ["Utilization", Formatted(kpis.utilization, SHARE_FORMAT)]
-    for product, share in kpis.fill_rate.items():
+    for product, share in _of_sold(kpis.fill_rate, result.stock):
         yield [f"Demand for {product} met on time", Formatted(share, SHARE_FORMAT)]
+
+
+def _of_sold(rates: dict[str, float], stock: list[Stock]) -> list[tuple[str, float]]:
+    unsold = only_components(stock)
+    return [(product, share) for product, share in rates.items() if product not in unsold]

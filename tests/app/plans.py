@@ -61,3 +61,30 @@ def scrap_plan() -> Result:
     """Of the tank's 100 units, the 40 that are left in the second month are scrapped."""
     request = tank_request(shelf_life_periods=1, scrap_cost=2)
     return evaluate(request, {"Mixer": [["Paint"], ["Paint"]]}, threads=1)
+
+
+def mix_and_fill_request() -> Request:
+    """The filler waits 100 minutes for its sauce. The first jars are in stock, and later ones have
+    to be bought a period ahead."""
+    jarred = {"id": "Jarred", "demand": 200, "holding_cost": 2, "backorder_cost": 50}
+    jar = {"id": "Jar", "holding_cost": 0.1, "regular_cost": 0.5, "initial_inventory": 200}
+    plant = {
+        "currency": "EUR",
+        "periods": ["2027-01", "2027-02", "2027-03"],
+        "products": [
+            jarred | {"components": {"Sauce": 0.5, "Jar": 1}},
+            {"id": "Sauce", "holding_cost": 1},
+            jar | {"purchased": True, "lead_time": 1},
+        ],
+        "machines": [
+            {"id": "Mixer", "capacity_minutes": 400, "minutes_per_unit": {"Sauce": 1}},
+            {"id": "Filler", "capacity_minutes": 400, "minutes_per_unit": {"Jarred": 1}},
+        ],
+    }
+    return parse_request(unhurried(plant))
+
+
+def mix_and_fill_plan(jars: float = 200) -> Result:
+    request = mix_and_fill_request()
+    request.products[2].initial_inventory = jars
+    return evaluate(request, {"Mixer": [["Sauce"]] * 3, "Filler": [["Jarred"]] * 3}, threads=1)

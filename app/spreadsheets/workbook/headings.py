@@ -11,6 +11,8 @@ ALL_PERIODS = "all periods"
 ALIASES = {
     "product": "id, product id, item, item no, item number, sku, material, matnr, article, part",
     "machine": "id, machine id, line, resource, work center, work centre",
+    "component": "component id, component item, child, ingredient, idnrk",
+    "units per unit": "units, units a unit, quantity, qty, quantity per unit, qty per, menge",
     "scenario": "id, scenario id",
     "period": "periods, month, week, date, forecast date, demand date, pdatu",
     "setting": "settings, field, key",

@@ -2,6 +2,7 @@
 
 from app.spreadsheets.workbook.calendars import ClosedDays, Shifts, Stretches
 from app.spreadsheets.workbook.changeovers import ChangeoverTable
+from app.spreadsheets.workbook.components import Components
 from app.spreadsheets.workbook.fields import fields_of
 from app.spreadsheets.workbook.lists import NUMBERS, ListTable, ScheduleTable
 from app.spreadsheets.workbook.records import Periods, Records, Routes, SettingsTable
@@ -16,7 +17,12 @@ _CALENDAR = (*_MACHINE, "calendar")
 
 PERIODS = Periods("Periods", "The periods to plan, in order.", ("periods",))
 PRODUCTS = Records(
-    "Products", "Each product's costs and opening stock.", ("products",), "Product", ("good_share",)
+    "Products",
+    "Each product's costs and opening stock, components and purchased products included.",
+    ("products",),
+    "Product",
+    series_columns=("good_share",),
+    needed_columns=("backorder_cost",),
 )
 MACHINES = Records("Machines", "Each machine or line, and its rules.", ("machines",), "Machine")
 SCENARIOS = Records(
@@ -41,6 +47,11 @@ CAPACITY = SeriesTable(
 )
 CHANGEOVERS = ChangeoverTable(
     "Changeovers", "Minutes and cost from one product to the next.", _MACHINE, "product"
+)
+COMPONENTS = Components(
+    "Components",
+    "What each product is made of. A component that is not sold needs no demand.",
+    (*_PRODUCT, "components"),
 )
 SHIFTS = Shifts(
     "Shifts",
@@ -117,6 +128,7 @@ NEEDED: tuple[Table, ...] = (PERIODS, PRODUCTS, DEMAND, MACHINES, CAPACITY, ROUT
 OPTIONAL: tuple[Table, ...] = (
     CHANGEOVERS,
     SettingsTable("Settings", "The plan's name, currency, time limit and number of scenarios.", ()),
+    COMPONENTS,
     *_SHOP_FLOOR,
     SeriesTable(
         "Time factor",
@@ -214,6 +226,6 @@ RARE: tuple[Table, ...] = (
     ),
 )
 TABLES = (*NEEDED, *OPTIONAL, *RARE)
-NEWER = (*_SHOP_FLOOR, *_SHARES, *_SCENARIO_SHARES)
+NEWER = (COMPONENTS, *_SHOP_FLOOR, *_SHARES, *_SCENARIO_SHARES)
 """Workbooks of release 0.1.0 may have a planner's own sheets under these names."""
 GUIDE = "Read me"

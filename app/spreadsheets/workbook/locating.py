@@ -6,14 +6,19 @@ from collections.abc import Iterable, Iterator
 from app.spreadsheets.workbook import layout
 from app.spreadsheets.workbook.builder import RequestBuilder
 from app.spreadsheets.workbook.changeovers import FORBIDDEN
+from app.spreadsheets.workbook.components import COMPONENT
 from models.schema import FieldError
 from models.schema.document import field_path
 
 _RECORD = re.compile(r"^(products|machines|scenarios\.explicit|periods)\[\d+\]\.?|\[\d+\]$")
 _CALENDAR_ROW = re.compile(r"^calendar\.(\w+(\[\d+\]\.|$))?")
 _OTHER_SHIFT = re.compile(r"shifts\[\d+\]")
+_BILL_LINE = re.compile(r"^components[.\[].*", re.DOTALL)
+_ABOUT_THE_COMPONENT = ("makes '", "leads through ")
 _SHEET_OF = {
-    "demand": layout.DEMAND.name,
+    "demand": (
+        f"{layout.DEMAND.name}, or name its parent under `product` in {layout.COMPONENTS.name}"
+    ),
     "capacity_minutes": f"{layout.CAPACITY.name}, or fill in {layout.SHIFTS.name}",
     "minutes_per_unit": layout.ROUTES.name,
 }
@@ -47,6 +52,10 @@ def locate(errors: Iterable[FieldError], builder: RequestBuilder) -> Iterator[Fi
                 message.replace(other[0], f"the shift of row {shift.row}") if shift else message
             )
         subject = _CALENDAR_ROW.sub("", _RECORD.sub("", error.field))
+        if _BILL_LINE.match(subject):
+            subject = ""
+            if message.startswith(_ABOUT_THE_COMPONENT):
+                holder = f"{holder}.{COMPONENT}"
         if message.startswith("is required") and subject in _SHEET_OF:
             message = f"is required; add it to the sheet {_SHEET_OF[subject]}"
         if subject not in ("", "id") and not message.startswith("'"):

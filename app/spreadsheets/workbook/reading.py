@@ -22,7 +22,7 @@ _BY_KEY = {
     key: table
     for table in layout.TABLES
     for key in (name_key(table.name).removesuffix("s"), name_key(table.name))
-}
+} | dict.fromkeys(("bom", "billofmaterials", "billsofmaterial"), layout.COMPONENTS)
 _LISTS_OF_IDS: tuple[Table, ...] = (
     layout.PERIODS,
     layout.PRODUCTS,
@@ -76,7 +76,7 @@ def _table_of(sheet: Sheet) -> Table | None:
 
 def _may_be(table: Table, sheet: Sheet) -> bool:
     """Whether a sheet with this table's name, or nearly that, is meant as the table."""
-    return table not in layout.NEWER or _has_a_column(sheet, table.headings)
+    return table not in layout.NEWER or _has_a_column(sheet, table.telling_headings)
 
 
 def _has_a_column(sheet: Sheet, names: Sequence[str]) -> bool:

@@ -1,7 +1,7 @@
 """Tables with one row for each setting, period, product, machine, scenario or route."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -103,6 +103,8 @@ class Records(Table):
     model: str
     series_columns: tuple[str, ...] = ()
     """Series that are mostly one number, and are then written here."""
+    needed_columns: tuple[str, ...] = ()
+    """Fields that some record always has, though not each one."""
 
     @property
     def kind(self) -> str:
@@ -122,7 +124,7 @@ class Records(Table):
         needed = [
             field.name for field in self._fields if field.required and field.shape != "series"
         ]
-        body.require(needed)
+        body.require([*needed, *self.needed_columns])
         if not body.require([self.kind]):
             return
         body.refuse_unheaded()
@@ -152,7 +154,11 @@ class Records(Table):
             for _, records in self.walk(document, escape)
             for label, record in labelled(records)
         ]
-        return OutputSheet(self.name, [key, *(field.column for field in fields)], rows)
+        columns = [
+            replace(f.column, required=True) if f.name in self.needed_columns else f.column
+            for f in fields
+        ]
+        return OutputSheet(self.name, [key, *columns], rows)
 
 
 class Routes(Table):

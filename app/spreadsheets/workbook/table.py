@@ -48,6 +48,11 @@ class Table(ABC):
     def headings(self) -> list[str]:
         """The names of all the columns that it can have."""
 
+    @property
+    def telling_headings(self) -> list[str]:
+        """Any of these tells the table from a planner's own sheet of the same name."""
+        return self.headings
+
     @abstractmethod
     def read(self, sheet: Sheet, builder: RequestBuilder) -> None: ...
 

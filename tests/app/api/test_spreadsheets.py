@@ -114,7 +114,7 @@ def test_a_plan_of_an_earlier_release_has_all_tables_but_the_outlooks(stored_rel
         for table in get_args(ResultTable)
     }
     served = [table for table, answer in answers.items() if answer.status_code == 200]
-    assert served == ["orders", "summary", "lots", "stock", "load", "costs"]
+    assert " ".join(served) == "orders summary lots stock load costs purchase_orders waits"
     assert answers["shortages"].json()["code"] == "no_result"
     assert client.get(stored_release.plan).json()["outlook_cost"] is None
 

@@ -163,7 +163,17 @@ def plant_with_shifts():
     return plant
 
 
+def plant_with_bills(a="A", b="B", bought="Cap"):
+    """`b` is both sold and used, and what is bought has no demand or backorder cost."""
+    plant = full_plant(a, b)
+    plant["products"][0]["components"] = {bought: 1 / 3, b: 2}
+    plant["products"][1] |= {"components": {bought: 1.234}, "purchased": False}
+    plant["products"].append({"id": bought, "holding_cost": 0, "purchased": True})
+    return plant
+
+
 def plants_with_every_field():
+    yield plant_with_bills()
     yield plant_with_shifts()
     for share in ({"distribution": "empirical", "values": [0.5, 0.25]}, UNIFORM_SHARE):
         plant = full_plant()

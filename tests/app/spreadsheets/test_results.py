@@ -9,7 +9,7 @@ from app.spreadsheets.csv_writing import write_csv
 from app.spreadsheets.results import result_sheets, result_tables
 from app.spreadsheets.xlsx_writing import write_xlsx
 from models.schema import Result
-from tests.app.plans import night_shift_plan, scrap_plan, tank_plan
+from tests.app.plans import mix_and_fill_plan, night_shift_plan, scrap_plan, tank_plan
 from tests.compatibility.releases import RELEASES
 
 
@@ -70,11 +70,35 @@ def test_times_are_cells_in_a_workbook_and_keep_their_offset_in_csv():
         datetime(2027, 1, day, 6, 40) for day in (5, 8, 9)
     ]
     (order,) = csv.DictReader(write_csv(result_tables(plan)["orders"]).decode().splitlines())
-    assert " ".join(list(order)[-7:]) == (
-        "id good_quantity usable_in changeover_starts_at starts_at ends_at overtime"
+    assert " ".join(list(order)[-9:]) == (
+        "id good_quantity usable_in changeover_starts_at starts_at ends_at overtime "
+        "waits_for wait_minutes"
     )
     assert order["changeover_starts_at"] == "2027-01-04T22:00:00+01:00"
     assert order["overtime"].startswith("2027-01-05T06:00:00+01:00/2027-01-05T06:40:00+01:00 ")
+
+
+def test_a_plan_with_components_says_what_to_buy_and_what_orders_wait_for():
+    plan = mix_and_fill_plan()
+    workbook = workbook_of(plan)
+    assert workbook.sheetnames[3:5] == ["Purchase orders", "Waits"]
+    assert [row[1:] for row in workbook["Purchase orders"].values][1:] == [
+        ("Jar", 200, "2027-01", "2027-02", datetime(2027, 1, 1), datetime(2027, 2, 1), 100, "yes"),
+        ("Jar", 200, "2027-02", "2027-03", datetime(2027, 2, 1), datetime(2027, 3, 1), 100, "no"),
+    ]
+    assert column(workbook["Orders"], "Waits for") == [None, "Sauce"]
+    assert column(workbook["Orders"], "Wait minutes") == [0, 100]
+    mixing = plan.production_orders[0].id
+    first = ("yes", "Filler", "2027-01", "Jarred", "Sauce", 100, mixing, "Mixer", "before")
+    assert list(workbook["Waits"].values)[1] == first
+    assert column(workbook["Outlook stock"], "Used") == [0] * 3 + [100] * 3 + [200] * 3
+    labels = [label for label, _ in workbook["Summary"].values if label and "On time:" in label]
+    assert labels == ["On time: Jarred"]
+
+
+def test_a_shortage_names_its_component_in_the_last_column():
+    headings, row = workbook_of(mix_and_fill_plan(jars=150))["Shortages"].values
+    assert (headings[-1], row[-1]) == ("Component", "Jar")
 
 
 def test_the_costs_have_a_row_for_scrap_only_where_there_is_some(workbook):

@@ -9,7 +9,7 @@ from app.spreadsheets.csv_writing import write_zip
 from app.spreadsheets.loading import load_document
 from app.spreadsheets.workbook.writing import request_sheets, request_workbook
 from models.schema import Request, parse_request
-from tests.app.spreadsheets.plants import full_plant, plants_with_every_field
+from tests.app.spreadsheets.plants import full_plant, plant_with_bills, plants_with_every_field
 from tests.models.plants import random_plant
 
 AWKWARD = [
@@ -111,3 +111,10 @@ def test_random_plants_survive(seed, products, periods, machines):
 @example(["a", "A"], "machine", ["Jan 2027", "2027-01"], "a;b")
 def test_any_id_survives(products, machine, periods, family):
     assert_survives(full_plant(*products, machine, *periods, family))
+
+
+@settings(REPEATABLE, max_examples=5)
+@given(st.lists(ids, min_size=3, max_size=3, unique=True))
+@example(["Total", "component", "# x"])
+def test_any_id_survives_in_a_bill(products):
+    assert_survives(plant_with_bills(*products))
