@@ -21,6 +21,7 @@ SUITES = (
     "two_products",
     "horizon",
     "shop_floor",
+    "components",
     "history",
     "service",
     "faults",

@@ -7,7 +7,7 @@ import lotwise
 from benchmarks.cases import load_case, reference_values
 
 QUICK = ("brake-mean", "brake-10", "small-0", "small-1", "small-2", "small-3", "clsd-5x5")
-IN_BATCHES = ("shop-floor-0", "shop-floor-1")
+IN_BATCHES = ("shop-floor-0", "shop-floor-1", "make-and-pack-0", "make-and-pack-1")
 
 
 def main(folder: Path) -> int:
@@ -20,7 +20,7 @@ def main(folder: Path) -> int:
         reached = result.status == "optimal" and abs(cost - optimum) <= 0.011
         misses += not reached
         print(
-            f"{name:<14}{cost:>14,.2f}{optimum:>14,.2f}  {result.method:<40}"
+            f"{name:<16}{cost:>14,.2f}{optimum:>14,.2f}  {result.method:<40}"
             f"{result.seconds.total:>6.1f} s  {'ok' if reached else 'MISSED'}"
         )
     return 1 if misses else 0

@@ -92,6 +92,12 @@ def stock_flow(
     return StockFlow(arrivals, scrap, net, used, held_back)
 
 
+def left_for_parents(plant: Plant, used: Floats, arrivals: Floats) -> Floats:
+    """[..., N, T] at each period's end, if all own demand waits. `arrivals` are those of lots."""
+    arrays = plant.arrays._replace(opening_stock=np.maximum(plant.arrays.opening_stock, 0))
+    return stock_flow(plant._replace(arrays=arrays), used, arrivals).net
+
+
 def _least_backlog(net: Floats, due: Floats) -> Floats:
     """A delivery cannot be taken back, so what parents will need is never delivered. `due` is the
     running total of the product's own demand."""

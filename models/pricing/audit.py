@@ -19,7 +19,7 @@ from models.plant.schedule import (
     min_lot_share,
     setup_share,
 )
-from models.plant.stock import StockFlow, good_arrivals, stock_flow
+from models.plant.stock import StockFlow, good_arrivals, left_for_parents, stock_flow
 from models.schema import PlanningError
 
 TOLERANCE = 1e-6
@@ -107,8 +107,7 @@ def _check_components(plant: Plant, scenarios: ScenarioSet, flow: StockFlow) -> 
     """They must be there for their parents, at least if all their own demand waits."""
     if not plant.has_components:
         return
-    arrays = plant.arrays._replace(opening_stock=np.maximum(plant.arrays.opening_stock, 0))
-    left = stock_flow(plant._replace(arrays=arrays), flow.used, flow.arrivals - arrays.receipts).net
+    left = left_for_parents(plant, flow.used, flow.arrivals - plant.arrays.receipts)
     scale = (flow.used + with_parents(plant, scenarios.demand)).sum(axis=-1, keepdims=True)
     if (left < -TOLERANCE * (scale + 1)).any():
         raise AuditFailure("a parent needs its components")

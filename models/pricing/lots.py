@@ -16,7 +16,7 @@ from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Lots, Setups, min_lot_share
 from models.pricing.quick.lots import quick_lots
-from models.second_stage.description import Limits, SecondStage
+from models.second_stage.description import ABSENT, Limits, SecondStage
 from models.second_stage.rules import describe
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ _COLD_SHARE = 0.2  # of the budget, which the first scenario may take however ma
 _ADVANCE = 0.25  # share of a block's budget that any of its scenarios may take
 _HARD_WORK_A_ROW = 3e-5  # from a cold start; a usual program takes a tenth of it
 _LEAST_HARD_WORK = 0.01
+_NOTABLE_BEND = 1e-6  # in scaled units
 
 
 class Effort(NamedTuple):
@@ -102,6 +103,7 @@ class _Solving:
         self.cost = np.zeros(scenarios.size)
         self.saving, self.unsolved = np.zeros_like(self._owed), np.ones(scenarios.size, dtype=bool)
         self.given_up = np.zeros(scenarios.size, dtype=bool)  # for want of work
+        self._is_suspect = self.given_up.copy()  # has the quick rule's lots, which bend a rule
         self.work, self.cold_work, self.quick_seconds = Effort()
 
     def _limits(self, scenario: int) -> Limits:
@@ -169,11 +171,20 @@ class _Solving:
 
         solver = HighsSolver(self._stage, seconds)
         for scenario in np.flatnonzero(self.unsolved).tolist():
+            if not self.unsolved[scenario]:
+                continue
             if (solution := solver.solve(scenario, self._limits(scenario))) is None:
                 self.given_up[scenario:] = self.unsolved[scenario:]
                 return
             self._keep(slice(scenario, scenario + 1), *solution)
             self.unsolved[scenario] = False
+            if self._is_suspect[scenario] and self._lacks_components(solution[0][0]):
+                self.given_up |= self.unsolved & self._is_suspect  # the schedule is not valid
+                self.unsolved &= ~self._is_suspect
+
+    def _lacks_components(self, values: Floats) -> bool:
+        unmade = self._stage.columns["unmade"]
+        return bool((values[unmade[unmade != ABSENT]] > _NOTABLE_BEND).any())
 
     def by_quick_rule(self, scenarios: ScenarioSet) -> None:
         chosen, began = np.flatnonzero(self.given_up), time.monotonic()
@@ -181,4 +192,5 @@ class _Solving:
         self.lots.regular[chosen], self.lots.overtime[chosen] = lots
         # A valid schedule must not be refused, even if only the best lots can show that it is.
         self.unsolved[chosen], self.given_up[chosen] = is_suspect, ~is_suspect
+        self._is_suspect[chosen] = is_suspect
         self.quick_seconds = time.monotonic() - began

@@ -4,17 +4,16 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from models.plant.bills import by_level, lateness
-from models.plant.echelon import echelon, without_bills
+from models.arrays import Floats
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import Sequence, Sequences, production_room, usual_cost
-from models.plant.stock import as_lots_see_it, delayed, on_arrival, stock_flow
-from models.plant.store import own_inflow
+from models.plant.stock import as_lots_see_it, on_arrival, stock_flow
 from models.pricing.floor import cheapest_unit_cost, to_horizon
 from models.schema import RuleConflict
 from models.schema.request import PreviousPlan
 from models.solvers.paths import CLEAN, Paths
+from models.solvers.start_levels import Given, with_components
 
 
 def first_schedules(
@@ -25,28 +24,13 @@ def first_schedules(
     _check_opening_stock(plant, scenarios)
     paths = [Paths(plant, scenarios, machine) for machine in range(len(plant.machines))]
     givens = [{}] if previous is None else [{}, _given_sequences(plant, previous)]
-    simple = _each_for_final_demand(plant, scenarios.mean())
-    greedy = (_Greedy(*simple, paths).build(given) for given in givens)
-    return [*greedy, _fewest_changeovers(plant, paths)]
 
+    def greedy(simple: Plant, mean: ScenarioSet, given: Given) -> tuple[Sequences, Floats]:
+        builder = _Greedy(simple, mean, paths)
+        return builder.build(given), builder.made
 
-def _each_for_final_demand(plant: Plant, mean: ScenarioSet) -> tuple[Plant, ScenarioSet]:
-    """Components are scheduled like products, and parents wait until theirs can be there."""
-    if not plant.has_components:
-        return plant, mean
-    arrays, count = plant.arrays, plant.period_count
-    is_there = own_inflow(plant, 1)[0].cumsum(axis=1) > 0
-    can_start = np.ones_like(is_there)
-    for products in reversed(list(by_level(plant))):
-        can_start[products] = (arrays.components[products] @ ~is_there) == 0
-        is_there[products] |= delayed(can_start, arrays.lead_time, False)[products]
-    alone = without_bills(plant).arrays._replace(
-        backorder_cost=lateness(plant), blocked=arrays.blocked | ~can_start[arrays.product]
-    )
-    # A parent's safety stock has to be made too.
-    reserve = arrays.safety_stock[:, :1] * (np.arange(count) == 0)
-    demand = echelon(plant, mean._replace(demand=mean.demand + reserve)).demand - reserve
-    return plant._replace(arrays=alone), mean._replace(demand=demand)
+    sensible = (with_components(plant, scenarios.mean(), given, greedy) for given in givens)
+    return [*sensible, _fewest_changeovers(plant, paths)]
 
 
 def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
@@ -64,7 +48,7 @@ def _check_opening_stock(plant: Plant, scenarios: ScenarioSet) -> None:
         )
 
 
-def _given_sequences(plant: Plant, previous: PreviousPlan) -> dict[tuple[int, int], list[int]]:
+def _given_sequences(plant: Plant, previous: PreviousPlan) -> Given:
     given = {}
     for machine, name in enumerate(plant.machines):
         route_of = plant.route_of(machine)
@@ -107,10 +91,11 @@ class _Greedy:
         self.room = production_room(plant)
         self.routes_of = [np.flatnonzero(arrays.product == i) for i in range(len(plant.products))]
         self.settled: set[int] = set()  # machines whose sequence for this period is given
+        self.made = np.zeros_like(self.minutes)
         self.stock = arrays.opening_stock - meanwhile.sum(axis=1)
         self.sequences: list[Sequence] = [() if r < 0 else (int(r),) for r in arrays.initial_route]
 
-    def build(self, given: dict[tuple[int, int], list[int]]) -> Sequences:
+    def build(self, given: Given) -> Sequences:
         schedule = []
         for period in range(self.plant.period_count):
             self.stock -= self.demand[:, period]
@@ -123,7 +108,7 @@ class _Greedy:
             self.sequences = list(map(Paths.carried, self.paths, self.sequences))
         return tuple(zip(*schedule, strict=True))
 
-    def _follow_given(self, period: int, given: dict[tuple[int, int], list[int]]) -> None:
+    def _follow_given(self, period: int, given: Given) -> None:
         self.settled = set()
         for machine, carried in enumerate(self.sequences):
             if (machine, period) in given:
@@ -202,6 +187,7 @@ class _Greedy:
         units = max(0.0, min(units, self.room[machine, period] / minutes))
         self.room[machine, period] -= units * minutes
         self.stock[self.arrays.product[route]] += units
+        self.made[route, period] += units
 
     def _stretch_lots(self, period: int) -> None:
         """Covers later periods whole, while holding their demand costs less than a setup."""
