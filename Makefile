@@ -3,6 +3,7 @@
 VENV ?= .venv
 HOST ?= 127.0.0.1
 PORT ?= 8000
+NIGHTS ?= 30
 PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
@@ -13,7 +14,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # Otherwise each of the tests' many processes would compile the same modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install dev provision run test test-bounds lint bench paper pins
+.PHONY: install dev provision run test test-bounds test-nights test-odoo lint bench paper pins
 
 install: $(VENV)/.installed
 	$(BIN)/lotwise prepare
@@ -32,6 +33,16 @@ test: install provision
 
 test-bounds: dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/models/kernels
+
+test-nights: install provision
+	TEST_NIGHTS=$(NIGHTS) $(BIN)/python -m pytest tests/app/erp/tryton/test_nights.py $(ARGS)
+
+# It fills the database with records, and changes the settings of the key's user.
+test-odoo: install dev
+	$(if $(ODOO_URL),,$(error Give the address of a scratch Odoo 19 with ODOO_URL=...))
+	$(if $(LOTWISE_ERP_SECRET),,$(error Set LOTWISE_ERP_SECRET to an administrator's API key))
+	TEST_NIGHTS=$(NIGHTS) TEST_ODOO_URL='$(ODOO_URL)' TEST_ODOO_DATABASE='$(ODOO_DATABASE)' \
+		$(BIN)/python -m pytest tests/app/erp/odoo/real_server.py $(ARGS)
 
 lint: dev node_modules/.installed
 	$(BIN)/ruff check .

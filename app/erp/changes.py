@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.erp.connector import ErpOrder, PlannedOrder
@@ -12,6 +12,7 @@ from app.erp.plan import Lot, Plan
 Action = Literal["cancel", "update", "create", "leave"]
 # Cancels come first, so that a push cut short leaves too little rather than too much.
 ACTIONS: tuple[Action, ...] = ("cancel", "update", "create", "leave")
+_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,38 @@ class Change:
 
 
 def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
-    """`existing` are the orders with the plan's prefix. Those of other periods are not listed."""
+    """`existing` are the orders with the plan's prefix."""
+    if plan.uncounted is None:
+        changes = _compare(plan, existing)
+    else:
+        newer = [o for o in existing if not o.is_draft and o.erp_id in plan.uncounted]
+        changes = _compare(_less(plan, newer), [order for order in existing if order.is_draft])
+        changes += [Change("leave", "confirmed since the pull", existing=o) for o in newer]
+    return sorted(changes, key=lambda change: ACTIONS.index(change.action))
+
+
+def _less(plan: Plan, confirmed: Sequence[ErpOrder]) -> Plan:
+    """Each order covers its own lot, and then the product's others for which it comes in time."""
+    lots = sorted(plan.lots, key=lambda lot: lot.order.day)
+    needed = {lot: lot.order.quantity for lot in lots}
+    spare = {order: order.quantity for order in confirmed}
+    pairs = [
+        (order, lot)
+        for order in confirmed
+        for lot in lots
+        if lot.order.code == order.code
+        and (lot.order.reference == order.reference or not order.day or order.day <= lot.last_day)
+    ]
+    for order, lot in sorted(pairs, key=lambda pair: pair[0].reference != pair[1].order.reference):
+        covered = min(spare[order], needed[lot])
+        spare[order] -= covered
+        needed[lot] = round(needed[lot] - covered, _DIGITS)
+    left = [replace(lot, order=replace(lot.order, quantity=needed[lot])) for lot in plan.lots]
+    return replace(plan, lots=left)
+
+
+def _compare(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
+    """A confirmed order among `existing` stands for its lot, whatever its quantity."""
     wanted = {lot.order.reference: lot for lot in plan.lots if lot.order.quantity > 0}
     named = {lot.order.reference for lot in plan.lots}
     matches: dict[str, list[ErpOrder]] = defaultdict(list)
@@ -37,7 +69,11 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
     for order in sorted(existing, key=lambda order: order.erp_id):
         if order.reference in wanted:
             matches[order.reference].append(order)
-        elif order.reference in named or any(lot.period_holds(order) for lot in plan.lots):
+        elif (
+            order.is_draft
+            or order.reference in named
+            or any(lot.period_holds(order) for lot in plan.lots)
+        ):
             unplanned.append(order)
 
     # A confirmed lot that the new plan puts on another machine has another reference there.
@@ -51,13 +87,12 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
     changes = [
         change for name, lot in wanted.items() for change in _changes_for_lot(lot, matches[name])
     ]
-    changes += [
+    return changes + [
         Change("cancel", "no longer planned", existing=order)
         if order.is_draft
         else Change("leave", "confirmed, but no longer planned", existing=order)
         for order in unplanned
     ]
-    return sorted(changes, key=lambda change: ACTIONS.index(change.action))
 
 
 def _confirmed_for(lot: Lot, orders: Sequence[ErpOrder]) -> ErpOrder | None:
@@ -70,12 +105,16 @@ def _confirmed_for(lot: Lot, orders: Sequence[ErpOrder]) -> ErpOrder | None:
 def _changes_for_lot(lot: Lot, orders: Sequence[ErpOrder]) -> Iterator[Change]:
     planned = lot.order
     confirmed = [order for order in orders if not order.is_draft]
-    drafts = [order for order in orders if order.is_draft and order.code == planned.code]
+    drafts = []
     for order in confirmed:
         yield Change("leave", "confirmed", planned, order)
     for order in orders:
         if order.is_draft and order.code != planned.code:
             yield Change("cancel", "for another product", existing=order)
+        elif order.is_draft and order.is_misfiled:
+            yield Change("cancel", "other bill or warehouse", existing=order)
+        elif order.is_draft:
+            drafts.append(order)
 
     parts = [*confirmed, *drafts]
     if not parts:
@@ -97,11 +136,9 @@ def _refresh(draft: ErpOrder, planned: PlannedOrder) -> Change:
 
 
 def _same_dates(draft: ErpOrder, planned: PlannedOrder) -> bool:
-    if planned.times is None:
-        return draft.day == planned.day
-    if draft.times:
+    if planned.times and draft.times:
         return draft.times == planned.times
-    return (draft.day, draft.last_day) == (planned.day, planned.times[1].date())
+    return draft.day == planned.day and planned.last_day in (None, draft.last_day)
 
 
 def _same(one: float, other: float) -> bool:

@@ -23,7 +23,9 @@ class JsonClient:
     """Posts to one server. It follows no redirect, which could take the secret elsewhere."""
 
     def __init__(self, connection: Connection, headers: Mapping[str, str] | None = None) -> None:
-        self._base = _base_url(connection.url)
+        if fault := address_fault(connection.url):
+            raise ErpError(f"The ERP's address {fault}.")
+        self._base = str(httpx.URL(connection.url)).rstrip("/")
         self._secret = connection.secret
         self._seconds = connection.timeout_seconds
         self._headers = {"User-Agent": "lotwise", **(headers or {})}
@@ -71,13 +73,13 @@ class JsonClient:
         self._client.close()
 
 
-def _base_url(text: str) -> str:
+def address_fault(text: str) -> str | None:
     try:
         url = httpx.URL(text)
     except httpx.InvalidURL:
         url = httpx.URL()
     if url.scheme not in ("http", "https") or not url.host:
-        raise ErpError("The ERP's address must start with http:// or https:// and name a host.")
+        return "must start with http:// or https:// and name a host"
     if url.userinfo or url.query or url.fragment:
-        raise ErpError("The ERP's address must have no user, password, query or fragment.")
-    return str(url).rstrip("/")
+        return "must have no user, password, query or fragment"
+    return None

@@ -1,17 +1,21 @@
 """Reads the production orders of a result, or of a job, as the ERP is to get them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from typing import TypeVar
 
 from pydantic import AwareDatetime, BaseModel, TypeAdapter, ValidationError
 
 from app.erp.connector import ErpOrder, PlannedOrder
+from app.erp.counted import Uncounted
 from models.plant.horizons import earlier_spans, label_like
 from models.schema import FieldError, InvalidRequest
 from models.schema.document import Node, field_path
 from models.schema.fields import Amount, Id
 from models.schema.order_ids import order_id
 from models.schema.parsing import refuse
+
+_Row = TypeVar("_Row")
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,26 @@ class Lot:
         )
 
 
+class Purchase(BaseModel):
+    """A proposal, which is listed and not written to the ERP."""
+
+    product: Id
+    quantity: Amount
+    order_in: str
+    needed_in: str
+    order_date: date | None = None
+    needed_date: date | None = None
+    cost: float | None = None
+    firm: bool = True
+
+
 @dataclass(frozen=True)
 class Plan:
     reference_prefix: str
     lots: list[Lot]
+    uncounted: Uncounted | None = None
+    """None if the plan does not say that it comes from a pull."""
+    purchases: list[Purchase] = field(default_factory=list)
 
 
 class _Order(BaseModel):
@@ -57,6 +77,7 @@ class _Order(BaseModel):
     product: Id
     quantity: Amount
     start_date: date | None
+    end_date: date | None = None
     period_start: date | None
     period_end: date | None
     machine: str = ""
@@ -71,14 +92,8 @@ def read_plan(document: object, prefix: str) -> Plan:
     listed = root["items" if root["job_id"].given else "production_orders"]
     if not isinstance(listed.value, list):
         raise InvalidRequest.at("", "is neither a result nor a job's production orders")
-    try:
-        orders = TypeAdapter(list[_Order]).validate_python(listed.value)
-    except ValidationError as invalid:
-        refuse(
-            FieldError(field=field_path([*listed.path, *error["loc"]]), message=error["msg"])
-            for error in invalid.errors()
-        )
-        raise
+    orders = _rows(TypeAdapter(list[_Order]), listed)
+    purchases = _rows(TypeAdapter(list[Purchase]), root["purchase_orders"])
     lots: dict[str, Lot] = {}
     timed = frozenset(order.machine for order in orders if order.starts_at)
     for order, node in zip(orders, listed.elements(), strict=True):
@@ -89,6 +104,20 @@ def read_plan(document: object, prefix: str) -> Plan:
             raise InvalidRequest([node["id"].error("is that of an earlier order")])
         reference = f"{prefix}/{order.id}"
         times = (order.starts_at, order.ends_at) if order.starts_at and order.ends_at else None
-        planned = PlannedOrder(reference, order.product, order.quantity, order.start_date, times)
+        planned = PlannedOrder(
+            reference, order.product, order.quantity, order.start_date, times, order.end_date
+        )
         lots[order.id] = Lot(planned, order.period_start, order.period_end, order.period, timed)
-    return Plan(f"{prefix}/", list(lots.values()))
+    wanted = [purchase for purchase in purchases if purchase.quantity > 0]
+    return Plan(f"{prefix}/", list(lots.values()), Uncounted.in_name(root["name"].text), wanted)
+
+
+def _rows(reader: TypeAdapter[list[_Row]], listed: Node) -> list[_Row]:
+    try:
+        return reader.validate_python(listed.value) if listed.given else []
+    except ValidationError as invalid:
+        refuse(
+            FieldError(field=field_path([*listed.path, *error["loc"]]), message=error["msg"])
+            for error in invalid.errors()
+        )
+        raise

@@ -3,13 +3,13 @@
 Nothing is remembered between pushes. Each starts from what the ERP holds, so repeating one is safe.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from app.erp.changes import ACTIONS, Change, changes_for
-from app.erp.connector import Connector, ErpError, NoLongerDraft
-from app.erp.plan import Plan
+from app.erp.connector import Connector, ErpError, NoLongerDraft, PlannedOrder
+from app.erp.plan import Plan, Purchase
 from app.erp.rounding import in_steps
 from models.history.notes import some_of
 
@@ -30,40 +30,54 @@ def push(erp: Connector, plan: Plan, apply: bool) -> list[Outcome]:
     codes = {lot.order.code for lot in plan.lots if lot.order.quantity > 0}
     if missing := sorted(codes - erp.products(codes)):
         raise ErpError(f"These are not product codes in the ERP: {some_of(missing)}.")
-    fractional = {lot.order.code for lot in plan.lots if lot.order.quantity % 1}
-    fitted = in_steps(plan, erp.steps(fractional)) if fractional else plan
+    obstacles = erp.obstacles(codes)
+    without_bill = codes - obstacles.keys() - erp.bills(codes).keys()
+    fitted = in_steps(plan, erp.steps(codes))
     changes = changes_for(fitted, erp.production_orders(plan.reference_prefix))
-    if apply:
-        outcomes = list(_apply_all(erp, changes))
-    else:
-        outcomes = [Outcome(c, "left" if c.action == "leave" else "pending") for c in changes]
-    exact = {lot.order.reference: lot.order.quantity for lot in plan.lots}
-    return [_with_rounding_noted(outcome, exact) for outcome in outcomes]
+    notes = {
+        lot.order.reference: " ".join(_notes(lot.order, rounded.order, without_bill))
+        for lot, rounded in zip(plan.lots, fitted.lots, strict=True)
+    }
+    return [
+        replace(outcome, note=notes[planned.reference] or None)
+        if (planned := outcome.change.planned) and not outcome.note
+        else outcome
+        for outcome in _settle(erp, changes, obstacles, apply)
+    ]
 
 
-def report(outcomes: Sequence[Outcome], applied: bool) -> dict[str, Any]:
+def report(
+    outcomes: Sequence[Outcome], applied: bool, purchases: Sequence[Purchase] = ()
+) -> dict[str, Any]:
     actions = [outcome.change.action for outcome in outcomes]
     return {
         "applied": applied,
         "counts": {action: actions.count(action) for action in ACTIONS},
         "orders": [_row(outcome) for outcome in outcomes],
+        "purchases": [purchase.model_dump(mode="json") for purchase in purchases],
     }
 
 
-def _with_rounding_noted(outcome: Outcome, exact: Mapping[str, float]) -> Outcome:
-    planned = outcome.change.planned
-    if outcome.note or planned is None or planned.quantity == exact[planned.reference]:
-        return outcome
-    note = f"The plan's {exact[planned.reference]:,.10g} is rounded to fit the ERP's unit."
-    return replace(outcome, note=note)
+def _notes(exact: PlannedOrder, rounded: PlannedOrder, without_bill: Set[str]) -> Iterator[str]:
+    if exact.quantity != rounded.quantity:
+        yield f"The plan's {exact.quantity:,.10g} is rounded to fit the ERP's unit."
+    if exact.code in without_bill:
+        yield "The product has no bill of materials, so the order has no components."
 
 
-def _apply_all(erp: Connector, changes: Sequence[Change]) -> Iterator[Outcome]:
+def _settle(
+    erp: Connector, changes: Sequence[Change], obstacles: Mapping[str, str], apply: bool
+) -> Iterator[Outcome]:
     failures_in_a_row = 0
     unsettled: set[str] = set()
     for change in changes:
-        if change.action == "leave":
+        is_confirmed = change.existing and not change.existing.is_draft
+        if change.planned and change.planned.code in obstacles and not is_confirmed:
+            outcome = Outcome(change, "failed", obstacles[change.planned.code])
+        elif change.action == "leave":
             outcome = Outcome(change, "left")
+        elif not apply:
+            outcome = Outcome(change, "pending")
         elif failures_in_a_row >= _FAILURES_TO_GIVE_UP:
             outcome = Outcome(change, "pending", "Not tried, since the ERP keeps failing.")
         elif change.action != "cancel" and change.subject.code in unsettled:

@@ -2,15 +2,23 @@
 
 from collections.abc import Sequence
 
+from rich.table import Table
 from rich.text import Text
 
 from app.cli.display.tables import make_table, print_all
 from app.cli.display.text import printable
 from app.erp.connector import ErpOrder, PlannedOrder
+from app.erp.plan import Purchase
 from app.erp.push import Outcome
+from models.schema.result import Shortage
 
 
-def print_push(outcomes: Sequence[Outcome], applied: bool) -> None:
+def print_push(
+    outcomes: Sequence[Outcome],
+    applied: bool,
+    purchases: Sequence[Purchase],
+    shortages: Sequence[Shortage],
+) -> None:
     table = make_table(
         "Production orders",
         ("Action", "Status", "Reference", "Product", "In the ERP", "Planned"),
@@ -28,6 +36,7 @@ def print_push(outcomes: Sequence[Outcome], applied: bool) -> None:
         text_columns=4,
     )
     lines = [f"{o.change.subject.reference}: {o.note}" for o in outcomes if o.note]
+    lines += [f"Shortage: {shortage.message}" for shortage in shortages]
     statuses = [outcome.status for outcome in outcomes]
     if applied:
         lines.append(f"Changes made: {statuses.count('done'):,}.")
@@ -35,7 +44,26 @@ def print_push(outcomes: Sequence[Outcome], applied: bool) -> None:
         lines.append("Nothing was written. Add --apply to make these changes.")
     else:
         lines.append("There is nothing to change.")
-    print_all([table, Text("\n".join(map(printable, lines)))], [])
+    tables = [table, _purchases(purchases)] if purchases else [table]
+    print_all([*tables, Text("\n".join(map(printable, lines)))], [])
+
+
+def _purchases(purchases: Sequence[Purchase]) -> Table:
+    return make_table(
+        "Purchase proposals, which are not sent to the ERP",
+        ("Product", "Order", "Needed", "Quantity"),
+        (
+            (
+                purchase.product,
+                str(purchase.order_date or purchase.order_in)
+                + (" (not firm)" * (not purchase.firm)),
+                str(purchase.needed_date or purchase.needed_in),
+                f"{purchase.quantity:,.10g}",
+            )
+            for purchase in sorted(purchases, key=lambda purchase: purchase.order_in)
+        ),
+        text_columns=3,
+    )
 
 
 def _amount(order: PlannedOrder | ErpOrder | None) -> str:

@@ -26,3 +26,6 @@ class Clock:
 
     def start_of(self, day: date) -> str:
         return encode_moment(datetime.combine(day, time(), self._zone))
+
+    def end_of(self, day: date) -> str:
+        return encode_moment(datetime.combine(day, time.max, self._zone))

@@ -31,7 +31,7 @@ def enter_company(session: Session, name: str | None) -> Record:
 
 
 def warehouses(session: Session, *fields: str) -> list[Record]:
-    return list(session.search("stock.location", [("type", "=", "warehouse")], ["name", *fields]))
+    return session.search_once("stock.location", [("type", "=", "warehouse")], ["name", *fields])
 
 
 def producing_warehouse(session: Session) -> Record:

@@ -1,11 +1,16 @@
 """Production orders: list them, and create, change and cancel drafts."""
 
 import re
+from collections.abc import Collection, Sequence
+from datetime import date
 
-from app.erp.connector import ErpError, ErpOrder, NoLongerDraft, PlannedOrder
+from app.erp.connector import ErpError, ErpOrder, NoLongerDraft, OpenProduction, PlannedOrder
+from app.erp.tryton.bills import BILL_FIELDS, first_bill
 from app.erp.tryton.company import producing_warehouse
 from app.erp.tryton.products import QUANTITY_DIGITS, find_products, in_product_unit
 from app.erp.tryton.rpc import Record, Refused, Session, decode_date, encode_date
+
+RELEASED_STATES = ("waiting", "assigned", "running")
 
 _MODEL = "production"
 _LISTED_FIELDS = [
@@ -17,6 +22,13 @@ _LISTED_FIELDS = [
     "unit.factor",
     "product.code",
     "product.default_uom.factor",
+]
+_OUTPUT_FIELDS = [
+    *(
+        f"outputs.{field}"
+        for field in ("product", "state", "internal_quantity", "to_location.type")
+    ),
+    "effective_start_date",
 ]
 _SETUP_FIELDS = ["company", "warehouse", "location", "type", "product", "bom"]
 _DRAFT_FIELDS = [
@@ -46,18 +58,35 @@ class Productions:
         self._session = session
         self._company = company
 
+    def open(self, codes: Collection[str]) -> list[OpenProduction]:
+        domain = [
+            ("product.code", "in", sorted(codes)),
+            ("state", "in", RELEASED_STATES),
+            ("type", "=", "assembly"),
+        ]
+        return list(map(_as_open, self._search(domain, [*_LISTED_FIELDS, *_OUTPUT_FIELDS])))
+
+    def draft_states(self, codes: Collection[str], part_of_reference: str) -> dict[int, bool]:
+        domain = [
+            ("product.code", "in", sorted(codes)),
+            ("reference", "like", f"%{part_of_reference}%"),
+        ]
+        return {r["id"]: r["state"] == "draft" for r in self._search(domain, ["state"])}
+
     def starting_with(self, prefix: str) -> list[ErpOrder]:
         # The pattern may match too much, so the prefix is checked again.
-        domain = [
-            ("company", "=", self._company["id"]),
-            ("state", "!=", "cancelled"),
-            ("reference", "like", re.sub(r"[%\\]", "_", prefix) + "%"),
-        ]
+        domain = [("reference", "like", re.sub(r"[%\\]", "_", prefix) + "%")]
+        fields = [*_LISTED_FIELDS, "bom.active", *(f"product.{field}" for field in BILL_FIELDS)]
         return [
             _as_order(record)
-            for record in self._session.search(_MODEL, domain, _LISTED_FIELDS)
+            for record in self._search(domain, fields)
             if record["reference"].startswith(prefix)
         ]
+
+    def obstacles(self, codes: Collection[str]) -> dict[str, str]:
+        self._session.require(_MODEL)
+        products = find_products(self._session, codes, "producible", "type")
+        return {code: why for code, product in products.items() if (why := _obstacle(product))}
 
     def create(self, order: PlannedOrder) -> None:
         product = self._producible(order.code)
@@ -68,7 +97,7 @@ class Productions:
             "location": warehouse["production_location"],
             "type": "assembly",
             "product": product["id"],
-            "bom": product["boms."][0]["bom"] if product["boms."] else None,
+            "bom": first_bill(product),
         }
         values, inputs, outputs = self._form_values(setup, product["default_uom"], order)
         moves = {"inputs": [("create", inputs)], "outputs": [("create", outputs)]}
@@ -99,12 +128,17 @@ class Productions:
     def cancel(self, existing: ErpOrder) -> None:
         self._change(existing, self._read_draft(existing), "cancel")
 
+    def _search(self, domain: Sequence[object], fields: Sequence[str]) -> list[Record]:
+        live = [("company", "=", self._company["id"]), ("state", "!=", "cancelled")]
+        return list(self._session.search(_MODEL, [*live, *domain], fields))
+
     def _producible(self, code: str) -> Record:
-        found = find_products(self._session, [code], "producible", "default_uom", "boms.bom")
+        fields = ["producible", "type", "default_uom", *BILL_FIELDS]
+        found = find_products(self._session, [code], *fields)
         if code not in found:
             raise ErpError(f"Tryton has no product with the code {code!r}.")
-        if not found[code]["producible"]:
-            raise ErpError(f"The product {code!r} is not marked as producible in Tryton.")
+        if obstacle := _obstacle(found[code]):
+            raise ErpError(obstacle)
         return found[code]
 
     def _read_draft(self, existing: ErpOrder) -> Record:
@@ -135,7 +169,7 @@ class Productions:
         form = {**setup, **values, "planned_date": None, "inputs": [], "outputs": []}
         filled = self._session.call(_MODEL, "on_change", form, ["planned_start_date", "quantity"])
         values["planned_date"] = (
-            encode_date(order.times[1].date()) if order.times else filled["planned_date"]
+            encode_date(order.last_day) if order.last_day else filled["planned_date"]
         )
         if setup["bom"] is None:
             return values, [], [self._sole_output(setup, values)]
@@ -163,16 +197,60 @@ def _added_moves(filled: Record, side: str) -> list[Record]:
     return [{field: move.get(field) for field in _MOVE_FIELDS} for _, move in added]
 
 
-def _as_order(record: Record) -> ErpOrder:
+def _obstacle(product: Record) -> str | None:
+    if product["type"] == "kit":
+        return f"{product['code']!r} is a kit in Tryton. Plan its parts instead."
+    if not product["producible"]:
+        return f"The product {product['code']!r} is not marked as producible in Tryton."
+    return None
+
+
+def _day(value: Record | None) -> date | None:
+    return decode_date(value) if value else None
+
+
+def _as_open(record: Record) -> OpenProduction:
+    product = record["product."]
+    own = [move for move in record["outputs."] if move["product"] == product["id"]]
+    pending = [move for move in own if move["state"] not in ("done", "cancelled")]
+    good = [move for move in pending if move["to_location."]["type"] != "lost_found"]
+    # Somebody may have left the outputs to be entered at the end.
+    to_make, to_receive = (
+        round(sum(move["internal_quantity"] for move in moves), QUANTITY_DIGITS)
+        if own
+        else _quantity(record)
+        for moves in (pending, good)
+    )
+    is_running = record["state"] == "running"
+    start = (is_running and record["effective_start_date"]) or record["planned_start_date"]
+    return OpenProduction(
+        record["id"],
+        record["reference"] or "",
+        product["code"],
+        to_make,
+        to_receive,
+        _day(start),
+        _day(record["planned_date"]),
+        is_running,
+    )
+
+
+def _quantity(record: Record) -> float:
     # Tryton lets a person clear the product, the unit, the quantity and the date.
-    product, start, end = record["product."], record["planned_start_date"], record["planned_date"]
-    has_quantity = product and record["unit."] and record["quantity"]
+    has_quantity = record["product."] and record["unit."] and record["quantity"]
+    return in_product_unit(record, record["product."]) if has_quantity else 0.0
+
+
+def _as_order(record: Record) -> ErpOrder:
+    product, bill, is_draft = record["product."], record["bom."], record["state"] == "draft"
+    lacks_bill = not bill["active"] if bill else bool(product and first_bill(product))
     return ErpOrder(
         erp_id=record["id"],
         reference=record["reference"],
         code=(product and product["code"]) or "",
-        quantity=in_product_unit(record, product) if has_quantity else 0.0,
-        day=decode_date(start) if start else None,
-        is_draft=record["state"] == "draft",
-        last_day=decode_date(end) if end else None,
+        quantity=_quantity(record),
+        day=_day(record["planned_start_date"]),
+        is_draft=is_draft,
+        last_day=_day(record["planned_date"]),
+        is_misfiled=is_draft and lacks_bill,
     )

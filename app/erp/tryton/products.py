@@ -17,7 +17,8 @@ def find_products(
     """Active variants, by code."""
     found: dict[str, Record] = {}
     domain = [("code", "in", sorted(codes))]
-    for product in session.search("product.product", domain, ["code", *fields], context):
+    asked = "product.product", domain, ["code", *fields]
+    for product in session.search(*asked, context) if context else session.search_once(*asked):
         if product["code"] in found:
             raise ErpError(f"Several products in Tryton have the code {product['code']!r}.")
         found[product["code"]] = product
@@ -25,10 +26,12 @@ def find_products(
 
 
 def unit_steps(session: Session, codes: Collection[str]) -> dict[str, float]:
-    """Tryton refuses a quantity with more decimals than its unit's `digits`."""
+    """Tryton refuses more decimals than a unit's `digits`, and cuts outputs to its `rounding`."""
+    products = find_products(session, codes, "default_uom.digits", "default_uom.rounding")
+    units = {code: product["default_uom."] for code, product in products.items()}
     return {
-        code: 10.0 ** -min(product["default_uom."]["digits"], QUANTITY_DIGITS)
-        for code, product in find_products(session, codes, "default_uom.digits").items()
+        code: max(10.0 ** -min(unit["digits"], QUANTITY_DIGITS), unit["rounding"])
+        for code, unit in units.items()
     }
 
 

@@ -45,6 +45,7 @@ class Session:
         self._database = connection.database
         self._client = JsonClient(connection)
         self._headers: dict[str, str] = {}
+        self._remembered: dict[str, list[Record]] = {}
         try:
             self._log_in(connection.user, connection.secret)
             self._methods = frozenset(self._post("system.listMethods"))
@@ -52,16 +53,23 @@ class Session:
             self.close()
             raise
 
-    def call(
-        self, model: str, method: str, *arguments: object, context: Mapping[str, Any] | None = None
-    ) -> Any:
-        name = f"model.{model}.{method}"
-        if name not in self._methods and model in _MODULE_OF_MODEL:
+    def has(self, model: str) -> bool:
+        return f"model.{model}.search_read" in self._methods
+
+    def require(self, model: str) -> None:
+        if model in _MODULE_OF_MODEL and not self.has(model):
             raise ErpError(
                 f"The Tryton module {_MODULE_OF_MODEL[model]!r} is not activated "
                 f"in the database {self._database!r}."
             )
-        return self._post(name, *arguments, {**self.context, **(context or {})})
+
+    def call(
+        self, model: str, method: str, *arguments: object, context: Mapping[str, Any] | None = None
+    ) -> Any:
+        self.require(model)
+        return self._post(
+            f"model.{model}.{method}", *arguments, {**self.context, **(context or {})}
+        )
 
     def search(
         self,
@@ -82,6 +90,15 @@ class Session:
             if len(page) < PAGE_SIZE:
                 return
             last_id = page[-1]["id"]
+
+    def search_once(
+        self, model: str, domain: Sequence[object], fields: Sequence[str]
+    ) -> list[Record]:
+        """For master data, which is asked for again and again and does not change meanwhile."""
+        key = repr((model, domain, fields))
+        if key not in self._remembered:
+            self._remembered[key] = list(self.search(model, domain, fields))
+        return self._remembered[key]
 
     def close(self) -> None:
         if self._headers:
@@ -134,3 +151,7 @@ def encode_date(day: date) -> Record:
 
 def decode_date(value: Record) -> date:
     return date(value["year"], value["month"], value["day"])
+
+
+def decode_days(duration: Record | None) -> float:
+    return float(duration["seconds"]) / 86_400 if duration else 0.0

@@ -1,5 +1,5 @@
 import json
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -52,6 +52,8 @@ def test_the_body_for_a_stored_plant_has_only_tonights_figures(stocked, with_odo
     body = json.loads(outcome.stdout)
     assert PlantJob.model_validate(body).plant_id == "north"
     assert body["periods"] == ["2099-02", "2099-03", "2099-04"]
+    assert body["starts_at"] == "2099-02-14T00:00"
+    assert [fields.pop("receipts") for fields in body["products"].values()] == [[0, 0, 0]] * 2
     assert body["products"] == {
         "A": {
             "demand": 10,
@@ -78,15 +80,15 @@ def test_history_is_the_whole_periods_before_today(odoo, connect_odoo):
             odoo.data.sale(steady, 35, f"2026-{month:02}-{day:02} 12:00:00", delivered=35)
     odoo.data.sale(steady, 5, "2027-01-02 12:00:00", delivered=5)
     odoo.data.sale(stopped, 80, "2026-01-05 12:00:00", delivered=80)
-    plant = small_plant(["2027-02", "2027-03"])
+    plant, now = small_plant(["2027-02", "2027-03"]), datetime(2027, 1, 10, 12, tzinfo=UTC)
     with connect_odoo() as erp:
-        request, _ = pull(erp, plant, date(2027, 1, 10), history_days=380)
+        request = pull(erp, plant, now, history_days=380).request
         assert request.products[0].demand == 70
         del plant["products"][0], plant["machines"][0]["minutes_per_unit"]["A"]
-        request, _ = pull(erp, plant, date(2027, 1, 10), history_days=380)
+        request = pull(erp, plant, now, history_days=380).request
         assert request.products[0].demand.mean < 40
         with pytest.raises(InvalidRequest, match="none was sold"):
-            pull(erp, plant, date(2027, 1, 10), history_days=60)
+            pull(erp, plant, now, history_days=60)
 
 
 def test_old_periods_get_a_warning_unless_they_are_moved(stocked, with_odoo, save):
@@ -122,11 +124,11 @@ def test_nothing_is_asked_without_a_secret(odoo, with_odoo, save, monkeypatch):
 
 
 def test_a_failed_pull_keeps_the_last_request(odoo, stocked, with_odoo, save):
-    del odoo.data.rows["sale.order"]
+    del odoo.data.rows["stock.move"]
     last = save({"from": "last night"}, "request.json")
     outcome = with_odoo("pull", save(small_plant()), "-o", last)
     assert (outcome.exit_code, json.loads(last.read_text())) == (1, {"from": "last night"})
-    assert "sale.order.search_read with 404" in outcome.stderr
+    assert "stock.move.search_read with 404" in outcome.stderr
 
 
 def test_a_night_from_pull_to_push(odoo, stocked, with_odoo, lotwise, save, tmp_path):

@@ -76,15 +76,19 @@ def test_fractions_are_fitted_to_the_unit_and_never_late(odoo, push, step, plann
     assert json.loads(push(*lots).stdout)["counts"]["leave"] == len(odoo.writes)
 
 
-def test_other_plants_periods_and_people_keep_their_drafts(odoo, seed, push):
+def test_stale_drafts_of_any_period_go_and_other_plants_and_people_keep_theirs(odoo, seed, push):
     seed("lotwise-south/a", "A", 1)
     seed("S00042", "A", 2)
     seed("lotwise/december", "A", 3, "2026-12-31 23:59:59")
     seed("lotwise/february", "A", 4, "2027-02-01 00:00:00")
-    assert json.loads(push(lot("a", "A", 0)).stdout)["orders"] == []
-    assert odoo.writes == []
+    seed("lotwise/made", "A", 5, "2026-12-01 00:00:00", state="done")
+    orders = json.loads(push(lot("a", "A", 0)).stdout)["orders"]
+    assert [(order["action"], order["erp_quantity"]) for order in orders] == [
+        ("cancel", 3),
+        ("cancel", 4),
+    ]
     push(lot("a", "A", 6), flags=("--apply", "--prefix", "lotwise-south"))
-    assert live(odoo) == [("S00042", 2), ("december", 3), ("february", 4), ("lotwise-south/a", 6)]
+    assert live(odoo) == [("S00042", 2), ("lotwise-south/a", 6), ("made", 5)]
 
 
 @pytest.mark.parametrize("state", ["confirmed", "progress", "to_close", "done"])
@@ -115,7 +119,7 @@ def test_times_are_pushed_in_utc_and_kept_up_to_date(odoo, push):
     assert row["date_start"] == "2026-12-31 23:30:00"
     assert json.loads(push(timed).stdout)["counts"]["leave"] == 1
     push(timed | {"ends_at": "2027-01-04T15:00:00+01:00"})
-    assert (row["date_finished"], odoo.writes) == ("2027-01-04 14:00:00", ["create", "write"])
+    assert row["date_finished"] == "2027-01-04 14:00:00"
     # For Odoo's user it starts in December, but for the plant in the plan's January.
     push(timed | {"id": "b", "product": "B"})
     assert live(odoo) == [("b", 5)]

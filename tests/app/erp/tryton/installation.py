@@ -16,7 +16,7 @@ DATABASE = "works"
 PASSWORD = "only-for-these-tests"
 
 _EMPTY_DIR = VENV_DIR.with_name("empty")
-_MODULES = ["sale", "production"]
+_MODULES = ["sale", "production", "purchase", "product_kit"]
 _REQUIREMENTS = Path(__file__).with_name("requirements.txt")
 _SEED_SCRIPT = Path(__file__).with_name("seed.py")
 

@@ -61,16 +61,14 @@ def add_recipe(product: Record, material: Record) -> None:
     product.save()
 
 
-def receive(company: Record, product: Record, quantity: float) -> None:
+def receive(product: Record, quantity: float) -> None:
     create(
         "stock.move",
         product=product,
         quantity=quantity,
-        from_location=find("stock.location", code="SUP"),
+        from_location=find("stock.location", type="lost_found"),
         to_location=find("stock.location", code="STO"),
         effective_date=date(2024, 12, 1),
-        unit_price=Decimal(1),
-        currency=company.currency,
     ).click("do")
 
 
@@ -154,12 +152,12 @@ def main(database: str, password: str) -> None:
     work_for(branch)
     tin, putty = add_product("TIN", piece), add_product("PUTTY", kilogram)
     add_recipe(putty, add_product("CHALK", kilogram, producible=False))
-    receive(branch, tin, 7)
+    receive(tin, 7)
     schedule_rest(sell(date(2025, 3, 3), [(tin, 3, piece)]), date(2025, 4, 8))
 
     work_for(works)
-    receive(works, tin, 150)
-    receive(works, putty, 60.5)
+    receive(tin, 150)
+    receive(putty, 60.5)
     deliver(sell(date(2025, 1, 15), [(tin, 40, piece), (putty, 20, kilogram)]), date(2025, 1, 16))
     short = sell(date(2025, 2, 10), [(tin, 30, piece)])
     deliver(short, date(2025, 2, 11), part=10)

@@ -60,5 +60,6 @@ def _copy_without_modules(databases: Path) -> None:
     shutil.copy(databases / f"{installation.DATABASE}.sqlite", copy)
     with closing(sqlite3.connect(copy)) as connection, connection:
         connection.execute(
-            "UPDATE ir_module SET state = 'not activated' WHERE name IN ('sale', 'production')"
+            "UPDATE ir_module SET state = 'not activated' "
+            "WHERE name IN ('sale', 'production', 'purchase', 'product_kit')"
         )

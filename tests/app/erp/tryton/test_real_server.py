@@ -126,7 +126,8 @@ def check_nightly_runs(server, sandbox):
     solve(request)
     erp("push", "plan.json", "--apply")
     second = by_id(server, "lotwise/")
-    assert list(second) == [row["id"] for row in first]
+    [added] = second.keys() - {row["id"] for row in first}
+    assert summary(second[added]) == ("TIN", 100 - 52 - 20, "draft")
     assert second[confirmed["id"]] == confirmed
     assert [summary(second[row["id"]]) for row in tins] == [
         ("TIN", 20, "waiting"),
