@@ -1,6 +1,7 @@
 """A plan, or an analysis's finding, as tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -140,7 +141,8 @@ def _parts_of_orders(name: str, result: Result, field: str, model: type[BaseMode
     lot = ("machine", "period", "product")
     pairs = [(order, part) for order in orders for part in getattr(order, field)]
     sheet = _listing(name, model, [part for _, part in pairs])
-    sheet.columns[:0] = [_text("firm", _FIRM_NOTE), *map(_text, lot)]
+    own = (replace(c, name=f"from_{c.name}") if c.name in lot else c for c in sheet.columns)
+    sheet.columns = [_text("firm", _FIRM_NOTE), *map(_text, lot), *own]
     for row, (order, _) in zip(sheet.rows, pairs, strict=True):
         row[:0] = [yes_or_no(order.period in firm), *_values(order, lot)]
     return sheet

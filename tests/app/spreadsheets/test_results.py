@@ -91,6 +91,9 @@ def test_a_plan_with_components_says_what_to_buy_and_what_orders_wait_for():
     mixing = plan.production_orders[0].id
     first = ("yes", "Filler", "2027-01", "Jarred", "Sauce", 100, mixing, "Mixer", "before")
     assert list(workbook["Waits"].values)[1] == first
+    assert column(workbook["Waits"], "From machine") == ["Mixer"] * 3
+    for sheet in result_tables(plan).values():
+        assert len({heading.name for heading in sheet.columns}) == len(sheet.columns)
     assert column(workbook["Outlook stock"], "Used") == [0] * 3 + [100] * 3 + [200] * 3
     labels = [label for label, _ in workbook["Summary"].values if label and "On time:" in label]
     assert labels == ["On time: Jarred"]
