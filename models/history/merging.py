@@ -28,8 +28,10 @@ def merge(
         raise InvalidRequest.at(
             "scenarios.explicit", "would override the proposed demand; remove it first"
         )
-    proposed = {product.id: product.model_dump()["demand"] for product in proposal.products}
-    names = [name for node in root["products"].elements() if (name := node["id"].text)]
+    unsold = _unsold(root["products"])
+    proposed = {p.id: p.model_dump()["demand"] for p in proposal.products if p.id not in unsold}
+    ids = (node["id"].text for node in root["products"].elements())
+    names = [name for name in ids if name and name not in unsold]
     matched = [name for name in names if name in proposed]
     unmatched = [name for name in names if name not in proposed]
     unused = [name for name in proposed if name not in matched]
@@ -59,8 +61,19 @@ def merge(
             "history_without_product", unused, "These are in the history, but not in the request"
         ),
         *note(
+            "history_of_component",
+            [product.id for product in proposal.products if product.id in unsold],
+            "These components have no backorder_cost, so they count as not sold and get no demand",
+        ),
+        *note(
             "not_resampled",
             [name for name in matched if resample and name not in history],
             "These share too few past periods with the others, and get their distribution",
         ),
     ]
+
+
+def _unsold(products: Node) -> set[str]:
+    """A history of these would be what their parents used, which the bills already count."""
+    components = {name for node in products.elements() for name in node["components"].mapping}
+    return components - {n["id"].text for n in products.elements() if n["backorder_cost"].given}

@@ -167,3 +167,18 @@ def test_faults_name_their_field(records, options, field):
     with pytest.raises(InvalidRequest) as refused:
         propose(records, **options)
     assert refused.value.errors[0].field == field
+
+
+def test_a_component_that_is_not_sold_neither_needs_a_history_nor_gets_one():
+    records = [(name, date(2026, month, 1), 30) for name in ("A", "Bulk") for month in (1, 2, 3)]
+    sold = {"id": "A", "holding_cost": 1, "backorder_cost": 9, "components": {"Bulk": 1, "Cap": 1}}
+    parts = [{"id": name, "holding_cost": 1, "purchased": True} for name in ("Bulk", "Cap")]
+    request = {
+        "periods": ["2026-04"],
+        "products": [sold, *parts],
+        "machines": [{"id": "M", "capacity_minutes": 99, "minutes_per_unit": {"A": 1}}],
+    }
+    merged, warnings = merge(request, propose(records, periods=["2026-04"]), resample=True)
+    assert [product.demand for product in merged.products] == [30, None, None]
+    assert list(merged.scenarios.history) == ["A"]
+    assert [(w.code, w.message[-7:]) for w in warnings] == [("history_of_component", "'Bulk'.")]
