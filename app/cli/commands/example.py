@@ -12,9 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "name",
         nargs="?",
-        choices=("brake", "paint", "shop-floor"),
+        choices=("brake", "paint", "shop-floor", "two-stage"),
         default="brake",
-        help="by default brake; shop-floor has shifts, a lead time, scrap and breakdowns",
+        help="by default brake; shop-floor has shifts, a lead time, scrap and breakdowns; "
+        "two-stage has components and a bought bottle",
     )
     outputs.add_request_output(parser)
 

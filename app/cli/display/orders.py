@@ -1,4 +1,4 @@
-"""The firm orders as tables. Times, overtime and losses appear only where the plant has them."""
+"""The firm orders as tables. Times, waits, overtime and losses appear only where there are any."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -7,13 +7,15 @@ from rich.table import Table
 
 from app.cli.display.tables import make_table
 from app.cli.display.text import local_time, percent, units
-from models.schema.result import Overtime, ProductionOrder
+from models.schema.result import Overtime, ProductionOrder, Supply
 
 _LOT = ("Period", "Machine", "Product")
+_TIMINGS = {"before": "", "as_made": ", as they are made", "too_late": ", NOT READY in time"}
 
 
 def order_tables(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
     yield from _make_now(orders)
+    yield from _waits(orders)
     overtime = [
         (order.machine, order.product, local_time(part.starts_at), local_time(part.ends_at))
         for order in orders
@@ -64,6 +66,24 @@ def _make_now(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
         title = "Make now, with no shifts" if by_clock else "Make now"
         columns = (*_LOT, "Units", "In overtime", "Minutes", "May overrun")
         yield make_table(title, columns, by_minutes, text_columns=3)
+
+
+def _waits(orders: Sequence[ProductionOrder]) -> Iterator[Table]:
+    rows = [
+        (*_lot(order), _supply(supply), f"{order.wait_minutes:z,.0f} min")
+        if place == 0
+        else ("", "", "", _supply(supply), "")
+        for order in orders
+        for place, supply in enumerate(order.waits_for)
+    ]
+    if rows:
+        headers = (*_LOT, "Waits for", "Stands idle")
+        yield make_table("Orders that wait for a component", headers, rows, text_columns=4)
+
+
+def _supply(supply: Supply) -> str:
+    source = ", bought" if supply.machine is None else f" from {supply.machine}"
+    return f"{units(supply.quantity)} {supply.component}{source}{_TIMINGS[supply.timing]}"
 
 
 def _lot(order: ProductionOrder) -> tuple[str, str, str]:

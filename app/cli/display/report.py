@@ -8,10 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from app.cli.display.orders import order_tables
+from app.cli.display.purchases import purchase_tables
 from app.cli.display.summary import summary_parts
 from app.cli.display.tables import make_table, print_all
 from app.cli.display.text import money, percent, printable, units
-from app.spreadsheets.headline import cost_parts, firm_periods, paper_label
+from app.spreadsheets.headline import cost_parts, firm_periods, only_components, paper_label
 from models.schema.result import Result, Stock
 
 _NOISE = 1e-6
@@ -20,7 +21,7 @@ _NOISE = 1e-6
 def print_report(result: Result) -> None:
     """The summary and warnings come last, where they stay on screen under a long schedule."""
     tables = (*_schedules(result), _products(result), _costs(result), *_changes(result))
-    orders = order_tables(result.production_orders)
+    orders = (*order_tables(result.production_orders), *purchase_tables(result))
     parts = (*tables, *orders, *_shortages(result), *summary_parts(result))
     print_all(parts, result.warnings)
 
@@ -72,20 +73,24 @@ def _products(result: Result) -> Table:
     for stock in shown.stock:
         rows[stock.product].append(stock)
     columns: dict[str, Callable[[Stock], float]] = {"Demand": lambda stock: stock.demand.mean}
+    if any(stock.used > _NOISE for stock in shown.stock):
+        columns["Used"] = lambda stock: stock.used
+    buys = bool(result.purchase_orders)
     if any(map(_arrives_otherwise, shown.stock)):
-        columns["Started"] = lambda stock: stock.production.mean
+        columns["Ordered" if buys else "Started"] = lambda stock: stock.production.mean
         columns["Arrived"] = lambda stock: stock.arrivals or 0
     else:
-        columns["Made"] = lambda stock: stock.production.mean
+        columns["Ordered" if buys else "Made"] = lambda stock: stock.production.mean
     if any(stock.scrap > _NOISE for stock in shown.stock):
         columns["Scrapped"] = lambda stock: stock.scrap
+    unsold = only_components(shown.stock)
     totals = [
         (
             product,
             *(units(sum(map(value, stocks))) for value in columns.values()),
             units(stocks[-1].inventory.mean),
-            units(stocks[-1].backorder.mean),
-            percent(rates[product]),
+            "" if product in unsold else units(stocks[-1].backorder.mean),
+            "" if product in unsold else percent(rates[product]),
         )
         for product, stocks in rows.items()
     ]
@@ -111,8 +116,9 @@ def _shortages(result: Result) -> Iterator[Text]:
         periods = ", ".join(shortage.periods)
         chance = f" (mean; chance {percent(shortage.chance, 0)})" if shortage.chance < 1 else ""
         late = f"{units(shortage.quantity)} units late{chance}, open in {periods}."
+        cause = f", for lack of {shortage.component}" if shortage.component else ""
         yield Text.assemble(
-            (printable(f"Shortage of {shortage.product}: "), "bold red"),
+            (printable(f"Shortage of {shortage.product}{cause}: "), "bold red"),
             printable(f"{late} {shortage.message}"),
         )
 

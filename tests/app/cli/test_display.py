@@ -13,7 +13,7 @@ from app.cli.display.report import print_report
 from app.cli.display.text import printable
 from models.planning import evaluate
 from models.schema import Progress, Result, parse_request
-from tests.app.plans import night_shift_plan, scrap_plan, tank_plan, tank_request
+from tests.app.plans import mix_and_fill_plan, night_shift_plan, scrap_plan, tank_plan, tank_request
 from tests.compatibility.releases import RELEASES
 from tests.support.commands import BRAKE_MEAN
 from tests.support.terminal import run_on_terminal
@@ -66,6 +66,17 @@ def test_an_uncertain_cost_comes_with_its_interval_and_assumption(printed):
 
     assert f"95 % interval {plan.outlook.low:.2f} to {plan.outlook.high:.2f}" in report
     assert "the schedule is kept" in report
+
+
+def test_the_report_says_what_to_buy_and_what_an_order_waits_for(printed):
+    report = printed(mix_and_fill_plan())
+
+    assert "2027-01 Filler Jarred 100 Sauce from Mixer 100 min" in report
+    assert "Jar 2027-01-01 2027-02-01 firm 200 100.00\nJar 2027-02-01 2027-03-01 forecast" in report
+    assert "Demand Used Ordered Arrived" in report
+    assert "\nJar 0 600 400 400 0 \n" in report
+    assert "Shortage of Jarred, for lack of Jar: 50 units" in printed(mix_and_fill_plan(jars=150))
+    assert "What to buy" not in printed(tank_plan())
 
 
 def test_a_result_with_no_outlook_is_labelled(printed):

@@ -33,6 +33,15 @@ def test_an_example_can_be_named(lotwise):
     assert request.machines[0].calendar.shifts
 
 
+def test_the_example_with_two_stages_has_orders_that_wait_and_none_that_cannot(lotwise, tmp_path):
+    assert lotwise("example", "two-stage", "-o", tmp_path / "soap.xlsx").exit_code == 0
+    plan = json.loads(lotwise("solve", tmp_path / "soap.xlsx", "--work-limit=2").stdout)
+
+    assert any(order["wait_minutes"] for order in plan["production_orders"])
+    assert plan["purchase_orders"][0]["firm"]
+    assert "component_not_ready" not in [warning["code"] for warning in plan["warnings"]]
+
+
 def test_example_is_a_valid_request(lotwise):
     request = parse_request(json.loads(lotwise("example").stdout))
 

@@ -44,7 +44,7 @@ function editRow(plant, plan, onRemove) {
   function refresh() {
     const value = offered[what.selectedIndex];
     const ids = itemsWith(value, plant).map(({ id }) => id);
-    const all = ids.length < plant[value.group].length ? "All machines with no shifts" : `All ${value.group}`;
+    const all = ids.length < plant[value.group].length ? value.some : `All ${value.group}`;
     if (all !== listed) {
       const chosen = item.value;
       setChoices(item, [["", all], ...ids]);

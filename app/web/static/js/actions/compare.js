@@ -7,7 +7,7 @@ import { infoMessage, warningMessage } from "../parts/messages.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
 import { quantityTable, sequenceTable } from "../plan/changes.js";
 import { costPartsChart } from "../plan/costs.js";
-import { capacityUsed, firmPeriods, isCertain, onTimeShare, paperFigures, paperLabel } from "../plan/figures.js";
+import { capacityUsed, firmPeriods, hasPurchases, isCertain, onTimeShare, paperFigures, paperLabel } from "../plan/figures.js";
 import { planName } from "../plan/plan.js";
 import { actionHeading, loadPlan } from "./source.js";
 
@@ -40,7 +40,8 @@ function orderDifferences(first, second) {
   const totals = new Map();
   for (const [side, plan, other] of [["before", first, second], ["after", second, first]]) {
     const shared = firmPeriods(other);
-    for (const { product, period, quantity } of plan.production_orders.filter((order) => shared.has(order.period))) {
+    const bought = (plan.purchase_orders ?? []).filter((order) => order.firm).map((order) => ({ ...order, period: order.order_in }));
+    for (const { product, period, quantity } of [...plan.production_orders, ...bought].filter((order) => shared.has(order.period))) {
       const key = JSON.stringify([product, period]);
       if (!totals.has(key)) totals.set(key, { product, period, before: 0, after: 0 });
       totals.get(key)[side] += quantity;
@@ -67,7 +68,7 @@ function keyFigures(plans, currency) {
     (first.paths > 1 || second.paths > 1) && note(
       `95 % intervals of the cost: first ${interval(first)}, second ${interval(second)}.`,
       first.low <= second.high && second.low <= first.high && " They overlap, so the difference may be chance."),
-    costPartsChart(`Parts of the cost${condition}`, [["First", first.costs], ["Second", second.costs]], currency),
+    costPartsChart(`Parts of the cost${condition}`, [["First", first.costs], ["Second", second.costs]], currency, plans.some(hasPurchases)),
   ];
 }
 

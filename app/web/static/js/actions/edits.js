@@ -1,21 +1,25 @@
 // The values that a planner can change, and how a change alters a request.
 
+import { isSold } from "../parts/bills.js";
+
 const define = (group, key, label, unit, more) => ({ group, key, label, unit, scale: 1, usual: 0, ...more });
 const HOURS = { series: true, scale: 60 };
+const SOLD = { isFor: isSold, some: "All products that are sold" };
 const SHARE = { series: true, scale: 0.01, isShare: true };
 
 // `scale` turns the unit shown into the request's. `optional` values have none until they are set,
 // and others have `usual`. A share may be drawn, and explicit scenarios may have their own.
+// `isFor` picks the products or machines that have the value, and `some` names them.
 export const VALUES = [
-  define("machines", "capacity_minutes", "Capacity", "hours a period", { ...HOURS, isFor: (machine) => !machine.calendar }),
+  define("machines", "capacity_minutes", "Capacity", "hours a period", { ...HOURS, isFor: (machine) => !machine.calendar, some: "All machines with no shifts" }),
   define("machines", "overtime_minutes", "Overtime allowed", "hours a period", { ...HOURS, optional: true }),
   define("machines", "max_overtime_ratio", "Overtime limit", "% of regular units", { scale: 0.01 }),
   define("machines", "downtime_share", "Downtime", "% of capacity", SHARE),
   define("machines", "min_utilization", "Least load", "% of capacity", { scale: 0.01 }),
   define("machines", "changeover_cost_per_hour", "Changeover cost", "per hour"),
-  define("products", "demand", "Mean demand", "units a period", { series: true }),
+  define("products", "demand", "Mean demand", "units a period", { ...SOLD, series: true }),
   define("products", "initial_inventory", "Opening stock", "units"),
-  define("products", "initial_backorder", "Opening backlog", "units"),
+  define("products", "initial_backorder", "Opening backlog", "units", SOLD),
   define("products", "receipts", "Receipts on their way", "units a period", { series: true }),
   define("products", "lead_time", "Lead time", "periods", { whole: true }),
   define("products", "good_share", "Good share", "% of units started", { ...SHARE, usual: 1 }),
@@ -23,11 +27,11 @@ export const VALUES = [
   define("products", "safety_stock", "Safety stock", "units", { series: true }),
   define("products", "safety_stock_cost", "Cost of missing safety stock", "per unit and period", { optional: true }),
   define("products", "holding_cost", "Cost of stock", "per unit and period"),
-  define("products", "backorder_cost", "Cost of being late", "per unit and period"),
-  define("products", "regular_cost", "Cost in regular time", "per unit"),
+  define("products", "backorder_cost", "Cost of being late", "per unit and period", SOLD),
+  define("products", "regular_cost", "Cost in regular time, or price", "per unit"),
   define("products", "overtime_cost", "Cost in overtime", "per unit", { optional: true }),
   define("products", "scrap_cost", "Cost of scrap", "per unit"),
-  define("products", "fill_rate_target", "On-time target", "% of demand", { scale: 0.01, optional: true }),
+  define("products", "fill_rate_target", "On-time target", "% of demand", { ...SOLD, scale: 0.01, optional: true }),
 ];
 const PARAMETERS_IN_UNITS = ["mean", "std", "scale", "low", "mode", "high"];
 
@@ -64,7 +68,7 @@ function changeDemand(plant, product, before, after) {
     }
     for (const index of pastValues.keys()) pastValues[index] *= factors[0];
   } else if (!isDistribution(demand)) {
-    if (demand != null) product.demand = moved(demand);
+    product.demand = demand == null ? after : moved(demand);
   } else {
     for (const name of PARAMETERS_IN_UNITS.filter((parameter) => parameter in demand)) {
       demand[name] = moved(demand[name], name === "std" ? after.map(() => 0) : after);

@@ -1,10 +1,11 @@
 import { api } from "../api.js";
 import { openJob } from "../links.js";
+import { isSold } from "../parts/bills.js";
 import { card, el, fill, note, row, stack } from "../parts/dom.js";
 import { sum } from "../parts/format.js";
 import { field, form, horizonEndSelect, nameInput, numberInput, select, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
-import { arrivesOtherwise, hasScrap, shownFigures } from "../plan/figures.js";
+import { arrivesOtherwise, hasScrap, isUsed, shownFigures } from "../plan/figures.js";
 import { planName } from "../plan/plan.js";
 import { actionHeading, loadPlan } from "./source.js";
 
@@ -16,8 +17,8 @@ function expectedNetStock(product, plan, passed) {
   const rowsOf = ({ stock }) => stock.filter((entry) => entry.product === product.id).slice(0, passed);
   const made = (period) => sum(own.filter((order) => order.period === period), (order) => order.quantity);
   const shown = rowsOf(shownFigures(plan));
-  const gained = shown.some((entry) => arrivesOtherwise(entry) || hasScrap(entry))
-    ? sum(shown, ({ arrivals, scrap }) => arrivals - scrap)
+  const gained = product.purchased || shown.some((entry) => arrivesOtherwise(entry) || hasScrap(entry) || isUsed(entry))
+    ? sum(shown, ({ arrivals, scrap, used = 0 }) => arrivals - scrap - used)
     : sum(rowsOf(plan), ({ period, production }) => (ordered.has(period) ? made(period) : production.mean));
   const flow = gained - sum(rowsOf(plan), ({ demand }) => demand.mean);
   const opening = (product.initial_inventory ?? 0) - (product.initial_backorder ?? 0);
@@ -31,7 +32,7 @@ function actuals(plant, plan, passed) {
     return {
       id: product.id,
       stock: numberInput(Math.max(net, 0), { "aria-label": `Stock of ${product.id}` }),
-      backlog: numberInput(Math.max(-net, 0), { "aria-label": `Backlog of ${product.id}` }),
+      backlog: isSold(product) && numberInput(Math.max(-net, 0), { "aria-label": `Backlog of ${product.id}` }),
     };
   });
   const setups = plant.machines.filter((machine) => machine.keeps_setup !== false).map(({ id, minutes_per_unit: made }) =>
@@ -45,14 +46,14 @@ function actuals(plant, plan, passed) {
       table("Actual stock", [
         textColumn("Product", (product) => product.id),
         numberColumn("In stock (units)", (product) => product.stock),
-        numberColumn("Backlog (units)", (product) => product.backlog),
+        numberColumn("Backlog (units)", (product) => product.backlog || "not sold"),
       ], products),
       setups.length > 0 && el("h3", {}, "What each machine is set up for"),
       row(setups.map(([id, control]) => field(id, control))),
     ],
     read: () => ({
       products: Object.fromEntries(products.map(({ id, stock, backlog }) =>
-        [id, { initial_inventory: stock.valueAsNumber, initial_backorder: backlog.valueAsNumber }])),
+        [id, { initial_inventory: stock.valueAsNumber, initial_backorder: backlog ? backlog.valueAsNumber : 0 }])),
       machines: Object.fromEntries(setups.map(([id, control]) => [id, { initial_setup: control.value }])),
     }),
   };

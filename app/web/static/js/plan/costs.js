@@ -3,7 +3,7 @@ import { COLORS, chart, hover, plain, rowAxis, valueAxis } from "../parts/charts
 import { card } from "../parts/dom.js";
 import { money, withUnit } from "../parts/format.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-import { hasScrap, qualified, shownFigures } from "./figures.js";
+import { hasPurchases, hasScrap, qualified, shownFigures } from "./figures.js";
 
 const PARTS = [
   ["regular", "Regular production"],
@@ -15,11 +15,13 @@ const PARTS = [
 ];
 const SERIES_COLORS = [COLORS.main, COLORS.warm, COLORS.soft, COLORS.dark];
 
-const partsOf = (allCosts) => PARTS.filter(([key]) => key !== "scrap" || allCosts.some(hasScrap));
+const partsOf = (allCosts, buys) => PARTS
+  .filter(([key]) => key !== "scrap" || allCosts.some(hasScrap))
+  .map(([key, label]) => [key, buys && key === "regular" ? `${label} and purchases` : label]);
 
 /** The cost parts of several plans, each as [name, costs]. */
-export function costPartsChart(title, plans, currency) {
-  const parts = partsOf(plans.map(([, costs]) => costs));
+export function costPartsChart(title, plans, currency, buys = false) {
+  const parts = partsOf(plans.map(([, costs]) => costs), buys);
   return chart(() => ({
     title,
     height: 120 + parts.length * (12 + 14 * plans.length),
@@ -43,5 +45,5 @@ export function costPartsChart(title, plans, currency) {
 export function costsCard(plan) {
   const { costs } = shownFigures(plan);
   return card("Costs",
-    moneyBars(qualified("Parts of the cost", plan), partsOf([costs]).map(([key, label]) => ({ label, mean: costs[key] })), plan.currency));
+    moneyBars(qualified("Parts of the cost", plan), partsOf([costs], hasPurchases(plan)).map(([key, label]) => ({ label, mean: costs[key] })), plan.currency));
 }

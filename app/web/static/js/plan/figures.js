@@ -1,6 +1,6 @@
 // The figures that the page shows of a plan: the outlook's, or the paper's where it has none.
 
-import { sum } from "../parts/format.js";
+import { amount, sum } from "../parts/format.js";
 
 // A wider one says more about the bound than about the plan.
 export const WIDEST_GAP = 0.2;
@@ -40,6 +40,25 @@ export const arrivesOtherwise = ({ arrivals, production }) =>
   arrivals != null && Math.abs(arrivals - production.mean) > NOISE * Math.max(arrivals, 1);
 
 export const hasScrap = ({ scrap }) => scrap > NOISE;
+
+export const isUsed = ({ used }) => used > NOISE;
+
+export const hasPurchases = (plan) => plan.purchase_orders?.length > 0;
+
+/** The products that have no share on time: in a plant with components, those with no demand. */
+export function onlyComponents(stock) {
+  const sold = new Set(stock.filter(({ demand, backorder }) => demand.mean || backorder.mean).map(({ product }) => product));
+  return new Set(stock.some(isUsed) ? stock.map(({ product }) => product).filter((product) => !sold.has(product)) : []);
+}
+
+const TIMINGS = { before: "", as_made: ", as they are made", too_late: ", not ready in time" };
+
+/** One of the things that an order waits for. */
+export const supplyText = ({ quantity, component, machine, timing }) =>
+  `${amount(quantity)} ${component}${machine == null ? ", bought" : ` from ${machine}`}${TIMINGS[timing]}`;
+
+/** A wait of a few seconds comes from rounding. */
+export const standsIdle = (order) => order.wait_minutes >= 1;
 
 export function onTimeShare({ stock, fill_rate: rates }) {
   const demand = sum(stock, (entry) => entry.demand.mean);

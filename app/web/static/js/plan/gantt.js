@@ -4,7 +4,7 @@ import { card, el, note } from "../parts/dom.js";
 import { amount, duration, number, span, sum } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-import { firmPeriods, isSetUpFor, qualified } from "./figures.js";
+import { firmPeriods, isSetUpFor, qualified, standsIdle, supplyText } from "./figures.js";
 import { placeLots, within } from "./placing.js";
 import { timelineOf } from "./timeline.js";
 
@@ -14,6 +14,7 @@ const PRODUCT_COLORS = [
 ];
 const DIMMED = "#e3e7ea";
 const OVERTIME = COLORS.risk;
+const WAITING = "#6b7883";
 const FIRM_GROUND = "#e9ecef";
 // With less room than this for the average lot, few names fit.
 const LOT_PIXELS = 36;
@@ -34,6 +35,19 @@ const piecesOf = (lots, part) => lots.flatMap((lot) => lot.place[part].map((piec
 // The same quantity as in the list of orders.
 const units = (lot) => (lot.quantity.mean == null ? number(lot.units, 3) : amount(lot.units));
 
+const supplies = (lot) => (lot.waits_for ?? []).map(supplyText);
+
+function waitTrace(lots) {
+  const waits = piecesOf(lots, "wait");
+  return {
+    ...bars(waits),
+    name: "Waiting for a component",
+    showlegend: true,
+    marker: { color: "#fff", pattern: { shape: "/", size: 6, solidity: 0.25, fgcolor: WAITING, bgcolor: "#fff" }, line: { color: WAITING, width: 0.5 } },
+    ...hover(waits, ({ lot }) => [`${lot.product} waits ${duration(lot.wait_minutes)} for`, ...supplies(lot)]),
+  };
+}
+
 function traces(lots, colorOf, statusOf) {
   const [runs, changeovers, overtime] = ["run", "changeover", "overtime"].map((part) => piecesOf(lots, part));
   const empty = lots.filter((lot) => isSetUpFor(lot) && !lot.units);
@@ -45,8 +59,10 @@ function traces(lots, colorOf, statusOf) {
     insidetextanchor: "middle",
     marker: { color: runs.map(({ lot }) => colorOf(lot.product)), line: { color: "#fff", width: 0.5 } },
     showlegend: false,
-    ...hover(runs, ({ lot }) =>
-      [lot.product, where(lot), `${units(lot)} units, ${statusOf(lot)}`, duration(lot.run_minutes), lot.starts_at && localSpan(lot)]),
+    ...hover(runs, ({ lot }) => [
+      lot.product, where(lot), `${units(lot)} units, ${statusOf(lot)}`, duration(lot.run_minutes), lot.starts_at && localSpan(lot),
+      ...supplies(lot).map((text) => `Takes ${text}`),
+    ]),
   }, {
     ...bars(changeovers),
     name: "Changeover",
@@ -98,11 +114,13 @@ const legendEntry = (product, color) => ({
 
 const timeColumn = (title, key) => numberColumn(title, (lot) => lot[key] && localTime(lot[key]));
 
-const columns = (statusOf, hasTimes) => [
+const columns = (statusOf, hasTimes, hasWaits) => [
   textColumn("Machine", (lot) => lot.machine),
   textColumn("Period", (lot) => lot.period),
   textColumn("Product", (lot) => lot.product),
   numberColumn("Changeover", (lot) => duration(lot.changeover_minutes)),
+  hasWaits && numberColumn("Waiting", (lot) => duration(lot.wait_minutes)),
+  hasWaits && textColumn("Waits for", (lot) => supplies(lot).join("; ")),
   numberColumn("Running time", (lot) => duration(lot.run_minutes)),
   hasTimes && timeColumn("Start", "starts_at"),
   hasTimes && timeColumn("End", "ends_at"),
@@ -122,7 +140,8 @@ function explanation(plan, { shifts }) {
 export function ganttCard(plan, workingTime) {
   const { periods } = plan;
   const machines = Object.keys(plan.schedule);
-  const products = [...new Set(plan.stock.map((entry) => entry.product))];
+  const scheduled = new Set(Object.values(plan.schedule).flat(2));
+  const products = [...new Set(plan.stock.map((entry) => entry.product))].filter((product) => scheduled.has(product));
   // The paper's lots have no times.
   const timeline = timelineOf(plan, plan.outlook && workingTime);
   const { bounds, shifts } = timeline;
@@ -155,6 +174,7 @@ export function ganttCard(plan, workingTime) {
       traces: [
         ...(shifts.size ? [shiftTrace(machines, shifts, view)] : []),
         ...traces(shown, colorOf, statusOf),
+        ...(shown.some(standsIdle) ? [waitTrace(shown)] : []),
         ...(hasLegend ? products : []).map((id) => legendEntry(id, colorOf(id))),
       ],
       layout: {
@@ -167,7 +187,7 @@ export function ganttCard(plan, workingTime) {
           type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: "#b9c3cb", width: 1 },
         }))],
       },
-      columns: columns(statusOf, shifts.size > 0),
+      columns: columns(statusOf, shifts.size > 0, shown.some((lot) => supplies(lot).length)),
       items: shown,
     };
   }

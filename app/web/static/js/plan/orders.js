@@ -3,7 +3,7 @@ import { card, disclosure, el, fill, note, row } from "../parts/dom.js";
 import { amount, count, day, duration, number, percent, span } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, table, textColumn } from "../parts/tables.js";
-import { firmPeriods, isCertain, isSetUpFor, overtimeOf } from "./figures.js";
+import { firmPeriods, isCertain, isSetUpFor, overtimeOf, standsIdle, supplyText } from "./figures.js";
 
 const NOTABLE_RISK = 0.1;
 const LONG_LIST = 12;
@@ -29,6 +29,11 @@ function output({ quantity, good_quantity: good, period, usable_in: usable }) {
 
 const overtime = (order) => overtimeOf(order).map((stretch) => el("div", { class: "unbroken" }, localSpan(stretch)));
 
+const waits = (order) => [
+  order.waits_for.map((supply) => el("div", { class: supply.timing === "too_late" && "risk" }, supplyText(supply))),
+  detail(standsIdle(order) && el("span", { class: "unbroken" }, `idle for ${duration(order.wait_minutes)}`)),
+];
+
 function ordersTable(caption, orders, severalPeriods) {
   const risk = ({ overrun_chance: chance }) => el("span", { class: chance >= NOTABLE_RISK && "risk" }, percent(chance, 0));
   return table(caption, [
@@ -39,6 +44,7 @@ function ordersTable(caption, orders, severalPeriods) {
     orders.some((order) => order.overtime_quantity && !order.starts_at) &&
       numberColumn("Of which overtime", (order) => amount(order.overtime_quantity)),
     numberColumn("Changeover before", changeover),
+    orders.some((order) => order.waits_for?.length) && textColumn("Waits for", waits),
     numberColumn("Start", (order) => when(order.starts_at, order.start_minute)),
     numberColumn("End", (order) => when(order.ends_at, order.end_minute)),
     orders.some((order) => overtimeOf(order).length) && textColumn("Overtime", overtime),

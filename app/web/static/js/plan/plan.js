@@ -12,6 +12,7 @@ import { headline, quality } from "./headline.js";
 import { bottlenecksCard, loadCard } from "./load.js";
 import { ordersCard } from "./orders.js";
 import { paperCard } from "./paper.js";
+import { purchasesCard } from "./purchases.js";
 import { shortagesCard } from "./shortages.js";
 import { stockCard } from "./stock.js";
 
@@ -25,9 +26,13 @@ export const planName = (job) => job.name ?? "Unnamed plan";
 
 function fileSelect(plan) {
   const csv = (/** @type {string[]} */ [name, title]) => [name, `${title} (CSV)`];
+  const ofBills = [
+    plan.purchase_orders?.length && ["purchase_orders", "What to buy"],
+    (plan.outlook?.orders ?? plan.production_orders).some((order) => order.waits_for?.length) && ["waits", "What orders wait for"],
+  ].filter(Boolean);
   const file = select([
     ["plan", "The plan (Excel)"],
-    ...[["orders", "Firm orders"], ...(plan.outlook ? OUTLOOK_TABLES : [])].map(csv),
+    ...[["orders", "Firm orders"], ...ofBills, ...(plan.outlook ? OUTLOOK_TABLES : [])].map(csv),
     ["input", "The input (Excel)"],
   ]);
   file.append(el("optgroup", { label: paperLabel(plan) }, PAPER_TABLES.map(csv).map(([value, text]) => el("option", { value }, text))));
@@ -61,6 +66,7 @@ export function planPage(job, plan, workingTime, from) {
     headline(plan),
     shortagesCard(plan),
     ordersCard(plan, workingTime?.time_zone),
+    purchasesCard(plan),
     warningMessage(plan.warnings),
     ganttCard(plan, workingTime),
     plan.changes && changesCard(plan),

@@ -23,6 +23,7 @@ export function shortagesCard(plan) {
     textColumn("When", (shortage) => stretches(shortage.periods, plan.periods)),
     numberColumn(isCertain(plan) ? "Units late" : "Mean units late", (shortage) => amount(shortage.quantity)),
     !isCertain(plan) && numberColumn("Chance", (shortage) => percent(shortage.chance, 0)),
+    shortages.some((shortage) => shortage.component) && textColumn("For lack of", (shortage) => shortage.component),
     textColumn("Why, and what to change", (shortage) => shortage.message),
   ];
   const rest = shortages.slice(SHOWN_SHORTAGES);

@@ -3,7 +3,7 @@ import { card, el, fill, note } from "../parts/dom.js";
 import { amount, percent, range } from "../parts/format.js";
 import { field, select } from "../parts/forms.js";
 import { numberColumn, textColumn } from "../parts/tables.js";
-import { arrivesOtherwise, hasScrap, isCertain, qualified, shownFigures } from "./figures.js";
+import { arrivesOtherwise, hasScrap, isCertain, isUsed, onlyComponents, qualified, shownFigures } from "./figures.js";
 
 const STARTED = { name: "Started", color: "#d3dae0", units: (entry) => entry.production.mean, meaning: "" };
 const ARRIVING = {
@@ -12,6 +12,9 @@ const ARRIVING = {
   units: (entry) => entry.arrivals,
   meaning: "Stock grows by what arrives: the good units of what was started, once any lead time is over, and receipts that were already on their way. ",
 };
+const BOUGHT = { ...STARTED, name: "Ordered" };
+const DELIVERED = { ...ARRIVING, meaning: "Stock grows by what arrives: what was ordered, once its lead time is over, and receipts that were already on their way. " };
+const USED = { name: "Used as a component", color: "#9fd0b0", units: (entry) => entry.used, meaning: "Other products take units from this stock when they are started. " };
 const SCRAPPED = { name: "Scrapped", color: COLORS.warm, units: (entry) => entry.scrap, meaning: "Units are scrapped when their shelf life is over." };
 
 function band(entries, key, name, color) {
@@ -32,8 +35,9 @@ function band(entries, key, name, color) {
 }
 
 /** What moves a product's stock besides demand, where that is more than what is made. */
-const flowsOf = (entries) => [
-  ...(entries.some(arrivesOtherwise) ? [STARTED, ARRIVING] : []),
+const flowsOf = (entries, isBought) => [
+  ...(entries.some(arrivesOtherwise) ? (isBought ? [BOUGHT, DELIVERED] : [STARTED, ARRIVING]) : []),
+  ...(entries.some(isUsed) ? [USED] : []),
   ...(entries.some(hasScrap) ? [SCRAPPED] : []),
 ];
 
@@ -45,36 +49,42 @@ const flowBars = (entries, { name, color, units }) => ({
   ...hover(entries, (entry) => [entry.period, `${name}: ${amount(units(entry))} units`]),
 });
 
-const columns = (flows) => [
+const columns = (flows, isSold, isBought) => [
   textColumn("Period", (entry) => entry.period),
-  numberColumn("Demand", (entry) => amount(entry.demand.mean)),
-  !flows.includes(STARTED) && numberColumn("Made", (entry) => amount(entry.production.mean)),
+  isSold && numberColumn("Demand", (entry) => amount(entry.demand.mean)),
+  ![STARTED, BOUGHT].includes(flows[0]) && numberColumn(isBought ? "Bought" : "Made", (entry) => amount(entry.production.mean)),
   ...flows.map(({ name, units }) => numberColumn(name, (entry) => amount(units(entry)))),
   numberColumn("Stock", (entry) => amount(entry.inventory.mean)),
   numberColumn("Stock band", (entry) => range(entry.inventory.p10, entry.inventory.p90)),
-  numberColumn("Backlog", (entry) => amount(entry.backorder.mean)),
-  numberColumn("Backlog band", (entry) => range(entry.backorder.p10, entry.backorder.p90)),
+  isSold && numberColumn("Backlog", (entry) => amount(entry.backorder.mean)),
+  isSold && numberColumn("Backlog band", (entry) => range(entry.backorder.p10, entry.backorder.p90)),
 ];
 
 export function stockCard(plan) {
   const { stock, fill_rate: rates } = shownFigures(plan);
-  const worstFirst = Object.entries(rates).sort((a, b) => a[1] - b[1]);
-  const product = select(worstFirst.map(([id, rate]) => [id, `${id} (${percent(rate)} on time)`]));
+  const components = onlyComponents(stock);
+  const worstFirst = Object.entries(rates).filter(([id]) => !components.has(id)).sort((a, b) => a[1] - b[1]);
+  const product = select([
+    ...worstFirst.map(([id, rate]) => [id, `${id} (${percent(rate)} on time)`]),
+    ...[...components].map((id) => [id, `${id} (component)`]),
+  ]);
   const explanation = note();
 
   function describe() {
     const entries = stock.filter((entry) => entry.product === product.value);
-    const flows = flowsOf(entries);
+    const isSold = !components.has(product.value);
+    const isBought = (plan.purchase_orders ?? []).some((order) => order.product === product.value);
+    const flows = flowsOf(entries, isBought);
     fill(explanation, flows.map((flow) => flow.meaning));
     return {
-      title: qualified(`Stock and backlog of ${product.value} at each period's end`, plan),
+      title: qualified(`Stock ${isSold ? "and backlog " : ""}of ${product.value} at each period's end`, plan),
       traces: [
         ...band(entries, "inventory", "Stock", COLORS.main),
-        ...band(entries, "backorder", "Backlog", COLORS.risk),
+        ...(isSold ? band(entries, "backorder", "Backlog", COLORS.risk) : []),
         ...flows.map((flow) => flowBars(entries, flow)),
       ],
       layout: { xaxis: labelAxis(plan.periods), yaxis: valueAxis("Units", { rangemode: "tozero" }) },
-      columns: columns(flows),
+      columns: columns(flows, isSold, isBought),
       items: entries,
     };
   }

@@ -1,6 +1,7 @@
 // Reads a sales history, and puts the demand that it suggests into the plant.
 
 import { api } from "../api.js";
+import { isSold } from "../parts/bills.js";
 import { announce, disclosure, fill, note, row, stack } from "../parts/dom.js";
 import { count } from "../parts/format.js";
 import { checkbox, dropZone, field, form, nameInput, select, tick } from "../parts/forms.js";
@@ -50,13 +51,16 @@ function withDemand(plant, chosen, correlation) {
 }
 
 function proposalForm(proposal, currentPlant, onUse) {
-  const { products } = currentPlant();
+  const { products: all } = currentPlant();
+  const products = all.filter(isSold);
   const isIn = (items) => ({ id }) => items.some((item) => item.id === id);
   const matched = proposal.products.filter(isIn(products)).map((product) => ({ ...product, use: checkbox(true) }));
-  const unknown = proposal.products.filter((product) => !isIn(products)(product));
+  const unknown = proposal.products.filter((product) => !isIn(all)(product));
+  const components = all.filter((product) => !isSold(product)).filter(isIn(proposal.products));
   const missing = products.filter((product) => !isIn(matched)(product));
   const warnings = warningMessage([
     unknown.length > 0 && `Not in your plant, so left out: ${someOf(unknown)}.`,
+    components.length > 0 && `Components with no cost of being late are not sold, so left out: ${someOf(components)}.`,
     missing.length > 0 && `Not in the history, so their demand stays as it is: ${someOf(missing)}.`,
     ...proposal.warnings,
   ].filter(Boolean));

@@ -2,7 +2,8 @@
 
 import { api } from "../api.js";
 import { openJob } from "../links.js";
-import { card, disclosure, fill, find, note, row, stack } from "../parts/dom.js";
+import { billOf, isSold } from "../parts/bills.js";
+import { card, disclosure, el, fill, find, note, row, stack } from "../parts/dom.js";
 import { count, number, span } from "../parts/format.js";
 import { actionButton, field, form, horizonEndSelect, nameInput, timeLimitSelect, wholeInput } from "../parts/forms.js";
 import { alertArea, infoMessage, warningMessage } from "../parts/messages.js";
@@ -13,11 +14,19 @@ function productTable({ products, machines }) {
   const makers = ({ id }) => machines.filter((machine) => Object.hasOwn(machine.minutes_per_unit, id));
   return table("Products as read", [
     textColumn("Product", (product) => product.id),
-    textColumn("Made on", (product) => makers(product).map((machine) => machine.id).join(", ")),
+    textColumn("Made on", (product) => (product.purchased ? "none: it is bought" : makers(product).map((machine) => machine.id).join(", "))),
+    products.some((product) => billOf(product).length) &&
+      textColumn("One unit takes", (product) => billOf(product).map(([id, units]) => el("div", {}, `${number(units, 6)} ${id}`))),
     numberColumn("Opening stock (units)", (product) => number(product.initial_inventory ?? 0, 2)),
     numberColumn("Cost of stock, per unit and period", (product) => number(product.holding_cost, 4)),
-    numberColumn("Cost of being late, per unit and period", (product) => number(product.backorder_cost, 4)),
+    numberColumn("Cost of being late, per unit and period", (product) => (isSold(product) ? number(product.backorder_cost, 4) : "not sold")),
   ], products);
+}
+
+function billsRemark(products) {
+  const [parents, bought] = [products.filter((product) => billOf(product).length), products.filter((product) => product.purchased)];
+  const some = ({ length }, words) => length > 0 && ` ${count(length, "product")} ${length === 1 ? "is" : "are"} ${words}.`;
+  return [some(parents, "made of components"), some(bought, "bought")];
 }
 
 export function reviewCards(draft) {
@@ -56,7 +65,7 @@ export function reviewCards(draft) {
   return [
     card("Check the plant",
       note(`Read from ${draft.source}: ${count(products.length, "product")}, ${count(machines.length, "machine")} and `,
-        `${count(periods.length, "period")} (${span(periods)}).`),
+        `${count(periods.length, "period")} (${span(periods)}).`, billsRemark(products)),
       messages,
       disclosure("Show the products", productTable(draft.plant)),
       history,

@@ -9,6 +9,7 @@ const EXAMPLES = [
   ["brake", "Brake actuators", "3 products on one line, 12 months"],
   ["paint", "Paint plant", "12 products on 3 filling lines, 8 weeks"],
   ["shop-floor", "Sauce kitchen", "4 products, with shifts, breakdowns and a shelf life"],
+  ["two-stage", "Soap works", "2 products that are mixed, then filled into bought bottles"],
 ];
 // Outlives a visit to another view, but not a reload.
 let draft;
