@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.erp.connector import ErpOrder, PlannedOrder
+from app.erp.counted import PART_OF_REFERENCE
 from app.erp.plan import Lot, Plan
 
 Action = Literal["cancel", "update", "create", "leave"]
@@ -34,7 +35,16 @@ def changes_for(plan: Plan, existing: Sequence[ErpOrder]) -> list[Change]:
     if plan.uncounted is None:
         changes = _compare(plan, existing)
     else:
-        newer = [o for o in existing if not o.is_draft and o.erp_id in plan.uncounted]
+        codes = {lot.order.code for lot in plan.lots}
+        newer = [
+            order
+            for order in existing
+            if not order.is_draft
+            and order.erp_id in plan.uncounted
+            # The mark speaks only of these.
+            and order.code in codes
+            and PART_OF_REFERENCE in order.reference
+        ]
         changes = _compare(_less(plan, newer), [order for order in existing if order.is_draft])
         changes += [Change("leave", "confirmed since the pull", existing=o) for o in newer]
     return sorted(changes, key=lambda change: ACTIONS.index(change.action))

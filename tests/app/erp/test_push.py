@@ -3,8 +3,9 @@ import sys
 
 import pytest
 
+from app.erp.counted import Uncounted
 from models.schema.order_ids import order_id
-from tests.app.erp.odoo_models import UNIT, Refusal
+from tests.app.erp.odoo_models import SECOND_WAREHOUSE, UNIT, Refusal
 from tests.app.erp.odoo_server import HangUp
 
 START = "2027-01-04 00:00:00"
@@ -211,3 +212,52 @@ def test_a_terminal_gets_a_table(seed, push, monkeypatch):
     shown = push(lot("a", "A", 1200), flags=()).stdout
     for text in ("update: other quantity", "5 on 2027-01-04", "1,200 on", "Add --apply"):
         assert text in shown
+
+
+def test_an_order_without_times_gets_its_last_day(odoo, push):
+    odoo.data.time_zone = "Europe/Berlin"
+    push(lot("a", "A", 5, end_date="2027-01-06"))
+    [row] = odoo.data.productions
+    assert (row["date_start"], row["date_finished"]) == (
+        "2027-01-03 23:00:00",
+        "2027-01-06 22:59:59",
+    )
+    for day, reason in (("2027-01-06", "up to date"), ("2027-01-07", "other date")):
+        assert (
+            json.loads(push(lot("a", "A", 5, end_date=day)).stdout)["orders"][0]["reason"] == reason
+        )
+
+
+def test_a_pulled_plan_is_less_only_what_was_confirmed_since(odoo, seed, with_odoo, save):
+    counted = seed("lotwise/LW-a", "A", 70, state="confirmed")
+    since = seed("lotwise/LW-a2", "A", 25, state="done")
+    seed("lotwise/LW-later", "B", 9, "2027-02-01 00:00:00", state="confirmed")
+    seed("lotwise/by-hand", "B", 9, state="confirmed")
+    name = Uncounted.of({counted["id"]: False, since["id"]: True}).marked("Works")
+    lots = lot("LW-a", "A", 70), lot("LW-a2", "A", 20), lot("LW-b", "B", 9)
+    assert (
+        with_odoo("push", save({"name": name, "production_orders": lots}), "--apply").exit_code == 0
+    )
+    drafts = [row for row in odoo.data.productions if row["state"] == "draft"]
+    assert [(row["origin"], row["product_qty"]) for row in drafts] == [
+        ("lotwise/LW-a", 65),
+        ("lotwise/LW-b", 9),
+    ]
+
+
+def test_a_draft_in_the_wrong_warehouse_is_replaced(odoo, seed, push):
+    wrong, chosen = seed("lotwise/a", "A", 5), seed("lotwise/b", "B", 5)
+    odoo.data.rows["mrp.bom"][wrong["bom_id"]]["picking_type_id"] = SECOND_WAREHOUSE
+    odoo.data.bill(chosen["product_id"], sequence=1)
+    push(lot("a", "A", 5), lot("b", "B", 5))
+    new = odoo.data.productions[-1]
+    assert (wrong["state"], chosen["state"]) == ("cancel", "draft")
+    assert (new["bom_id"], new["picking_type_id"]) == (wrong["bom_id"], SECOND_WAREHOUSE)
+
+
+def test_products_without_a_bill_fail_and_stop_no_other(odoo, push):
+    ids = [odoo.data.product(code, made=False) for code in "XYZ"]
+    odoo.data.bill(ids[0], type="phantom")
+    outcome = push(*(lot(code, code, 1) for code in "XYZA"))
+    assert (outcome.exit_code, live(odoo)) == (1, [("A", 1)])
+    assert "'X' is a kit" in outcome.stderr and "'Z' has no bill" in outcome.stderr

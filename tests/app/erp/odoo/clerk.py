@@ -84,11 +84,11 @@ class OdooClerk:
         finally:
             self.write("res.users", self._user, group_ids=[[6, 0, groups]])
 
-    def add_stock(self, code, quantity):
+    def add_stock(self, code, quantity, place=None):
         quant = self.create(
             "stock.quant",
             product_id=self.products[code],
-            location_id=self.named("stock.stock_location_stock"),
+            location_id=place or self.named("stock.stock_location_stock"),
             inventory_quantity=quantity,
         )
         self.press("stock.quant", quant, "action_apply_inventory")
@@ -105,7 +105,7 @@ class OdooClerk:
         return sale
 
     def ship(self, sale, quantity=None):
-        self._transfer(["sale_id", "=", sale], quantity)
+        self.transfer([["sale_id", "=", sale]], quantity)
 
     def close_sale(self, sale):
         if self.read("sale.order", sale, "delivery_status") == "pending":
@@ -123,7 +123,7 @@ class OdooClerk:
         return purchase
 
     def receive(self, purchase):
-        self._transfer(["purchase_id", "=", purchase])
+        self.transfer([["purchase_id", "=", purchase]])
 
     def orders(self, prefix):
         fields = ["origin", "product_id", "product_qty", "state", "date_start", "date_finished"]
@@ -195,8 +195,8 @@ class OdooClerk:
     def _template(self, code: str) -> int:
         return self.read("product.product", self.products[code], "product_tmpl_id")[0]
 
-    def _transfer(self, whose: list, quantity: float | None = None) -> None:
-        picking = self.find("stock.picking", [whose, _PENDING])[0]["id"]
+    def transfer(self, whose: list, quantity: float | None = None) -> None:
+        picking = self.find("stock.picking", [*whose, _PENDING])[0]["id"]
         for move in self.find("stock.move", [["picking_id", "=", picking]], "product_uom_qty"):
             self.write(
                 "stock.move", move["id"], quantity=quantity or move["product_uom_qty"], picked=True
