@@ -1,6 +1,7 @@
 """Plants with components, from a seed."""
 
 import random
+from itertools import pairwise
 from typing import Any
 
 from benchmarks.generated import generated_plant
@@ -27,7 +28,7 @@ def three_levels(
         ]
         levels.append(_renamed(level, f"L{number}-"))
     weekly = {p["id"]: sum(p["demand"]["mean"]) / periods for p in levels[0]["products"]}
-    for depth, (parents, level) in enumerate(zip(levels, levels[1:], strict=False), 1):
+    for depth, (parents, level) in enumerate(pairwise(levels), 1):
         names = [item["id"] for item in level["products"]]
         weekly |= dict.fromkeys(names, 0.0)
         for k, parent in enumerate(parents["products"]):

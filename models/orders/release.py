@@ -94,7 +94,7 @@ def release_orders(
         audited = audit_orders(problem, quantity)
     if not problem.own_demand_known:
         policy = policy._replace(first=quantity[:, : problem.commit_periods])
-        if (policy.first != firm).any():
+        if not np.array_equal(quantity[:, : problem.commit_periods], firm):
             outcome = simulate_policy(problem, policy, paths, is_unwanted)
     futures = Futures(paths, outcome)
     return Released(problem, tuned._replace(policy=policy), quantity, audited, futures)

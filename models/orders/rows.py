@@ -57,6 +57,7 @@ def _supply(plant: Plant, period: int, feed: Feed) -> Supply:
         order_id=_id(plant, feed.source, period),
         machine=plant.machines[plant.arrays.machine[feed.source]] or None,
         timing=feed.timing,
+        minutes_late=round(feed.minutes_late, 3),
     )
 
 

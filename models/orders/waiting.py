@@ -53,6 +53,7 @@ class Feed(NamedTuple):
     source: int
     units: float
     timing: Timing
+    minutes_late: float  # of the parent's machine
 
 
 class Timed(NamedTuple):
@@ -190,7 +191,7 @@ class _Dispatch:
         start, end = self._clock[share.source]
 
         def ready(part: float) -> float:
-            return own.minute(other.moment(start + part * (end - start), False))
+            return float(own.minute(other.moment(start + part * (end - start), False)))
 
         if not overlaps:
             return ready(1.0)
@@ -209,9 +210,9 @@ class _Dispatch:
         return not is_enough, pace.moment(start, True), machine, start
 
     def run(self) -> Timed:
-        waiting = {m for m, sequence in enumerate(self._sequences) if sequence}
+        waiting = {m: self._next_start(m) for m, own in enumerate(self._sequences) if own}
         while waiting:
-            *_, machine, start = min(map(self._next_start, waiting))
+            *_, machine, start = min(waiting.values())
             place = self._place[machine]
             route, (planned, end) = self._sequences[machine][place], self._planned[machine][place]
             self._waited[machine], self._place[machine] = start - planned, place + 1
@@ -220,16 +221,25 @@ class _Dispatch:
                 self._claim(route, part)
             self._offer(route)
             if place + 1 == len(self._sequences[machine]):
-                waiting.remove(machine)
+                del waiting[machine]
+            changed = {self._arrays.product[route], *self._needs[route]}
+            for other in waiting:
+                needs = self._needs[self._sequences[other][self._place[other]]]
+                if other == machine or not changed.isdisjoint(needs):
+                    waiting[other] = self._next_start(other)
         feeds = [
-            Feed(route, share.source, share.units, self._timing(route, share))
+            Feed(route, share.source, share.units, *self._timing(route, share))
             for route in self._clock
             for share in self._shares(route)[0]
         ]
         return Timed(self._clock, feeds)
 
-    def _timing(self, route: int, share: _Share) -> Timing:
-        start = self._clock[route][0] + _SPECK * self._paces[self._arrays.machine[route]].minutes
-        if start >= self._earliest(route, share, overlaps=False):
-            return "before"
-        return "as_made" if start >= self._earliest(route, share, overlaps=True) else "too_late"
+    def _timing(self, route: int, share: _Share) -> tuple[Timing, float]:
+        start, speck = (
+            self._clock[route][0],
+            _SPECK * self._paces[self._arrays.machine[route]].minutes,
+        )
+        if self._earliest(route, share, overlaps=False) <= start + speck:
+            return "before", 0.0
+        late = self._earliest(route, share, overlaps=True) - start
+        return ("too_late", late) if late > speck else ("as_made", 0.0)

@@ -111,7 +111,7 @@ class _Costs:
         value = self._per_unit @ self._value
         by_value = np.divide(late, value, out=np.zeros_like(late), where=value > 0)
         parent, part = np.nonzero(self._plant.arrays.components * parents[:, None])
-        share *= self._per_unit.any(axis=1)[:, None]
+        share *= self._per_unit.any(axis=1, keepdims=True)
         share, by_value = (on_arrival(self._plant, x)[parent] for x in (share, by_value))
         np.minimum.at(self.holding, part, share * self._own_holding[part])
         np.minimum.at(self.late, part, by_value * self._value[part])

@@ -44,7 +44,7 @@ class Store:
         for routes in self._levels:
             needed = lots[:, routes] @ self._product_of[routes] @ arrays.components
             is_short = (needed * (1 - _ROUNDING) > there).any(axis=0) & needed.any(axis=0)
-            rivals = routes[arrays.components[:, is_short].any(axis=1)[arrays.product[routes]]]
+            rivals = routes[arrays.components[arrays.product[routes]] @ is_short > 0]
             lots[:, rivals], left = 0, there.copy()
             for part in (owed, wanted - owed):
                 for route in rivals[part[:, rivals].any(axis=0)].tolist():

@@ -4,11 +4,12 @@ import numpy as np
 
 from models.arrays import Floats
 from models.plant.plant import Plant
-from models.plant.scenarios import build_scenarios
+from models.plant.scenarios import Stream, build_scenarios, draw, is_drawn
 from models.plant.schedule import production_room
 from models.schema import Machine, Request
 
-_MARGIN = 10  # over what the request's scenarios can use, for draws that are not among them
+_MARGIN = 10  # over what some scenarios can use, for those that are not among them
+_DRAWS = 10  # of the machines' speed
 
 
 def with_suppliers(request: Request) -> Request:
@@ -38,7 +39,12 @@ def with_ample_supply(request: Request, plant: Plant) -> Plant:
 
 def _most_useful(request: Request, plant: Plant) -> Floats:
     """[N] if the machines made nothing but its parents."""
-    arrays, scenarios = plant.arrays, build_scenarios(request, plant)
+    arrays, history = plant.arrays, request.scenarios.history or {}
+    sold = (p.purchased and (p.demand or p.id in history) for p in request.products)
+    if is_drawn(request) and not any(sold):
+        scenarios = draw(request, plant, _DRAWS, (Stream.FORECAST,), "latin_hypercube")
+    else:
+        scenarios = build_scenarios(request, plant)
     room = production_room(plant, capacity=scenarios.capacity.max(axis=0))[arrays.machine]
     started = plant.sum_by_product(room / scenarios.minutes_per_unit.min(axis=0)).sum(axis=1)
     own = scenarios.demand.max(axis=0).sum(axis=1) + arrays.safety_stock.max(axis=1)

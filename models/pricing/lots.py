@@ -183,8 +183,12 @@ class _Solving:
                 self.unsolved &= ~self._is_suspect
 
     def _lacks_components(self, values: Floats) -> bool:
-        unmade = self._stage.columns["unmade"]
-        return bool((values[unmade[unmade != ABSENT]] > _NOTABLE_BEND).any())
+        blocks = (self._stage.columns.get(name) for name in ("unmade", "taken_back"))
+        return any(
+            (values[columns[columns != ABSENT]] > _NOTABLE_BEND).any()
+            for columns in blocks
+            if columns is not None
+        )
 
     def by_quick_rule(self, scenarios: ScenarioSet) -> None:
         chosen, began = np.flatnonzero(self.given_up), time.monotonic()

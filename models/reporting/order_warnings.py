@@ -25,8 +25,8 @@ _LATE_COMPONENTS = {
     ),
     "too_late": (
         "component_not_ready",
-        "{start} needs {source}, and these sequences leave no way to make them first. Give "
-        "'{component}' a lead_time of 1, or pin a sequence that makes it sooner.",
+        "{start} needs {source} about {late} working minutes sooner than these sequences can "
+        "make them. Give '{component}' a lead_time of 1, or pin a sequence that makes it sooner.",
     ),
 }
 
@@ -57,14 +57,15 @@ def overflow_warnings(plant: Plant, net_stock: Floats) -> Warnings:
 
 
 def component_warnings(orders: list[ProductionOrder]) -> Warnings:
-    """One of each kind for a product, which tells of its first such order."""
+    """One of each kind for a product, which tells of its worst such order, or its first."""
     found = defaultdict(list)
     for order in orders:
         for supply in order.waits_for:
             if supply.timing != "before":
                 found[supply.timing, order.product].append((order, supply))
     for (timing, product), cases in sorted(found.items(), key=lambda x: x[0][0] != "too_late"):
-        (order, supply), machines = cases[0], {order.machine for order, _ in cases}
+        order, supply = max(cases, key=lambda case: case[1].minutes_late)
+        machines = {order.machine for order, _ in cases}
         start = f"Machine '{order.machine}', period '{order.period}': '{product}'"
         source = f"{amount(supply.quantity)} '{supply.component}' from '{supply.machine}'"
         code, message = _LATE_COMPONENTS[timing]
@@ -73,7 +74,12 @@ def component_warnings(orders: list[ProductionOrder]) -> Warnings:
             machine=order.machine if len(machines) == 1 else None,
             product=product,
             periods=list(dict.fromkeys(order.period for order, _ in cases)),
-            message=message.format(start=start, source=source, component=supply.component),
+            message=message.format(
+                start=start,
+                source=source,
+                component=supply.component,
+                late=amount(supply.minutes_late),
+            ),
         )
 
 

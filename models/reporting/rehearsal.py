@@ -29,6 +29,7 @@ _DECISIONS_A_TRIAL, _MOST_TRIALS, _TRIAL_MOVES = 40, 6, 20_000
 _CELLS_A_TRIAL_ROW = 30
 # Other work, in rows of the stock table that take as long.
 _ROWS_A_LOT, _ROWS_A_CELL, _ROWS_A_MOVE, _ROWS_A_DRAWN_CELL = 5, 0.5, 0.25, 0.004
+_ROWS_A_WAITING_LOT = 15
 _WRITING_SHARE = 0.3  # of building a result and writing it out
 
 
@@ -80,6 +81,7 @@ def _needs(problem: OrderProblem, pricer: Pricer, drawing: float) -> Needs:
 
     fresh = drawing + _fresh_seconds(pricer, priced)
     rows = (1 + request.options.outlook) * plant.arrays.holding_cost.size + _ROWS_A_LOT * lots
+    rows += _ROWS_A_WAITING_LOT * lots * plant.has_components
     result = row * (rows + cells * (_ROWS_A_CELL + _ROWS_A_DRAWN_CELL * pricer.scenarios.size))
     tables, writing = (1 - _WRITING_SHARE) * result, _WRITING_SHARE * result
     return Needs(

@@ -102,7 +102,8 @@ class Consistency:
         if product["id"].text not in self.components or self._is_sold(product):
             yield from self._missing_demand(product)
             if product.mapping and not product["backorder_cost"].given:
-                yield product["backorder_cost"].error("is required")
+                why = ": it has demand of its own" * (product["id"].text in self.components)
+                yield product["backorder_cost"].error(f"is required{why}")
         if self._any_positive(product["safety_stock"]) and not product["safety_stock_cost"].given:
             yield product["safety_stock_cost"].error("is required with a `safety_stock`")
         # Otherwise it would pay to hold stock and backlog of the same product at once.

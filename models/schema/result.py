@@ -198,6 +198,8 @@ class Supply(Output):
     timing: Literal["before", "as_made", "too_late"]
     """`before`: they are there when this order starts. `as_made`: the two orders overlap, and this
     one takes the units as they are made. `too_late`: these sequences leave no time to wait."""
+    minutes_late: float = 0
+    """With `too_late`, the working minutes by which this order would have to start later."""
 
 
 class ProductionOrder(Output):

@@ -69,6 +69,13 @@ class Builder:
             entries = (kept * column)[kept], (kept * row)[kept], (1.0 * kept * value)[kept]
             self._entries.append((*entries, (kept * figure)[kept]))
 
+    def enter_opposite(self, columns: Ints, others: Ints) -> None:
+        """Gives each column the negative of the entries that its other one has so far."""
+        twin = np.full(self.column_count, ABSENT)
+        twin[others[columns != ABSENT]] = columns[columns != ABSENT]
+        for column, row, value, figure in list(self._entries):
+            self.enter(twin[column], row, -value, figure)
+
     def finish(
         self,
         demand: Floats,

@@ -86,7 +86,10 @@ class SecondStage(NamedTuple):
     def lots(self, values: Floats) -> Lots:
         """From the columns' values [S, columns]."""
         both, share = self.units(values, "with_overtime"), self.regular_share
-        return Lots(self.units(values, "regular") + share * both, (1 - share) * both)
+        regular = self.units(values, "regular")
+        if "taken_back" in self.columns:
+            regular = np.maximum(regular - self.units(values, "taken_back"), 0)
+        return Lots(regular + share * both, (1 - share) * both)
 
     def units(self, values: Floats, block: str) -> Floats:
         """From the columns' values [S, columns], a block's [S, K, T]; 0 where it does not apply."""

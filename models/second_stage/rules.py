@@ -79,7 +79,6 @@ class _Rules:
         if (arrays.good_share != 1).any():
             self.good = self.lp.figures(scenarios.good_share)[arrays.product]
         self.least = arrays.min_lot[:, None]
-        self.needs_parts = is_parent(plant)[arrays.product]
         self.most_minutes = arrays.capacity
         if arrays.breaks_down.any():
             self.most_minutes = np.maximum(arrays.capacity, scenarios.capacity.max(axis=0))
@@ -192,9 +191,9 @@ class _Rules:
         self.lp.enter(self.stock.stored, self.warehouse.index, 1)
 
     def min_lot(self) -> None:
-        """A bound where the lot has one column and a minimum that always holds, or else a row."""
+        """A bound where the lot has one column and a certain minimum, and otherwise a row."""
         unit, varies = self.unit[self.arrays.product], self.arrays.breaks_down[self.arrays.machine]
-        as_row = (self.mixed.where | varies | self.needs_parts) & (self.least[:, 0] > 0)
+        as_row = (self.mixed.where | varies) & (self.least[:, 0] > 0)
         self.regular.lower[STARTED, ~as_row] = self.least[~as_row]
         self.min_rows = self.lp.rows("min_lot", np.zeros(1), _loose(self.most, unit), unit, as_row)
         self.min_rows.rhs[STARTED, ~varies] = -self.least[~varies]
@@ -231,8 +230,7 @@ class _Rules:
         lp.enter(owed.index, self.min_rows.index, 1, share[arrays.machine])
 
     def ways_to_bend(self, may_idle: bool) -> None:
-        """The last columns, which let minimum utilisation and the warehouse limit give way, and
-        the minimum lot of a parent whose components are not there."""
+        """The last columns, which let minimum utilisation and the warehouse limit give way."""
         lp, (per_unit, per_minute) = self.lp, _penalties(self.plant, self.scenarios)
         where = (self.arrays.min_utilization > 0) & may_idle
         idle = lp.columns("idle", per_minute, self.most_minutes, self.minute, where)
@@ -241,9 +239,19 @@ class _Rules:
         most = _loose(self.most_stock.sum(axis=0), unit)
         overflow = lp.columns("overflow", per_unit, most, unit, self.warehouse.where)
         lp.enter(overflow.index, self.warehouse.index, -1)
-        unit, where = self.unit[self.arrays.product], self.min_rows.where & self.needs_parts
-        unmade = lp.columns("unmade", per_unit, _loose(self.least, unit), unit, where)
+        if self.plant.has_components:
+            self._min_lot_gives_way(per_unit)
+
+    def _min_lot_gives_way(self, penalty: Floats) -> None:
+        """To missing components. Where it is a bound, a column takes the lot's units back: a row
+        for each would double the size of the program."""
+        lp, unit, as_row = self.lp, self.unit[self.arrays.product], self.min_rows.where
+        where = is_parent(self.plant)[self.arrays.product] & (self.least[:, 0] > 0)
+        unmade = lp.columns("unmade", penalty, _loose(self.least, unit), unit, where & as_row)
         lp.enter(unmade.index, self.min_rows.index, -1)
+        taken_back = lp.columns("taken_back", penalty, np.zeros(1), unit, where & ~as_row)
+        taken_back.upper[STARTED] = self.least
+        lp.enter_opposite(taken_back.index, self.regular.index)
 
 
 def _loose(bound: Floats, unit: Floats) -> Floats:

@@ -12,7 +12,7 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import STARTED, Sequences, setups_of
 from models.plant.stock import delayed
 from models.plant.store import own_inflow
-from models.pricing.quick.levels import Cutting
+from models.pricing.quick.matching import Matching
 
 Given = dict[tuple[int, int], list[int]]  # sequences to follow, by machine and period
 OneLevel = Callable[[Plant, ScenarioSet, Given], tuple[Sequences, Floats]]  # with good units [R, T]
@@ -55,7 +55,7 @@ def _can_start(plant: Plant) -> Flags:
     for products in reversed(list(by_level(plant))):
         can_start[products] = (plant.arrays.components[products] @ ~is_there) == 0
         is_there[products] |= delayed(can_start, plant.arrays.lead_time, False)[products]
-    return can_start
+    return np.asarray(can_start)
 
 
 def _lacking(plant: Plant, mean: ScenarioSet, sequences: Sequences, lots: Floats) -> Flags:
@@ -63,6 +63,6 @@ def _lacking(plant: Plant, mean: ScenarioSet, sequences: Sequences, lots: Floats
     setups = setups_of(plant, sequences)
     least = plant.arrays.min_lot[:, None] * (setups.state == STARTED)
     if not least.any():
-        return least > 0
-    made = Cutting(plant, mean, setups).cut(lots[None] * (setups.state > 0), least[None])[0]
+        return np.zeros(least.shape, dtype=bool)
+    made = Matching(plant, mean, setups).cut(lots[None] * (setups.state > 0), least[None])[0]
     return np.asarray(made < least * (1 - 1e-7))

@@ -51,7 +51,10 @@ def price_component(
     age = oldest
     for t in range(periods):
         age, late = 0 if arrivals[t] > SPECK else min(age + 1, oldest), costs.late[t]
-        total += stock_cost_at(curves, i, t, age, costs.net_stock[i, t] + late)
+        stored = costs.net_stock[i, t] + late
+        total += stock_cost_at(curves, i, t, age, stored)
+        if stored > 0:  # as the warehouse sees it
+            costs.net_stock[i, t] = stored
         if late > 0:
             total += stock_cost_at(curves, i, t, age, -late) - stock_cost_at(curves, i, t, age, 0.0)
     costs.product[i], costs.lacking[i] = total, lacking

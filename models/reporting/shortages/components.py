@@ -38,7 +38,7 @@ class Components:
     def lack(self, parent: int, period: int, units: float) -> Lack | None:
         """For more units started in this period. One that cannot be had is named first."""
         arrays, first, seen = self._plant.arrays, None, {parent}
-        waiting = [((parent,), period, units)] if arrays.components[parent].any() else []
+        waiting: list[tuple[tuple[int, ...], int, float]] = [((parent,), period, units)]
         while waiting:
             path, when, started = waiting.pop(0)
             for part in np.flatnonzero(arrays.components[path[-1]]).tolist():

@@ -242,9 +242,13 @@ def _shelf_life(case: Case) -> str:
 def lead_time(plant: Plant, product: int) -> str:
     lead = plant.arrays.lead_time[product]
     first = f"before {plant.periods[lead]}" if lead < plant.period_count else "within the horizon"
+    is_bought = plant.arrays.is_supplier[
+        plant.arrays.machine[plant.arrays.product == product]
+    ].any()
+    lot, orders = ("purchase", "open purchases") if is_bought else ("lot", "orders in progress")
     return (
-        f"With its lead_time, no new lot of '{plant.products[product]}' is usable {first}. Enter "
-        "orders in progress as its receipts, or lower the lead_time."
+        f"With its lead_time, no new {lot} of '{plant.products[product]}' is usable {first}. Enter "
+        f"{orders} as its receipts, or lower the lead_time."
     )
 
 

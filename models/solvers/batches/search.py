@@ -18,6 +18,7 @@ _CAUTIONS = (0.5, 0.25, 0.75, 0.0, 1.0)  # simulation tells which one fits the p
 _CYCLES_UNDER_UNCERTAINTY = 20  # with nothing to prove, the search has to end somewhere
 _LONGEST_GAP = 6  # periods since a product's last order, beyond which all count alike
 _HOT, _WARM, _COLD = 0.3, 0.15, 0.03  # of what a lot costs
+_HEAT_WITH_COMPONENTS = 0.5  # since few moves keep every level in step
 _PRICE_DRIFT = 15  # of a fault's price over a whole cycle, as a power of e
 _TICK_SECONDS, _REPORT_SECONDS = 0.02, 0.5
 _SECONDS_A_MOVE = 5e-7
@@ -55,7 +56,10 @@ class BatchCycles:
         if not problem.is_certain:
             curves = _curves_by_gap(problem, _CAUTIONS[number % len(_CAUTIONS)])
         chain = BatchChain(self._window, curves, is_fixed=False, seed=run.seed_for(1 + number))
-        self._cool(chain, _WARM if self._cycle % 3 == 0 else _HOT, moves, seconds)
+        heat = _WARM if self._cycle % 3 == 0 else _HOT
+        self._cool(
+            chain, heat * (_HEAT_WITH_COMPONENTS if run.plant.has_components else 1), moves, seconds
+        )
         if found := chain.best:
             run.consider(*found)
 

@@ -29,12 +29,13 @@ def started(request, is_fixed, seed):
     return problem, chain
 
 
+@pytest.mark.parametrize("bills", [False, True])
 @pytest.mark.parametrize("is_fixed", [False, True])
-def test_the_best_orders_keep_every_rule_and_cost_what_the_chain_says(is_fixed):
+def test_the_best_orders_keep_every_rule_and_cost_what_the_chain_says(is_fixed, bills):
     checked = 0
     for seed in range(60):
         request = random_batch_plant(
-            seed, products=5, periods=5, machines=2, extras=True, shop_floor=seed >= 30
+            seed, products=5, periods=5, machines=2, extras=True, shop_floor=seed >= 30, bills=bills
         )
         try:
             problem, chain = started(request, is_fixed, seed)
@@ -50,7 +51,7 @@ def test_the_best_orders_keep_every_rule_and_cost_what_the_chain_says(is_fixed):
             assert audited.breaches == []
             assert chain.walks.best_cost[0] + at_zero == pytest.approx(audited.cost, abs=1e-4)
             checked += 1
-    assert checked >= 25
+    assert checked >= (15 if bills else 25)
 
 
 def test_annealing_alone_comes_within_a_per_cent_on_most_tiny_plants():
