@@ -204,9 +204,13 @@ class _Dispatch:
         place, planned, pace = self._place[machine], self._planned[machine], self._paces[machine]
         route = self._sequences[machine][place]
         shares, is_enough = self._shares(route)
-        waits = (self._earliest(route, share, machine in self._overlapping) for share in shares)
         latest = planned[place][0] + max(pace.minutes - planned[-1][1], 0)
-        start = min(max([planned[place][0] + self._waited[machine], *waits]), latest)
+        start = planned[place][0] + self._waited[machine]
+        for share in shares:
+            ready = self._earliest(route, share, machine in self._overlapping)
+            if ready > latest + _SPECK * pace.minutes:
+                ready = self._earliest(route, share, overlaps=True)
+            start = max(start, min(ready, latest))
         return not is_enough, pace.moment(start, True), machine, start
 
     def run(self) -> Timed:

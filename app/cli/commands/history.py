@@ -59,7 +59,7 @@ def _run_into(arguments: argparse.Namespace) -> ExitCode:
     with reporting_planning_errors(name):
         request, unmatched = merge(document, proposal, arguments.resample)
     outputs.warn(*proposal.warnings, *unmatched)
-    own = {product.id for product in request.products}
+    own = {product.id for product in request.products if product.backorder_cost is not None}
     used = [product for product in proposal.products if product.id in own]
     shown = proposal.model_copy(update={"products": used, "warnings": []})
     if arguments.output is not None:
