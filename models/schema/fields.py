@@ -11,6 +11,7 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
+    WithJsonSchema,
 )
 
 from models.schema.limits import MAX_NUMBER, MAX_PERIODS, MAX_TEXT_LENGTH
@@ -50,6 +51,10 @@ Whole = BeforeValidator(_whole_float_as_int)
 Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER)]
 Positive = Annotated[float, Field(ge=1e-9, le=MAX_NUMBER)]
 Share = Annotated[float, Field(ge=0, le=1)]
+# None stands for "left out", and is no value of its own in the JSON schema.
+OptionalAmount = Annotated[
+    Amount | None, WithJsonSchema({"type": "number", "minimum": 0, "maximum": MAX_NUMBER})
+]
 
 AmountList = Annotated[list[Amount], Field(max_length=MAX_PERIODS)]
 

@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 from pydantic import Field
-from pydantic.json_schema import SkipJsonSchema
 
 from models.schema import limits
 from models.schema.calendar import Calendar, LocalTime
@@ -13,6 +12,7 @@ from models.schema.fields import (
     AmountList,
     Id,
     Input,
+    OptionalAmount,
     Positive,
     PositiveSeries,
     Series,
@@ -45,7 +45,7 @@ class Product(Input):
     period's demand is the larger of the two."""
     holding_cost: Amount
     """Cost per unit in stock at a period's end."""
-    backorder_cost: Amount | SkipJsonSchema[None] = None
+    backorder_cost: OptionalAmount = None
     """Cost per unit of demand still open at a period's end. Needed for every product but a
     component that has no demand of its own."""
     regular_cost: Amount = 0
@@ -82,7 +82,7 @@ class Product(Input):
     """Credit per unit in stock after the last period."""
     blocked_periods: list[Id] = Field(default_factory=list)
     """Periods in which the product is not made, changed over to, or bought."""
-    lot_multiple: Amount | SkipJsonSchema[None] = None
+    lot_multiple: OptionalAmount = None
     """Units of which each order is a multiple, as a rule of the plan; 0 is any quantity. Left out,
     orders are in whole units unless the product's figures are small fractions."""
     fill_rate_target: Share | None = None

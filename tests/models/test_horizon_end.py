@@ -168,7 +168,10 @@ def test_the_stock_cost_is_convex_and_agrees_with_the_audit(seed):
     assert np.diff(values, 2, axis=0).min() > -1e-8
     none = np.zeros((len(levels), *own.arrays.blocked.shape))
     parts = cost_parts(
-        own, Setups(none[0], none[0], 0), Lots(none, none), StockFlow(stocks, 0 * stocks, stocks)
+        own,
+        Setups(none[0], none[0], 0),
+        Lots(none, none),
+        StockFlow(stocks, 0 * stocks, stocks, 0 * stocks, 0 * stocks),
     )
     assert values.sum(axis=(1, 2)) + cost.at_zero == pytest.approx(sum(parts.values()))
 

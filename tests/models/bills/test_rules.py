@@ -113,7 +113,7 @@ def test_a_minimum_lot_needs_its_components(solve):
     products += [bought("Z", lead_time=1, initial_inventory=9, holding_cost=0)]
     request = plant(1, products, machine("CA", min_lot={"A": 10}))
     assert solve(request, 5 * 100).schedule == {"line": [["C"]]}
-    with pytest.raises(lotwise.RuleConflict, match="'A' .* lacks its components"):
+    with pytest.raises(lotwise.RuleConflict, match=r"'A' .* lacks its components"):
         lotwise.evaluate(request, {"line": [["C", "A"]]})
 
 

@@ -47,7 +47,7 @@ def test_stock_ages_as_in_a_queue_of_lots(seed):
             assert np.array([flow.net[s, i], flow.scrap[s, i]]) == pytest.approx(expected)
     for t in range(7):
         stocks.advance(made[..., t], paths.good_share[..., t], paths.demand[..., t])
-        assert stocks._net == pytest.approx(flow.net[..., t])
+        assert stocks.net == pytest.approx(flow.net[..., t])
 
 
 def test_a_good_share_changes_no_decision_before_its_lot_arrives():

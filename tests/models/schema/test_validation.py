@@ -13,6 +13,12 @@ def faults(request):
     return {error.field: error.message for error in refused.value.errors}
 
 
+@pytest.mark.parametrize("field", ["backorder_cost", "lot_multiple"])
+def test_a_number_that_may_be_left_out_has_one_error_under_its_own_name(field):
+    request = plant(1, [product("A", 1) | {field: -1}], machine("A"))
+    assert set(faults(request)) == {f"products[0].{field}"}
+
+
 def test_every_fault_is_named_at_once():
     request = case("brake")
     first, second, third = request["products"]
