@@ -25,29 +25,30 @@ class Outcome:
     note: str | None = None
 
 
-def push(erp: Connector, plan: Plan, apply: bool) -> list[Outcome]:
-    """Raises ErpError only before the first write; a failed write is an outcome."""
+def push(erp: Connector, plan: Plan, apply: bool) -> tuple[list[Outcome], list[Purchase]]:
+    """Also gives what to buy. A failed write is an outcome; ErpError comes only before any."""
     codes = {lot.order.code for lot in plan.lots if lot.order.quantity > 0}
     if missing := sorted(codes - erp.products(codes)):
         raise ErpError(f"These are not product codes in the ERP: {some_of(missing)}.")
     obstacles = erp.obstacles(codes)
     without_bill = codes - obstacles.keys() - erp.bills(codes).keys()
-    fitted = in_steps(plan, erp.steps(codes))
+    fitted = in_steps(plan, erp.steps(codes | {row.product for row in plan.purchases}))
     changes = changes_for(fitted, erp.production_orders(plan.reference_prefix))
     notes = {
         lot.order.reference: " ".join(_notes(lot.order, rounded.order, without_bill))
         for lot, rounded in zip(plan.lots, fitted.lots, strict=True)
     }
-    return [
+    outcomes = [
         replace(outcome, note=notes[planned.reference] or None)
         if (planned := outcome.change.planned) and not outcome.note
         else outcome
         for outcome in _settle(erp, changes, obstacles, apply)
     ]
+    return outcomes, fitted.purchases
 
 
 def report(
-    outcomes: Sequence[Outcome], applied: bool, purchases: Sequence[Purchase] = ()
+    outcomes: Sequence[Outcome], applied: bool, purchases: Sequence[Purchase]
 ) -> dict[str, Any]:
     actions = [outcome.change.action for outcome in outcomes]
     return {

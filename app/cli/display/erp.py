@@ -60,7 +60,7 @@ def _purchases(purchases: Sequence[Purchase]) -> Table:
                 str(purchase.needed_date or purchase.needed_in),
                 f"{purchase.quantity:,.10g}",
             )
-            for purchase in sorted(purchases, key=lambda purchase: purchase.order_in)
+            for purchase in purchases
         ),
         text_columns=3,
     )

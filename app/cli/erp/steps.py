@@ -42,16 +42,16 @@ def push_plan(
     from app.erp.push import push, report
 
     with _connected(arguments) as erp:
-        outcomes = push(erp, plan, arguments.apply)
+        outcomes, purchases = push(erp, plan, arguments.apply)
     if arguments.json or not sys.stdout.isatty():
-        document = report(outcomes, arguments.apply, plan.purchases)
+        document = report(outcomes, arguments.apply, purchases)
         if shortages is not None:
             document["shortages"] = [shortage.model_dump(mode="json") for shortage in shortages]
         sys.stdout.buffer.write(as_json(document))
     else:
         from app.cli.display.erp import print_push
 
-        print_push(outcomes, arguments.apply, plan.purchases, shortages or ())
+        print_push(outcomes, arguments.apply, purchases, shortages or ())
     unfinished = [outcome for outcome in outcomes if outcome.status in ("failed", "pending")]
     if arguments.apply and unfinished:
         raise CommandError(

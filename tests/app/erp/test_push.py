@@ -261,3 +261,15 @@ def test_products_without_a_bill_fail_and_stop_no_other(odoo, push):
     outcome = push(*(lot(code, code, 1) for code in "XYZA"))
     assert (outcome.exit_code, live(odoo)) == (1, [("A", 1)])
     assert "'X' is a kit" in outcome.stderr and "'Z' has no bill" in outcome.stderr
+
+
+def test_purchases_are_listed_in_the_erps_units_and_not_written(odoo, with_odoo, save):
+    row = {"product": "A", "quantity": 1 / 3, "needed_in": "2027-03", "cost": 1}
+    rows = [row | {"order_in": month} for month in ("2027-02", "2027-01")]
+    plan = save({"production_orders": [], "purchase_orders": rows})
+    listed = json.loads(with_odoo("push", plan, "--apply").stdout)["purchases"]
+    assert [(row["order_in"], row["quantity"], row["cost"]) for row in listed] == [
+        ("2027-01", 0.34, 1.02),
+        ("2027-02", 0.33, 0.99),
+    ]
+    assert odoo.writes == []

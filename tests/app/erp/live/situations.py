@@ -174,7 +174,7 @@ def bills_and_lead_times_are_read(works):
     clerk.add_supplier(felt, days=10)
     clerk.add_kit(pack, {felt: 0.5, glue: 1})
     clerk.add_bill(pad, {felt: 1, pack: 3}, makes=2, days=8)
-    clerk.buy(felt, 40, NEXT_MONDAY)
+    purchase = clerk.buy(felt, 40, NEXT_MONDAY)
     clerk.sell(pad, 100, MONDAY + timedelta(weeks=2))
     describe(works, pad)
     plant = works.read("plant.json")
@@ -191,6 +191,7 @@ def bills_and_lead_times_are_read(works):
     [order] = works.orders()
     assert (order.day, order.quantity) == (NEXT_MONDAY, 100)
     clerk.confirm(order.id)
+    clerk.receive(purchase)
     report = works.run(MONDAY)
     assert drafted(works) == []
     assert [(row["quantity"], row["firm"]) for row in report["purchases"]] == [(125 - 40, True)]

@@ -169,7 +169,9 @@ class TrytonClerk:
             "stock.shipment.in",
             supplier=self._party,
             warehouse=self._warehouse,
-            moves=[("add", line["moves"])],
+            warehouse_input=self._id("stock.location", code="IN"),
+            warehouse_storage=self._id("stock.location", code="STO"),
+            incoming_moves=[("add", line["moves"])],
         )
         self._press("stock.shipment.in", shipment, "receive", "do")
 

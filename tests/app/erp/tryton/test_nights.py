@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from tests.app.erp.live.nights import run_nights
-from tests.app.erp.live.situations import SITUATIONS
+from tests.app.erp.live.situations import FRIDAY, MONDAY, SITUATIONS, drafted, one_product
 from tests.app.erp.live.works import Works
 from tests.app.erp.tryton.clerk import TrytonClerk
 from tests.app.erp.tryton.installation import PASSWORD
@@ -33,6 +33,20 @@ def works(clerk, lotwise, tmp_path, monkeypatch):
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_situation(works, situation):
     situation(works)
+
+
+def test_a_rule_that_shows_all_outweighs_one_that_hides(works):
+    clerk = works.clerk
+    one_product(works)
+    [group] = clerk.call("res.group", "search", [("name", "=", "Production")], 0, None, None)
+    everything = {"name": "All", "model": "sale.sale", "global_p": False}
+    everything |= {"groups": [("add", [group])], "rules": [("create", [{"domain": "[]"}])]}
+    rules = clerk.call("ir.rule.group", "create", [everything])
+    with clerk.seeing_own_sales_only():
+        clerk.sell(works.code("PAD"), 10, FRIDAY)
+        works.run(MONDAY)
+    clerk.call("ir.rule.group", "delete", rules)
+    assert drafted(works) == [(10, MONDAY)]
 
 
 def test_nights(works):
