@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.generated import generated_plant, varied
+from benchmarks.generated_bills import at_mean_values, three_levels
 from benchmarks.measuring import header, row, run_command, verdict
 
 _LIMIT_SECONDS, _TOLERANCE = 20, 1.1
@@ -31,12 +32,18 @@ _CORNERS = (
     (_MANY_LINES, ("lead times",)),
     ((250, 25, 24, 166), ("shop floor",)),
     (_MANY_LINES, ("certain", "targets")),
+    ((500, 50, 41, 83), ("three levels",)),
+    ((500, 50, 41, 83), ("three levels", "certain")),
+    ((50, 10, 400, 86), ("three levels",)),
     (_MANY_SCENARIOS, ()),
     (_MANY_SCENARIOS, ("batches", "tight")),
 )
 
 
 def _plant(shape: Shape, *variations: str) -> dict[str, Any]:
+    if "three levels" in variations:
+        plant = three_levels(*shape)
+        return at_mean_values(plant) if "certain" in variations else plant
     return varied(generated_plant(*shape, routes=4), *variations)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats
 from models.kernels import cache
 from models.orders.curves import expected_curves
-from models.orders.problem import OrderProblem
+from models.orders.problem import OrderProblem, path_cells
 from models.orders.risk import errors_so_far, expiry, last_lots, stock_errors
 from models.orders.rounding import whole_lots
 from models.orders.window import Window, at_one_speed
@@ -23,6 +23,7 @@ from models.second_stage.rules import describe
 from models.second_stage.stock import StockCost, stock_cost
 
 _FEWEST_MOVES, _MOST_MOVES = 10, 200  # for each lot
+_MOST_CELLS_WITH_COMPONENTS, _LATER_BUFFER = 40_000, 1.0
 
 
 class Policy(NamedTuple):
@@ -144,8 +145,16 @@ def with_course(problem: OrderProblem, policy: Policy) -> Policy:
     return policy._replace(course=flow.net[0])
 
 
+def is_large_with_components(problem: OrderProblem) -> bool:
+    """Expected stock costs then tie all levels together, and take ten times as long to plan on."""
+    plant = problem.plant
+    return plant.has_components and path_cells(problem.request, plant) > _MOST_CELLS_WITH_COMPONENTS
+
+
 def decide(problem: OrderProblem, policy: Policy, period: int, needs: Floats) -> Floats:
     """[paths, R, committed periods] firm quantities. A path tells only its `Stocks.needs`."""
+    if period and policy.caution is not None and is_large_with_components(problem):
+        policy = policy._replace(caution=None, buffer=_LATER_BUFFER)
     by_path = list(map(tuple, needs.reshape(len(needs), -1).tolist()))
     place = {need: number for number, need in enumerate(sorted(set(by_path)))}
     end = problem.plant.period_count

@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 
+from models.orders.policy import is_large_with_components
 from models.orders.problem import OrderProblem
 from models.orders.release import FEWEST_PATHS, FIRST_PATHS, path_count
 from models.orders.tuning import comparing_path_count
@@ -95,7 +96,8 @@ class Clock:
         if pricer.has_hard_programs:
             self._allow_for_hard_programs(problem)
         needs = self._needs
-        self.hurries = self._built + needs.paths + needs.tables + needs.writing > self._promised_end
+        end = self.end if is_large_with_components(problem) else self._promised_end
+        self.hurries = self._built + needs.paths + needs.tables + needs.writing > end
         self._drop_dear_refinements(problem)
         self._share_spare_time(problem)
         return problem

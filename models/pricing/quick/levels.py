@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import Flags, Floats
+from models.arrays import Flags, Floats, Ints
+from models.plant.axes import select
 from models.plant.bills import by_level, lateness, taken
 from models.plant.echelon import without_bills
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
-from models.plant.schedule import CLOSED, STARTED, Setups, setup_share
+from models.plant.schedule import STARTED, Setups, setup_share
 from models.pricing.audit import stock_levels
 from models.pricing.quick.matching import Matching
 
@@ -34,8 +35,7 @@ def level_by_level(
             demand=scenarios.demand + taken(plant, made),
             capacity=np.maximum(scenarios.capacity - plant.sum_by_machine(made * speed), 0),
         )
-        state = np.where(own[:, None], setups.state, CLOSED).astype(np.int8)
-        made[:, own] = lots_of(alone, left, setups._replace(state=state))[0][:, own]
+        made[:, own] = lots_of(*_only(alone, left, setups, products))[0]
         if level:
             made = matching.in_time(made, least, own)
 
@@ -46,3 +46,17 @@ def level_by_level(
     bends = (made < least * _MARGIN).any(axis=1) | (stored * _MARGIN > arrays.warehouse)
     bends |= (busy < arrays.min_utilization[:, None] * scenarios.capacity * _MARGIN).any(axis=1)
     return made, np.asarray(bends.any(axis=1))
+
+
+def _only(
+    plant: Plant, scenarios: ScenarioSet, setups: Setups, products: Ints
+) -> tuple[Plant, ScenarioSet, Setups]:
+    """These products, on the machines that make them."""
+    routes = np.flatnonzero(np.isin(plant.arrays.product, products))
+    machines, first = np.unique(plant.arrays.machine[routes], return_index=True)
+    kept = {"N": products, "R": routes, "M": machines}
+    last = np.append(first[1:], len(routes)) - 1
+    arrays = select(plant.arrays, kept)._replace(first_route=first, last_route=last)
+    names = tuple(plant.products[i] for i in products), tuple(plant.machines[m] for m in machines)
+    own = Setups(setups.state[routes], setups.minutes[machines], 0.0)
+    return Plant(plant.periods, *names, arrays), select(scenarios, kept), own
