@@ -17,6 +17,7 @@ from models.orders.tuning import USUAL, Tuned, cheapest_rule, tuned_to_targets
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet, Stream, draw
 from models.plant.schedule import Lots
+from models.plant.waste import useless_parents
 from models.pricing.audit import Priced
 from models.schema import Request
 
@@ -58,7 +59,8 @@ def release_orders(
 
     def with_best_orders(policy: Policy) -> Policy:
         window = whole_horizon(problem, policy)
-        planned = np.add(*foresight) if foresight and not any(policy.urgency) else None
+        is_as_good = not (any(policy.urgency) or useless_parents(problem.plant).any())
+        planned = np.add(*foresight) if foresight and is_as_good else None
         return policy._replace(first=best_orders(problem, window, start, should_stop, planned))
 
     if problem.is_certain:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Flags, Floats
 from models.plant.bills import is_parent
 from models.plant.plant import Plant
 from models.plant.scenarios import ScenarioSet
@@ -39,6 +39,12 @@ def without_waste(
             (spare[:, product] - cut).clip(min=0),
         )
     return made[..., :count].clip(min=0)
+
+
+def useless_parents(plant: Plant) -> Flags:
+    """[N, T] where a lot would take components, and give nothing within the horizon."""
+    arrives = on_arrival(plant, np.ones_like(plant.arrays.good_share)) * plant.arrays.good_share > 0
+    return np.asarray(is_parent(plant)[:, None] & ~arrives)
 
 
 def lots_without_waste(plant: Plant, scenarios: ScenarioSet, setups: Setups, lots: Lots) -> Lots:

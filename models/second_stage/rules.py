@@ -14,6 +14,7 @@ from models.plant.scenarios import ScenarioSet
 from models.plant.schedule import CLOSED, STARTED, production_room, setup_share
 from models.plant.stock import on_arrival
 from models.plant.store import own_inflow
+from models.plant.waste import useless_parents
 from models.second_stage.builder import Block, Builder
 from models.second_stage.components import Flows, only_fresh_stock_stays, only_sales_are_late
 from models.second_stage.description import ABSENT, SecondStage
@@ -21,6 +22,7 @@ from models.second_stage.shelf_life import Stock, shelf_life
 from models.second_stage.stock import StockCost, StockPiece, stock_cost
 
 _PENALTY_FACTOR = 50
+_TIE_BREAKER = 1e-5  # of a usual holding cost
 
 
 def describe(
@@ -39,7 +41,10 @@ def describe(
     """
     if flows is None and plant.has_components:
         flows = _own_flows(plant, scenarios)
-    stock, rules = stock or stock_cost(plant.arrays), _Rules(plant, scenarios, flows)
+    rules = _Rules(plant, scenarios, flows)
+    if stock and flows:
+        rules.discourage_useless_lots()
+    stock = stock or stock_cost(plant.arrays)
     rules.stock_balance(stock)
     expires = None
     if plant.perishes.any():
@@ -113,6 +118,13 @@ class _Rules:
         self.regular = self.lp.columns("regular", regular, upper * (self.most > 0), unit)
         self.mixed = self.lp.columns("with_overtime", mixed, self.regular.upper, unit, has_overtime)
         self.regular.upper[CLOSED] = self.mixed.upper[CLOSED] = 0
+
+    def discourage_useless_lots(self) -> None:
+        """For orders. A lot that never arrives may pay by using up stock, but if everything in it
+        is free, nothing else would keep it from growing."""
+        tie_breaker = _TIE_BREAKER * (np.abs(self.arrays.holding_cost).mean() or 1.0)
+        for lots in (self.regular, self.mixed):
+            lots.cost += tie_breaker * useless_parents(self.plant)[self.arrays.product]
 
     def _enter_lots(self, rows: Ints, value: float, figure: Ints | int = ABSENT) -> None:
         for lots in (self.regular, self.mixed):

@@ -25,6 +25,7 @@ class Orders(BaseModel):
     """What to make and to buy now."""
 
     job_id: str = Field(description="The job whose plan this is.")
+    name: str | None = Field(default=None, description="The request's name.")
     items: list[ProductionOrder] = Field(
         description="Every order with a quantity above 0, by period, machine and position."
     )
@@ -37,7 +38,9 @@ class Orders(BaseModel):
 def get_job_orders(job_id: JobId, services: UsesServices) -> Orders:
     """Return the orders to release. Until the job has ended they may change, so it answers 409."""
     plan = service.finished_plan(services.jobs, job_id)
-    return Orders(job_id=job_id, items=_to_release(plan), purchase_orders=_to_place(plan))
+    return Orders(
+        job_id=job_id, name=plan.name, items=_to_release(plan), purchase_orders=_to_place(plan)
+    )
 
 
 @router.get(

@@ -75,6 +75,16 @@ def test_a_purchase_is_ordered_its_lead_time_ahead_in_its_multiples():
     assert lotwise.evaluate(request, result.schedule).expected_cost == result.expected_cost
 
 
+@pytest.mark.parametrize("step", [None, 5])
+@pytest.mark.parametrize("left_over", [0, 20])
+def test_a_lot_that_never_arrives_takes_no_more_than_stock_that_is_left_over(left_over, step):
+    products = [product("A", [0, 10, 10], components={"Z": 1}, lead_time=1)]
+    products += [bought("Z", receipts=[0, 0, left_over]) | ({"lot_multiple": step} if step else {})]
+    result = lotwise.solve(plant(3, products, machine("A")))
+    assert column(result.outlook.orders, "quantity") == [10, 10, left_over]
+    assert [order.quantity for order in result.purchase_orders] == [10, 10]
+
+
 def test_a_replan_carries_purchases_that_are_on_their_way():
     products = [product("A", [0, 0, 30], components={"Z": 1}), bought("Z", lead_time=2)]
     request = parse_request(plant(3, products, machine("A")))
