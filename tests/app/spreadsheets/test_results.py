@@ -89,7 +89,7 @@ def test_a_plan_with_components_says_what_to_buy_and_what_orders_wait_for():
     assert column(workbook["Orders"], "Waits for") == [None, "Sauce"]
     assert column(workbook["Orders"], "Wait minutes") == [0, 100]
     mixing = plan.production_orders[0].id
-    first = ("yes", "Filler", "2027-01", "Jarred", "Sauce", 100, mixing, "Mixer", "before")
+    first = ("yes", "Filler", "2027-01", "Jarred", "Sauce", 100, mixing, "Mixer", "before", 0)
     assert list(workbook["Waits"].values)[1] == first
     assert column(workbook["Waits"], "From machine") == ["Mixer"] * 3
     for sheet in result_tables(plan).values():

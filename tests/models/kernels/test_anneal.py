@@ -115,3 +115,22 @@ def test_a_start_that_cannot_be_solved_is_given_no_cost():
     chain.start_from((((0,), (0,)),))
     chain.advance(100, 500)
     assert (chain.is_stuck, chain.best_cost) == (False, pytest.approx(12_000))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_components_a_chain_costs_what_its_schedule_does(seed):
+    request = random_plant(seed, 5, 5, machines=2, extras=seed % 2, bills=True)
+    request["machines"] = [
+        line | {"min_utilization": 0, "pinned_sequences": {}} for line in request["machines"]
+    ]
+    request.pop("warehouse_capacity", None)
+    pricer = pricer_for(parse_request(request), 1)
+    chain = Chain(pricer.plant, pricer.scenarios, pricer.scenarios, seed)
+    chain.start_from(first_schedules(pricer.plant, pricer.scenarios)[0])
+    first = chain.cost
+    for heat in (100, 10, 0):
+        chain.advance(heat, 3000)
+    priced = pricer.price(chain.best)
+    assert not priced.breaches
+    assert chain.best_cost == pytest.approx(priced.cost)
+    assert priced.cost <= first * (1 + 1e-9)
